@@ -227,3 +227,57 @@ fn odd_file_names_stay_text() {
     // yosys fails if it cannot open the file by that name.
     assert_eq!(folder.synthesise("soc.v", "bchdl_soc")("SB_RAM40_4K"), 4);
 }
+
+#[test]
+fn outputs_never_replace_what_must_stay() {
+    let folder = Folder::new();
+    folder.write("cpu.v", folder.run("gen --program hello.bbj").ok().out);
+    folder.write("my.pcf", folder.run("boards --pcf icestick").ok().out).write("locked", "mine");
+    folder.tool("chmod a-w locked").ok();
+    for (line, file, cause) in [
+        ("gen --board icestick --pcf my.pcf -o my.pcf", "my.pcf", "an input"),
+        ("cosim hello.bbj --sim icarus --verilog cpu.v --vcd cpu.v", "cpu.v", "an input"),
+        ("asm hello.bbj -o sort.bbj", "sort.bbj", "a source"),
+        ("ring --bits 4 --png locked", "locked", "read-only"),
+        ("asm hello.bbj -o cpu.v --listing ./cpu.v", "cpu.v", "another output"),
+    ] {
+        let before = folder.read(file);
+        folder.run(line).exits(1).says(cause);
+        assert_eq!(folder.read(file), before);
+    }
+    folder.run("asm hello.bbj --symbols new --listing new").exits(1).says("another output");
+    confined(folder.write("log", "old\n"), "asm echo.bbj -o /dev/stdout >> log").ok();
+    assert_eq!(folder.read("log"), "old\n-1 -1 0\n");
+}
+
+#[test]
+fn the_deepest_nesting_works_on_a_small_stack() {
+    let folder = Folder::new();
+    let brackets = format!("0 {}1{} -1\n", "(".repeat(499), ")".repeat(499));
+    let calls = ".m 990\n0 0 -1\n.def m N\n%if N\n.m (N - 1)\n%end\n.end\n";
+    folder.write(
+        "p.bbj",
+        format!("{}{brackets}{}{calls}", "%if 1\n".repeat(99), "%end\n".repeat(99)),
+    );
+    finish(
+        &mut folder.command("bash", ["-c", "ulimit -s 1024; exec \"$0\" asm p.bbj", BCHDL]),
+        b"",
+    )
+    .ok();
+}
+
+#[test]
+fn sigterm_leaves_no_tool_and_no_temporary_folder() {
+    let folder = Folder::new();
+    // The tool's own child holds a pipe open for as long as it lives.
+    let yosys = folder.script("slow", "mkdir \"$TMPDIR/abc\"; sleep 600 > ../alive & wait");
+    folder.tool("mkfifo alive").ok();
+    folder.tool("mkdir tmp").ok();
+    let mut command = folder.bchdl("build hello.bbj --board icestick -o out");
+    let mut child = command.env("YOSYS", yosys).env("TMPDIR", folder.path("tmp")).spawn().unwrap();
+    let mut alive = std::fs::File::open(folder.path("alive")).unwrap();
+    folder.signal("TERM", &child);
+    assert_eq!(child.wait().unwrap().code(), Some(143));
+    assert_eq!(std::io::Read::read(&mut alive, &mut [0]).unwrap(), 0);
+    assert_eq!(std::fs::read_dir(folder.path("tmp")).unwrap().count(), 0);
+}

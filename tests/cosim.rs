@@ -38,7 +38,7 @@ fn a_stale_c_is_reported_with_its_place_and_both_values() {
             .says("hardware: ")
             .says("emulator: ")
             .says("<lib>/branch.bbj:")
-            .says("from hello.bbj:3: .prs");
+            .says("from hello.bbj:2: .prs");
     }
 }
 
@@ -150,13 +150,15 @@ fn a_trace_has_true_time_named_states_and_the_emulators_values() {
 }
 
 #[test]
-fn ctrl_c_keeps_the_trace() {
-    let folder = Folder::new();
-    let mut command = folder.bchdl("cosim calculator.bbj --vcd t.vcd");
-    let mut child = command.stdin(Stdio::piped()).stdout(Stdio::piped()).spawn().unwrap();
-    let _open_input = child.stdin.take();
-    child.stdout.as_mut().unwrap().read_exact(&mut [0; 2]).unwrap();
-    folder.interrupt(&child);
-    assert_eq!(child.wait().unwrap().code(), Some(130));
-    assert!(folder.read("t.vcd").contains("sReadTarget"));
+fn a_signal_keeps_the_trace() {
+    for (signal, code) in [("INT", 130), ("TERM", 143)] {
+        let folder = Folder::new();
+        let mut command = folder.bchdl("cosim calculator.bbj --vcd t.vcd");
+        let mut child = command.stdin(Stdio::piped()).stdout(Stdio::piped()).spawn().unwrap();
+        let _open_input = child.stdin.take();
+        child.stdout.as_mut().unwrap().read_exact(&mut [0; 2]).unwrap();
+        folder.signal(signal, &child);
+        assert_eq!(child.wait().unwrap().code(), Some(code));
+        assert!(folder.read("t.vcd").contains("sReadTarget"));
+    }
 }

@@ -106,7 +106,7 @@ fn ctrl_c_returns_to_the_prompt() {
     child.stdin.take().unwrap().write_all(b"continue\nprint spin\n").unwrap();
     let mut lines = BufReader::new(child.stdout.take().unwrap()).lines().map(Result::unwrap);
     assert!(lines.any(|line| line.is_empty()), "the program is running");
-    folder.interrupt(&child);
+    folder.signal("INT", &child);
     let rest: Vec<String> = lines.collect();
     assert_eq!((rest[0].as_str(), rest[3].as_str()), ("interrupted", "spin = 0 (0x0)"));
     assert!(child.wait().unwrap().success());

@@ -10,8 +10,7 @@ use support::{BCHDL, Folder, finish, project, project_text};
 /// Runs the `console` blocks of a page in one folder. A `bbj` block that starts with `# NAME` is
 /// saved under that name. In a command's output, a line `...` stands for any lines.
 fn follow(page: &str) {
-    let folder = Folder::new();
-    std::os::unix::fs::symlink(project("examples"), folder.path("examples")).unwrap();
+    let folder = Folder::empty();
     let path = format!(
         "{}:{}",
         Path::new(BCHDL).parent().unwrap().display(),
@@ -69,73 +68,46 @@ fn the_three_commands_for_a_board_work() {
     follow("docs/boards.md");
 }
 
-/// The arguments that the figures are measured with, and any lines that must come first.
-fn arguments(name: &str, parameters: &str) -> (String, &'static str) {
-    let argument = |parameter: &str| match parameter {
-        "N" | "LOW" | "HIGH" => "5",
-        "S" => "\"Hello\"",
-        "X" => "x",
-        "Y" => "y",
-        "P" => "p",
-        _ if parameter.starts_with(char::is_lowercase) => "end",
-        _ => "z",
-    };
-    let before = match name {
-        "pop" | "return" => ".push =end",
-        "jump01" => ".copy =end Z0",
-        _ => "",
-    };
-    (parameters.split_whitespace().map(argument).collect::<Vec<_>>().join(" "), before)
-}
-
-/// Words of the call, words that it links, and steps.
-fn measure(folder: &Folder, name: &str, parameters: &str) -> [u64; 3] {
-    let (arguments, before) = arguments(name, parameters);
-    let call = format!(".{name} {arguments}");
-    let profile = |before: &str| {
-        let source = format!(
-            "Z0:0 Z1:0\n{before}\n{call}\nend: 0 0 -1\n%word x:1234 y:56 z:0 p:y\n%reach 65535\n.include lib\n"
-        );
-        folder.write("p.bbj", source).feed("run p.bbj --profile --max-steps 100000", "1234\n")
-    };
-    let column =
-        |row: &str, index| -> u64 { row.split_whitespace().nth(index).unwrap().parse().unwrap() };
-    let (alone, ready) = (profile("").err, profile(before).ok().err);
-    let row =
-        |profile: &str| profile.lines().find(|row| row.contains("p.bbj:3: ")).unwrap().to_owned();
-    let own: u64 =
-        alone.lines().skip(1).take_while(|row| !row.is_empty()).map(|row| column(row, 0)).sum();
-    let total = column(alone.lines().find(|row| row.ends_with("in all")).unwrap(), 0);
-    [column(&row(&alone), 0), total - own, column(&row(&ready), 1)]
+/// The numbers in the row of `bchdl doc` that starts with `mode`.
+fn cost(page: &str, mode: &str) -> Vec<u64> {
+    let row = page.lines().find_map(|line| line.trim().strip_prefix(mode)).unwrap();
+    row.split_whitespace().map(|number| number.parse().unwrap()).collect()
 }
 
 fn reference() -> String {
     let folder = Folder::new();
     let mut text = String::from(
-        "| Macro | Meaning | Words a call | Shared words | Steps |\n| --- | --- | --: | --: | --: |\n",
+        "| Macro | Meaning | Words a call | Shared words | Steps | Compact: words | Shared | Steps |\n\
+         | --- | --- | --: | --: | --: | --: | --: | --: |\n",
     );
-    for file in
-        project_text("lib/lib.bbj").lines().filter_map(|line| line.strip_prefix(".include "))
-    {
-        for paragraph in project_text(&format!("lib/{file}")).split("\n\n") {
-            let Some(signature) = paragraph
-                .lines()
-                .find_map(|line| line.strip_prefix(".def "))
-                .filter(|name| !name.starts_with('_'))
-            else {
-                continue;
-            };
-            let meaning: Vec<&str> =
-                paragraph.lines().map_while(|line| line.strip_prefix("# ")).collect();
-            assert!(!meaning.is_empty(), ".{signature} has no header");
-            let (name, parameters) = signature.split_once(' ').unwrap_or((signature, ""));
-            let [words, shared, steps] = measure(&folder, name, parameters);
-            let meaning = meaning.join(" ").replace('|', "\\|").replace('*', "\\*");
-            writeln!(text, "| `.{signature}` | {meaning} | {words} | {shared} | {steps} |")
-                .unwrap();
-        }
+    for row in folder.run("doc").ok().out.lines() {
+        let page = folder.run(&format!("doc {}", row.split(' ').next().unwrap())).ok().out;
+        let lines: Vec<&str> = page.lines().map(str::trim).collect();
+        let (signature, meaning) = (lines[0], lines[1].replace('|', "\\|").replace('*', "\\*"));
+        let declared =
+            lines[3..].iter().take_while(|line| line.contains("  a ") || line.contains("  the "));
+        assert_eq!(declared.count(), signature.matches(' ').count(), "{page}");
+        let figures = [cost(&page, "by default"), cost(&page, "--compact")].concat();
+        let figures: String = figures.iter().map(|figure| format!(" {figure} |")).collect();
+        writeln!(text, "| `{signature}` | {meaning} |{figures}").unwrap();
     }
     text
+}
+
+#[test]
+fn the_cost_of_a_macro_is_what_a_profile_shows() {
+    let folder = Folder::new();
+    folder.write(
+        "p.bbj",
+        "0 0\n.mul x y z\n0 0 -1\n%word x:1234 y:56 z:0 p:y\n%reach 65535\n.include lib\n",
+    );
+    let done = folder.run("run p.bbj --profile --stats").ok();
+    let row = done.err.lines().find(|row| row.ends_with(".mul x y z")).unwrap();
+    let [words, steps] =
+        [0, 1].map(|n| row.split_whitespace().nth(n).unwrap().parse::<u64>().unwrap());
+    let shared = done.stat::<u64>("words") - words - 10;
+    assert_eq!(cost(&folder.run("doc mul").ok().out, "by default"), [words, shared, steps]);
+    folder.run("doc mull").exits(1).says("did you mean `mul`?");
 }
 
 #[test]

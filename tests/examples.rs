@@ -103,7 +103,9 @@ fn brainfuck_fits_an_hx8k_and_says_hello() {
     within(&check("brainfuck.bbj", BRAINFUCK_HELLO, HELLO), 4096, u64::MAX);
     check("brainfuck.bbj", ">,[>,]<[.<]!stressed", "desserts");
     check("brainfuck.bbj", "[skips [nested] loops.]<-+ +++++[>+++++++++++++<-]>.!", "A");
-    check("brainfuck.bbj", "+]", "the brackets do not match\n");
+    for unmatched in ["+]", "+[", "]", "][", "+.[[]"] {
+        check("brainfuck.bbj", unmatched, "the brackets do not match\n");
+    }
     Folder::new()
         .feed("run brainfuck.bbj", "+".repeat(1024))
         .ok()
@@ -120,4 +122,19 @@ fn the_self_interpreter_runs_images() {
     for guest in ["-2 0", "0 32768", "0 0 1", "0 0 32704"] {
         folder.feed("run self.bbj", image(guest)).exits(3);
     }
+}
+
+#[test]
+fn every_example_is_in_the_binary_and_draws_no_warning() {
+    let folder = Folder::new();
+    let list = folder.run("examples").ok().out;
+    for entry in std::fs::read_dir(support::project("examples")).unwrap() {
+        let name = entry.unwrap().file_name().into_string().unwrap();
+        assert!(list.contains(&name), "{name}");
+        folder.run(&format!("examples {name}")).ok().prints(&folder.read(&name));
+        for mode in ["", "--compact"] {
+            folder.run(&format!("asm {name} --deny-warnings {mode}")).ok();
+        }
+    }
+    folder.run("examples helo").exits(1).says("did you mean `hello`?");
 }

@@ -1,5 +1,6 @@
 //! The assembly language. A case is one file in `tests/cases`, whose `#>` comments say what to expect:
-//! `flags`, the `image` or the `output`, and text that an `error` holds or that a warning `says`.
+//! `flags`, the `image` or the `output`, and text that an `error` holds or that a warning `says` or a
+//! `fault` shows. A program with `output` draws no other warning, and gives the same with `--compact`.
 
 mod support;
 
@@ -18,14 +19,35 @@ fn every_case_holds() {
         let flags = wants.iter().find(|(key, _)| *key == "flags").map_or("", |(_, flags)| flags);
         assert!(wants.iter().any(|(key, _)| *key != "flags"), "{name} expects nothing");
         for (key, text) in wants {
-            let done = folder
-                .run(&format!("{} {name} {flags}", if key == "output" { "run" } else { "asm" }));
+            let done = folder.run(&format!(
+                "{} {name} {flags}",
+                if ["output", "fault"].contains(&key) { "run" } else { "asm" }
+            ));
             match key {
                 "flags" => {}
+                "image" if name.starts_with("quiet") && !done.err.is_empty() => {
+                    panic!("{}", done.err)
+                }
                 "image" => {
                     assert_eq!(done.ok().out.split_whitespace().collect::<Vec<_>>().join(" "), text)
                 }
-                "output" => _ = done.ok().prints(text),
+                "output" => {
+                    let done = done.ok().prints(text);
+                    assert_eq!(
+                        done.err.contains("warning"),
+                        source.contains("#> says"),
+                        "{}",
+                        done.err
+                    );
+                    folder.run(&format!("run {name} {flags} --compact")).ok().prints(text);
+                }
+                "fault" => assert!(
+                    !done
+                        .exits(3)
+                        .says(&format!("The program {text} after"))
+                        .err
+                        .contains("--unaligned")
+                ),
                 "says" => _ = done.ok().says(text),
                 "error" => _ = done.exits(1).prints("").says(text),
                 _ => panic!("{name}: what is `{key}`?"),
@@ -121,4 +143,36 @@ fn listing_and_symbols() {
             "96: 5 x:"
         ]
     );
+}
+
+#[test]
+fn a_hex_image_for_another_width_is_named_by_every_command() {
+    let folder = Folder::new();
+    folder.run("asm echo.bbj --width 16 -o short.hex").ok();
+    folder.run("asm echo.bbj --width 64 -o long.hex").ok();
+    for command in
+        ["asm", "run --max-steps 1", "cosim --max-steps 1", "debug", "gen --program", "gen --init"]
+    {
+        folder.run(&format!("{command} short.hex")).says("warning").says("--width 16");
+        folder.run(&format!("{command} long.hex")).exits(1).says("--width 64");
+    }
+}
+
+#[test]
+fn a_source_may_come_from_stdin() {
+    let folder = Folder::new();
+    folder.feed("run -", folder.run("examples hello").ok().out).ok().prints("Hello, World!\n");
+    folder.feed("deps -", folder.read("hello.bbj")).ok().shows(".prs");
+    folder.feed("asm -", "0 nowhere").exits(1).says("<stdin>:1");
+}
+
+/// The files in `tests/released` were written with the first release.
+#[test]
+fn what_the_first_release_stored_still_opens() {
+    let folder = Folder::new();
+    folder.copy("tests/released");
+    for name in ["hi.bbj", "hi.dec", "hi.hex"] {
+        folder.run(&format!("run {name} --deny-warnings")).ok().prints("Hi");
+    }
+    assert_eq!(folder.run("asm hi.dec --format flash").ok().bytes, folder.bytes("hi.flash"));
 }

@@ -6,7 +6,9 @@ use rand::{Rng, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 use support::Folder;
 
-const WIDTHS: [u32; 3] = [16, 32, 64];
+/// Each width with each way of linking.
+const MODES: [(u32, &str); 6] =
+    [(16, ""), (32, ""), (64, ""), (16, "--compact"), (32, "--compact"), (64, "--compact")];
 const CELLS: [&str; 4] = ["a", "b", "c", "d"];
 
 /// A number of some width, by its signed value.
@@ -81,13 +83,21 @@ fn harness(body: &str) -> String {
     )
 }
 
-fn run_rows(folder: &Folder, body: &str, width: u32, rows: &[([Word; 4], String, [Word; 4])]) {
+fn run_rows(
+    folder: &Folder,
+    body: &str,
+    (width, mode): (u32, &str),
+    rows: &[([Word; 4], String, [Word; 4])],
+) {
     let bytes = |cells: &[Word; 4]| cells.iter().flat_map(|cell| cell.bytes()).collect::<Vec<u8>>();
     let input: Vec<u8> =
         rows.iter().flat_map(|(before, ..)| [vec![1], bytes(before)].concat()).collect();
     let output = folder
         .write("p.bbj", harness(body))
-        .feed(&format!("run p.bbj --width {width} --max-steps 2000000000"), input)
+        .feed(
+            &format!("run p.bbj --width {width} {mode} --max-steps 9000000000 --deny-warnings"),
+            input,
+        )
         .ok()
         .bytes;
     let mut rest = &output[..];
@@ -97,7 +107,7 @@ fn run_rows(folder: &Folder, body: &str, width: u32, rows: &[([Word; 4], String,
         assert_eq!(
             got,
             expected,
-            "`{body}` at width {width} on {:?}",
+            "`{body}` at width {width} {mode} on {:?}",
             before.map(|cell| cell.signed)
         );
     }
@@ -107,9 +117,11 @@ fn run_rows(folder: &Folder, body: &str, width: u32, rows: &[([Word; 4], String,
 /// `call` has `@` for each cell.
 fn check(call: &str, model: impl Fn(&[Word]) -> Effect) {
     let folder = Folder::new();
-    for width in WIDTHS {
+    for (width, mode) in MODES {
         let rows = values(width, &mut ChaCha8Rng::seed_from_u64(width.into()));
-        for pattern in aliasings(call.matches('@').count()) {
+        for (turn, pattern) in aliasings(call.matches('@').count()).into_iter().enumerate() {
+            // Compact code is slow, so there the patterns share the rows among them.
+            let stride = if mode.is_empty() { 1 } else { 1 + call.matches('@').count().pow(2) };
             let body = pattern
                 .iter()
                 .fold(call.to_owned(), |body, &cell| body.replacen('@', CELLS[cell], 1));
@@ -127,7 +139,12 @@ fn check(call: &str, model: impl Fn(&[Word]) -> Effect) {
                 }
                 (before, String::new(), after)
             };
-            run_rows(&folder, &body, width, &rows.iter().map(outcome).collect::<Vec<_>>());
+            run_rows(
+                &folder,
+                &body,
+                (width, mode),
+                &rows.iter().skip(turn % stride).step_by(stride).map(outcome).collect::<Vec<_>>(),
+            );
         }
     }
 }
@@ -164,6 +181,83 @@ fn division() {
         (dividend, 0) => Sets(vec![0, dividend]),
         (dividend, divisor) => Sets(vec![dividend / divisor, dividend % divisor]),
     });
+}
+
+#[test]
+fn unsigned_division() {
+    check(".divu @ @ @ @", |x| match (x[0].unsigned(), x[1].unsigned()) {
+        (dividend, 0) => Sets(vec![0, dividend]),
+        (dividend, divisor) => Sets(vec![dividend / divisor, dividend % divisor]),
+    });
+}
+
+#[test]
+fn shifts_by_a_count() {
+    let count = |x: &[Word]| x[1].unsigned().min(x[1].width.into());
+    check(".shl @ @ @", |x| Sets(vec![x[0].signed << count(x)]));
+    check(".shr @ @ @", |x| Sets(vec![x[0].unsigned() >> count(x)]));
+    check(".sar @ @ @", |x| Sets(vec![x[0].signed >> count(x)]));
+}
+
+#[test]
+fn branches_that_fall_through() {
+    check(".jz @ yes\n.jump no", |x| branch(x[0].signed == 0));
+    check(".jnz @ yes\n.jump no", |x| branch(x[0].signed != 0));
+    let signed = [
+        ("jeq", i128::eq as fn(&i128, &i128) -> bool),
+        ("jne", i128::ne),
+        ("jlt", i128::lt),
+        ("jle", i128::le),
+        ("jgt", i128::gt),
+        ("jge", i128::ge),
+    ];
+    for (name, holds) in signed {
+        check(&format!(".{name} @ @ yes\n.jump no"), |x| branch(holds(&x[0].signed, &x[1].signed)));
+    }
+    check(".jltu @ @ yes\n.jump no", |x| branch(x[0].unsigned() < x[1].unsigned()));
+    check(".jgeu @ @ yes\n.jump no", |x| branch(x[0].unsigned() >= x[1].unsigned()));
+}
+
+#[test]
+fn arrays() {
+    let folder = program(
+        "fill: .add i i x\n.put x row i\n.inc i\n.jlt i =40 fill\n.get row =39 i\n.prx i\n.get row =3 i\n\
+         .get row i i\n.prx i\n.get row'(2 * ??) NEGONE i\n.prx i\n.halt\n%word i:0 x:0\nrow: %space 40",
+    );
+    for (width, mode) in MODES.into_iter().skip(1) {
+        let digits = width as usize / 4;
+        let expected: String = [78, 12, 2].map(|value| format!("{value:0digits$x}")).concat();
+        folder.run(&format!("run p.bbj --width {width} {mode}")).ok().prints(&expected);
+    }
+}
+
+#[test]
+fn random_words_are_the_same_in_both_modes_and_spread_evenly() {
+    let folder = program(
+        ".copy ZERO SEED\nmore: .rand x\n.out x\n.inc n\n.jlt n =400 more\n.halt\n%word x:0 n:0",
+    );
+    let runs = MODES
+        .map(|(width, mode)| folder.run(&format!("run p.bbj --width {width} {mode}")).ok().bytes);
+    assert_eq!(runs[..3], runs[3..]);
+    for bytes in runs {
+        let ones: u32 = bytes.iter().map(|byte| byte.count_ones()).sum();
+        let values: std::collections::BTreeSet<u8> = bytes.into_iter().collect();
+        assert!((1450..1750).contains(&ones) && values.len() > 180, "{ones}, {}", values.len());
+    }
+}
+
+#[test]
+fn unrolled_macros_take_any_bit_address_in_both_modes() {
+    let folder = program(
+        ".copy x'8 y\n.out y\n.copy x odd\n.out y'1\n.clear x'8\n.shiftL x'1\n.shiftR x'1\n.out x\n\
+         .ifbyte y'1 'a' 'a' -1 0\n%word x:0x6261 0 y:0 0\n%const odd = -2?'1",
+    );
+    for (width, mode) in MODES {
+        folder
+            .run(&format!("run p.bbj --width {width} {mode} --max-steps 9000"))
+            .ok()
+            .prints("baa");
+    }
 }
 
 #[test]
@@ -247,9 +341,9 @@ fn any_jump_target_may_halt() {
         ".copy NEGONE Z1\n.jump01 ONE 0",
     ];
     for call in calls {
-        for width in WIDTHS {
+        for (width, mode) in MODES {
             program(&format!("{call}\n-2 0"))
-                .run(&format!("run p.bbj --width {width} --max-steps 100000"))
+                .run(&format!("run p.bbj --width {width} {mode} --max-steps 1000000"))
                 .ok();
         }
     }
@@ -274,7 +368,7 @@ fn exchange(cells: [Word; 4], offset: u32, new: Word) -> (Word, [Word; 4]) {
 #[test]
 fn pointers_reach_any_bit_even_where_the_words_overlap() {
     let folder = Folder::new();
-    for width in WIDTHS {
+    for (width, mode) in MODES {
         let mut rng = ChaCha8Rng::seed_from_u64(width.into());
         // `d` holds the offset from `a`, and the word that moves is `b`.
         let starts = (0..=3 * width).map(|offset| {
@@ -294,12 +388,12 @@ fn pointers_reach_any_bit_even_where_the_words_overlap() {
         let read = rows(&|cells, offset| {
             [cells[0], exchange(cells, offset, cells[1]).0, cells[2], cells[3]]
         });
-        run_rows(&folder, ".add d =a TEMP\n.deref TEMP b", width, &read);
-        run_rows(&folder, ".add d =a TEMP\n.deref TEMP TEMP\n.copy TEMP b", width, &read);
+        run_rows(&folder, ".add d =a TEMP\n.deref TEMP b", (width, mode), &read);
+        run_rows(&folder, ".add d =a TEMP\n.deref TEMP TEMP\n.copy TEMP b", (width, mode), &read);
         run_rows(
             &folder,
             ".add d =a TEMP\n.toref b TEMP",
-            width,
+            (width, mode),
             &rows(&|cells, offset| exchange(cells, offset, cells[1]).1),
         );
     }
@@ -319,14 +413,14 @@ fn pointers_reach_past_the_image_to_the_last_word_of_memory() {
 #[test]
 fn strings() {
     let mut rng = ChaCha8Rng::seed_from_u64(1);
-    for width in WIDTHS {
+    for (width, mode) in MODES {
         let text: Vec<u8> = (0..300).map(|_| rng.gen_range(1..=255)).collect();
         let escaped: String = text.iter().map(|byte| format!("\\x{byte:02x}")).collect();
         let folder = program(&format!(
             ".prs \"\"\n.prs \"{escaped}\"\n.prs tail\n0 0 -1\ntail: %word 0x141 0x100"
         ));
         assert_eq!(
-            folder.run(&format!("run p.bbj --width {width}")).ok().bytes,
+            folder.run(&format!("run p.bbj --width {width} {mode}")).ok().bytes,
             [&text[..], b"A"].concat()
         );
     }
@@ -335,12 +429,15 @@ fn strings() {
 #[test]
 fn input_fills_the_low_byte_and_leaves_it_at_the_end() {
     let all: Vec<u8> = (0..=255).collect();
-    for width in WIDTHS {
+    for (width, mode) in MODES {
         let folder = program(
             "more: .in x\n.out x\n.out x'8\n.inc n\n.ifeq n =257 -1 more\n%word x:0x4100 n:0",
         );
         let expected: Vec<u8> = all.iter().chain(&[255]).flat_map(|&byte| [byte, b'A']).collect();
-        assert_eq!(folder.feed(&format!("run p.bbj --width {width}"), &all).ok().bytes, expected);
+        assert_eq!(
+            folder.feed(&format!("run p.bbj --width {width} {mode}"), &all).ok().bytes,
+            expected
+        );
     }
 }
 
@@ -349,7 +446,7 @@ fn reading_numbers() {
     let folder = program(
         "more: .rdn x c none\nshow: %rep i: ??\nx'i -1\n%end\n.out c\n.ifbyte c 0 0 -1 more\nnone: .out ='?'\n0 0 show\n%word x:0 c:0",
     );
-    for width in WIDTHS {
+    for (width, mode) in MODES {
         let (mut input, mut expected) = (String::new(), Vec::new());
         let rows = values(width, &mut ChaCha8Rng::seed_from_u64(2));
         for (index, [_, x, ..]) in rows.into_iter().enumerate() {
@@ -364,7 +461,7 @@ fn reading_numbers() {
             [b"?", &zero[..], b"x?", &zero, b" ", &Word::new(7, width).bytes(), b"\0"].concat(),
         );
         assert_eq!(
-            folder.feed(&format!("run p.bbj --width {width}"), input).ok().bytes,
+            folder.feed(&format!("run p.bbj --width {width} {mode}"), input).ok().bytes,
             expected,
             "width {width}"
         );

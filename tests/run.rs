@@ -125,8 +125,8 @@ fn a_profile_accounts_for_every_word_and_step() {
     };
     assert_eq!(sum(tables[0], 1), done.stat::<u64>("steps"));
     assert_eq!(sum(tables[0], 0) + sum(tables[2], 0), done.stat::<u64>("words"));
-    assert!(tables[0].contains("factorials.bbj:4: .mul n product product"));
-    assert!(tables[1].lines().nth(1).unwrap().ends_with(".prn x2"), "{}", tables[1]);
+    assert!(tables[0].contains("factorials.bbj:6: .mul n factorial factorial"));
+    assert!(tables[1].lines().nth(2).unwrap().ends_with(".prn x2"), "{}", tables[1]);
 }
 
 #[test]
@@ -153,7 +153,7 @@ fn every_command_has_an_example_a_man_page_and_completions() {
         .filter_map(|line| line.strip_prefix("  ")?.split(' ').next())
         .filter(|name| !["", "help"].contains(name))
         .collect();
-    assert_eq!(commands.len(), 13);
+    assert_eq!(commands.len(), 16);
     folder.run("man -o pages").ok();
     let completions = folder.run("completions bash").ok().out;
     for command in commands {

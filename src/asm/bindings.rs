@@ -6,7 +6,8 @@ use super::value::{Base, NodeId, Value};
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Role {
     Parameter,
-    Label,
+    /// A label, with the number of lines that may yet define it.
+    Label(u32),
     Constant,
 }
 
@@ -78,7 +79,7 @@ impl Bindings {
 
     /// The parameter that a label of the same name hides.
     pub fn hidden_parameter(&self, name: Name) -> Option<Value> {
-        let label = self.get(name).filter(|binding| binding.role == Role::Label)?;
+        let label = self.get(name).filter(|binding| matches!(binding.role, Role::Label(_)))?;
         self.at(label.hidden)
             .filter(|binding| binding.role == Role::Parameter)
             .map(|binding| binding.value)
@@ -86,11 +87,24 @@ impl Bindings {
 
     pub fn label(&self, name: Name) -> Option<NodeId> {
         match self.get(name)? {
-            &Binding { role: Role::Label, value: Value { base: Base::Node(node), .. }, .. } => {
-                Some(node)
-            }
+            &Binding {
+                role: Role::Label(_), value: Value { base: Base::Node(node), .. }, ..
+            } => Some(node),
             _ => None,
         }
+    }
+
+    /// Notes that `lines` which would have defined the label `name` were skipped. If no line is
+    /// left, the name means again what it did outside, and this gives the label's node.
+    pub fn skip_label(&mut self, name: Name, lines: u32) -> Option<NodeId> {
+        let node = self.label(name)?;
+        let binding = &mut self.stack[self.latest[name.index()] as usize - 1];
+        let Role::Label(left) = &mut binding.role else { return None };
+        *left = left.saturating_sub(lines);
+        (*left == 0).then(|| {
+            self.latest[name.index()] = binding.hidden;
+            node
+        })
     }
 
     pub fn visible(&self) -> impl Iterator<Item = Name> {

@@ -2,11 +2,11 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::fmt::Write;
-use std::path::Path;
 
 use super::names::Name;
 use super::syntax::{Expr, ExprId, Global, Routine, Statement, Syntax};
-use super::{Error, Options};
+use super::value::Operator;
+use super::{Error, Options, Root};
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 enum Item {
@@ -17,11 +17,11 @@ enum Item {
 
 type Graph = BTreeMap<Item, BTreeSet<Item>>;
 
-/// The graph of the program at `path`, or of the built-in library, in Graphviz DOT. The
+/// The graph of the program `root`, or of the built-in library, in Graphviz DOT. The
 /// library's private macros and single cells are drawn only if `private` is set.
-pub fn dot(path: Option<&Path>, options: &Options, private: bool) -> Result<String, Error> {
-    let (_, syntax) = super::read(path, options)?;
-    let roots = match path {
+pub fn dot(root: Option<&Root>, options: &Options, private: bool) -> Result<String, Error> {
+    let (_, syntax) = super::read(root, options)?;
+    let roots = match root {
         Some(_) => vec![Item::Program],
         None => syntax.macros.keys().map(|&name| Item::Macro(name)).collect(),
     };
@@ -33,7 +33,7 @@ pub fn dot(path: Option<&Path>, options: &Options, private: bool) -> Result<Stri
             Item::Routine(index) => {
                 let Routine { name, body, .. } = &syntax.routines[index as usize];
                 syntax.names.is_private(*name)
-                    && matches!(body[..], [Statement::Label(..), Statement::Word(_)])
+                    && matches!(body[..], [Statement::Label(..), Statement::Word(..)])
             }
         });
     }
@@ -73,7 +73,8 @@ fn explore(syntax: &Syntax, mut pending: Vec<Item>) -> Graph {
             Item::Routine(index) => finder.statements(&syntax.routines[index as usize].body),
             Item::Macro(name) => {
                 let definition = &syntax.macros[&name];
-                finder.bound.extend(definition.parameters.iter().chain(&definition.scope.labels));
+                finder.bound.extend(definition.parameters.iter());
+                finder.bound.extend(definition.scope.labels.iter().map(|label| label.0));
                 finder.statements(&definition.scope.body);
             }
         }
@@ -95,25 +96,52 @@ impl Finder<'_> {
     fn statements(&mut self, body: &[Statement]) {
         for statement in body {
             match statement {
-                Statement::Word(word) => self.expr(word.expr),
+                Statement::Word(word, _) => self.expr(word.expr),
                 Statement::Constant(constant) => self.expr(constant.1.expr),
                 Statement::Call(call) => {
                     self.uses.extend(
                         self.syntax.find_macro(call.name).map(|(name, _)| Item::Macro(name)),
                     );
-                    call.arguments.iter().for_each(|&argument| self.expr(argument));
+                    call.arguments.iter().for_each(|argument| self.expr(argument.expr));
                 }
                 Statement::Repeat(repeat) => {
                     let outer = self.bound.len();
-                    self.bound.extend(repeat.index.iter().chain(&repeat.scope.labels));
+                    self.bound.extend(
+                        repeat.scope.labels.iter().map(|label| label.0).chain(repeat.index),
+                    );
                     self.statements(&repeat.scope.body);
                     self.bound.truncate(outer);
                 }
                 Statement::If(choice) => {
-                    choice.branches.iter().for_each(|(_, branch)| self.statements(branch))
+                    for branch in &choice.branches {
+                        match branch.condition.and_then(|test| self.known(test.expr)) {
+                            Some(false) => {}
+                            Some(true) => {
+                                self.statements(&branch.scope.body);
+                                break;
+                            }
+                            None => self.statements(&branch.scope.body),
+                        }
+                    }
                 }
                 _ => {}
             }
+        }
+    }
+
+    /// The truth of a condition that needs no layout, as `COMPACT` does.
+    fn known(&self, id: ExprId) -> Option<bool> {
+        match self.syntax.expr(id) {
+            Expr::Number { high, low } => Some(high | low != 0),
+            Expr::Binary(Operator::Both, left, _) => self.known(left).filter(|&holds| !holds),
+            Expr::Name(name, _, 0) if !self.bound.contains(&name) => {
+                let (_, Global::Constant { index, .. }) = self.syntax.find_global(name)? else {
+                    return None;
+                };
+                let value = self.syntax.constants[index as usize].value.expr;
+                matches!(self.syntax.expr(value), Expr::Number { .. }).then(|| self.known(value))?
+            }
+            _ => None,
         }
     }
 
@@ -127,7 +155,7 @@ impl Finder<'_> {
             Expr::Offset(a, b) | Expr::Binary(_, a, b) => {
                 [a, b].into_iter().for_each(|part| self.expr(part))
             }
-            Expr::Cell(value) => self.expr(value),
+            Expr::Cell(value, _) => self.expr(value),
             _ => {}
         }
     }

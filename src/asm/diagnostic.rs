@@ -43,6 +43,11 @@ impl Diagnostic {
         self
     }
 
+    /// Makes an error a warning.
+    pub fn softened(self: Box<Self>) -> Self {
+        Self { warning: true, ..*self }
+    }
+
     pub fn related(mut self: Box<Self>, span: Span, label: &'static str) -> Box<Self> {
         self.related = Some((span, label));
         self
@@ -82,6 +87,10 @@ impl Diagnostic {
         }
         if colour { Renderer::styled() } else { Renderer::plain() }.render(&[group])
     }
+}
+
+pub fn missing_dot(name: &str) -> String {
+    format!("a macro is called with a dot: `.{name}`")
 }
 
 /// The part of `line` around the start of `span`, and where `span` lies in that part.

@@ -1,171 +1,126 @@
-//! Lays out the words: unrolls macros and repetitions, then appends what is used on demand.
+//! Lays out statements: places words, and unrolls macros, repetitions and branches.
 
-use rustc_hash::FxHashMap;
-
-use super::bindings::{Bindings, Role};
+use super::bindings::Role;
+use super::claim::{Claim, Ending};
 use super::diagnostic::{Diagnostic, Result};
-use super::evaluate::Literal;
+use super::evaluate::Evaluator;
 use super::limits;
-use super::link::Object;
 use super::map::{Frame, FrameId, Label, Origin};
 use super::names::Name;
+use super::parse::DIRECTIVES;
 use super::source::Span;
-use super::syntax::{Call, Global, Macro, Operand, Repeat, Scope, Statement, Syntax};
-use super::value::{Base, Node, NodeId, Nodes, Value};
-use crate::machine::{Image, Width};
-
-/// A literal takes as much memory as this many other records.
-const LITERAL_RECORDS: usize = 6;
+use super::syntax::{
+    Call, Declaration, If, Macro, Operand, Repeat, Scope, Skipped, Slot, Statement, Usage,
+};
+use super::value::{Base, Node, NodeId, Sort, Value};
+use crate::machine::{Image, pins};
 
 pub struct Expander<'a> {
-    pub syntax: &'a Syntax,
-    pub object: Object<'a>,
-    pub address_bits: u32,
-    pub bindings: Bindings,
-    /// For each name, the global that it has been found to mean.
-    pub globals: Vec<Option<NodeId>>,
-    pub literals: Vec<(Literal<'a>, Origin)>,
-    pub literal_nodes: FxHashMap<Literal<'a>, NodeId>,
-    /// The macro whose body is being expanded.
-    pub current: Option<&'a Macro>,
-    /// The statement that is being expanded.
-    pub origin: Origin,
+    pub eval: Evaluator<'a>,
+    /// References that were open when they were placed, oldest first.
+    pub wanted: Vec<NodeId>,
+    /// The branches outside every macro and repetition that were not taken.
+    pub skipped: Skipped,
+    /// A statement that fails is passed over, for this may be a trial layout. This is the first.
+    pub error: Option<Box<Diagnostic>>,
+    /// How many words the program's own lines made, once they are all expanded.
+    pub own_words: usize,
+    errors: usize,
     /// For each global that is defined, the position at which its definition ends; else 0.
     defined: Vec<u32>,
-    /// References that were open when they were placed, oldest first.
-    wanted: Vec<NodeId>,
-    depth: usize,
-    steps: u64,
+    /// The calls that are being expanded, innermost last.
+    calls: Vec<OpenCall<'a>>,
 }
 
-pub fn expand(syntax: &Syntax, width: Width, address_bits: u32) -> Result<Object<'_>> {
-    let names = syntax.names.bound();
-    let mut expander = Expander {
-        syntax,
-        object: Object::new(width),
-        address_bits,
-        bindings: Bindings::new(names),
-        globals: vec![None; names],
-        literals: Vec::new(),
-        literal_nodes: FxHashMap::default(),
-        current: None,
-        origin: Origin { span: Span::default(), frame: FrameId::ROOT },
-        defined: vec![0; names],
-        wanted: Vec::new(),
-        depth: 0,
-        steps: 0,
-    };
-    expander.statements(&syntax.main)?;
-    expander.object.layout.own_words = expander.object.words.len();
-    expander.append_wanted()?;
-    Ok(expander.object)
+struct OpenCall<'a> {
+    call: &'a Call,
+    definition: &'a Macro,
+    values: Vec<Value>,
+    caller: FrameId,
+    start: usize,
 }
 
 impl<'a> Expander<'a> {
-    pub fn error(&self, message: impl Into<String>) -> Box<Diagnostic> {
-        self.object.error(self.origin, message)
-    }
-
-    /// The address of the next word.
-    pub fn here(&self) -> i128 {
-        self.object.width.address_of(self.object.words.len()).0.into()
-    }
-
-    /// Charges `steps` of work against the limits.
-    pub fn spend(&mut self, steps: usize) -> Result<()> {
-        self.steps += steps as u64;
-        if self.steps > limits::EXPANSION_STEPS {
-            Err(self.error(format!(
-                "expansion takes more than {} steps, the limit",
-                limits::EXPANSION_STEPS
-            )))
-        } else if self.object.records() + LITERAL_RECORDS * self.literals.len() > limits::RECORDS {
-            Err(self.error(format!(
-                "expansion makes more than {} labels, calls and literals, the limit",
-                limits::RECORDS
-            )))
-        } else {
-            Ok(())
+    pub fn new(eval: Evaluator<'a>) -> Self {
+        Self {
+            defined: vec![0; eval.syntax.names.bound()],
+            eval,
+            wanted: Vec::new(),
+            skipped: Skipped::default(),
+            error: None,
+            own_words: usize::MAX,
+            errors: 0,
+            calls: Vec::new(),
         }
     }
 
-    /// Runs `work` one level deeper.
-    pub fn nested<T>(&mut self, work: impl FnOnce(&mut Self) -> Result<T>) -> Result<T> {
-        if self.depth == limits::EXPANSION_DEPTH {
-            return Err(self.too_deep());
+    /// Fails only if expansion cannot go on. Other errors are kept in `error`.
+    pub fn statements(&mut self, body: &'a [Statement]) -> Result<()> {
+        self.eval.descend()?;
+        for statement in body {
+            let result = self.statement(statement);
+            self.tolerate(result)?;
         }
-        self.depth += 1;
-        let result = work(self);
-        self.depth -= 1;
-        result
+        self.eval.depth -= 1;
+        Ok(())
     }
 
-    #[cold]
-    fn too_deep(&self) -> Box<Diagnostic> {
-        let limit = limits::EXPANSION_DEPTH;
-        let names: Vec<Name> =
-            self.object.layout.chain(self.origin.frame).map(|(_, frame)| frame.name).collect();
-        let repeats = |&name: &Name| names.iter().filter(|&&other| other == name).count() > 1;
-        self.error(match names.iter().copied().find(repeats) {
-            Some(name) => format!(
-                "`.{}` calls itself past the limit of {limit} levels",
-                &self.syntax.names[name]
-            ),
-            None => format!("macros and constants nest more than {limit} deep here, the limit"),
-        })
-    }
-
-    fn statements(&mut self, body: &'a [Statement]) -> Result<()> {
-        self.nested(|this| body.iter().try_for_each(|statement| this.statement(statement)))
+    pub fn tolerate(&mut self, result: Result<()>) -> Result<()> {
+        let Err(error) = result else { return Ok(()) };
+        self.errors += 1;
+        if self.eval.exhausted || self.errors > limits::TRIAL_ERRORS {
+            return Err(error);
+        }
+        self.error.get_or_insert(error);
+        Ok(())
     }
 
     fn statement(&mut self, statement: &'a Statement) -> Result<()> {
         match statement {
             Statement::Label(name, span) => self.label(*name, *span),
-            Statement::Word(word) => self.landed(*word).and_then(|value| self.place(value)),
+            Statement::Word(word, slot) => {
+                let placed = self.eval.landed(*word).and_then(|value| self.place(value, *slot));
+                // A word without a value still takes its room.
+                placed.or_else(|error| self.place(Value::known(0), *slot).and(Err(error)))
+            }
             Statement::Call(call) => self.call(call),
             Statement::Constant(constant) => self.constant(constant.0, constant.1),
             Statement::Repeat(repeat) => self.repeat(repeat),
-            Statement::If(choice) => {
-                for (condition, body) in &choice.branches {
-                    if condition.map_or(Ok(1), |condition| self.number(condition))? != 0 {
-                        return self.statements(body);
-                    }
-                }
-                Ok(())
-            }
-            Statement::Space(count) => match self.number(*count)? {
+            Statement::If(choice) => self.choose(choice),
+            Statement::Space(count) => match self.eval.number(*count)? {
                 count @ 0.. => self.pad(count),
-                count => Err(self.error(format!("cannot reserve {count} words"))),
+                count => Err(self.eval.error(format!("cannot reserve {count} words"))),
             },
-            Statement::Align(step) => match self.number(*step)? {
-                step @ 1.. => self.pad((-(self.object.words.len() as i128)).rem_euclid(step)),
-                step => Err(self.error(format!("cannot align to {step} words"))),
+            Statement::Align(step) => match self.eval.number(*step)? {
+                step @ 1.. => self.pad((-(self.eval.object.words.len() as i128)).rem_euclid(step)),
+                step => Err(self.eval.error(format!("cannot align to {step} words"))),
             },
             Statement::Reach(address) => {
                 let node = self.deferred(*address)?;
-                self.object.reaches.push((node, self.origin));
+                self.eval.object.reaches.push((node, self.eval.origin));
                 Ok(())
             }
             Statement::Assert(assertion) => {
                 let node = self.deferred(assertion.0)?;
-                self.object.assertions.push((node, self.origin, &assertion.1));
+                self.eval.object.assertions.push((node, self.eval.origin, assertion.1.clone()));
                 Ok(())
             }
+            Statement::Declare(declaration) => self.declare(declaration),
+            Statement::Pins(span) => self.ask_for_pins(*span),
         }
     }
 
     /// A node for `operand`, whose value is needed once the program is laid out.
     fn deferred(&mut self, operand: Operand) -> Result<NodeId> {
-        let value = self.landed(operand)?;
-        let node = self.object.nodes.store(value);
+        let value = self.eval.landed(operand)?;
+        let node = self.eval.object.nodes.store(value);
         self.wanted.push(node);
         Ok(node)
     }
 
     fn make_room(&self, words: i128) -> Result<()> {
-        let width = self.object.width;
-        let free = |most: u64| i128::from(most) - self.object.words.len() as i128;
+        let width = self.eval.object.width;
+        let free = |most: u64| i128::from(most) - self.eval.object.words.len() as i128;
         if words > free(width.addressable_words())
             && width.addressable_words() < Image::MAX_WORDS as u64
         {
@@ -173,206 +128,259 @@ impl<'a> Expander<'a> {
                 "the program passes {} words, all that width {width} can address",
                 width.addressable_words()
             );
-            Err(self.error(message).help("choose a larger --width".to_owned()))
+            Err(self.eval.error(message).help("choose a larger --width".to_owned()))
         } else if words > free(Image::MAX_WORDS as u64) {
-            Err(self.error(format!("the image passes {} words, the limit", Image::MAX_WORDS)))
+            Err(self.eval.error(format!("the image passes {} words, the limit", Image::MAX_WORDS)))
         } else {
             Ok(())
         }
     }
 
-    fn place(&mut self, value: Value) -> Result<()> {
+    pub fn place(&mut self, value: Value, slot: Slot) -> Result<()> {
         self.make_room(1)?;
         if let Base::Node(node) = value.base {
             self.wanted.push(node);
         }
-        self.object.place(value, self.origin)
+        self.eval.object.place(value, slot, self.eval.origin)
     }
 
     fn pad(&mut self, words: i128) -> Result<()> {
         self.make_room(words)?;
-        (0..words).try_for_each(|_| self.object.place(Value::known(0), self.origin))
+        (0..words).try_for_each(|_| self.place(Value::known(0), Slot::Padding))
+    }
+
+    fn ask_for_pins(&mut self, span: Span) -> Result<()> {
+        self.eval.origin.span = span;
+        if self.eval.object.words.len() != pins::WORDS.start || !pins::fit(self.eval.object.width) {
+            let message =
+                "the pins follow the program's first instruction, in words of 16 bits or more";
+            return Err(self.eval.error(message).help("put `.pins` on the first line".to_owned()));
+        }
+        self.eval.object.pins = true;
+        Ok(())
     }
 
     fn label(&mut self, name: Name, span: Span) -> Result<()> {
-        self.origin.span = span;
-        self.spend(1)?;
-        let (address, local) = (Value::known(self.here()), self.bindings.label(name));
+        self.eval.origin.span = span;
+        self.eval.spend(1)?;
+        let (address, local) = (self.eval.here(), self.eval.bindings.label(name));
         match local {
-            Some(node) if matches!(self.object.nodes.get(node), Node::Known(_)) => {
-                let mut earlier = self.object.layout.labels.iter().rev();
-                let first = earlier
-                    .find(|label| label.name == name && label.origin.frame == self.origin.frame);
+            Some(node) if matches!(self.eval.object.nodes.get(node), Node::Known(_)) => {
+                let mut earlier = self.eval.object.layout.labels.iter().rev();
+                let first = earlier.find(|label| {
+                    label.name == name && label.origin.frame == self.eval.origin.frame
+                });
                 return Err(self.defined_twice(name, first.map_or(span, |label| label.origin.span)));
             }
-            Some(node) => self.object.nodes.set(node, Nodes::node(address)),
+            Some(node) => self.eval.object.nodes.define(node, address),
             None => self.define(name, address)?,
         }
-        let word = self.object.words.len() as u32;
-        self.object.layout.labels.push(Label {
+        let word = self.eval.object.words.len() as u32;
+        self.eval.object.layout.labels.push(Label {
             name,
             word,
-            origin: self.origin,
+            origin: self.eval.origin,
             local: local.is_some(),
         });
         Ok(())
     }
 
     fn constant(&mut self, name: Name, operand: Operand) -> Result<()> {
-        let value = self.landed(operand)?;
-        if !self.bindings.in_scope() {
+        let value = self.eval.landed(operand)?;
+        if !self.eval.bindings.in_scope() {
             return self.define(name, value);
         }
-        self.bindings.bind(name, value, Role::Constant);
+        self.eval.bindings.bind(name, value, Role::Constant);
         Ok(())
     }
 
     fn define(&mut self, name: Name, value: Value) -> Result<()> {
-        if let end @ 1.. = std::mem::replace(&mut self.defined[name.index()], self.origin.span.end)
+        if let end @ 1.. =
+            std::mem::replace(&mut self.defined[name.index()], self.eval.origin.span.end)
         {
             return Err(self.defined_twice(name, Span { start: end - 1, end }));
         }
         // A program's constant may have taken the place of a default.
-        if self.syntax.find_global(name).is_some_and(|(found, _)| found == name) {
-            let node = self.global_node(name);
-            self.object.nodes.set(node, Nodes::node(value));
+        if self.eval.syntax.find_global(name).is_some_and(|(found, _)| found == name) {
+            let node = self.eval.global_node(name);
+            self.eval.object.nodes.define(node, value);
+            // A reference to a routine's constant may have been searched while it was still open.
+            if self.eval.object.words.len() >= self.own_words && matches!(value.base, Base::Node(_))
+            {
+                self.wanted.push(node);
+            }
         }
         Ok(())
     }
 
     fn defined_twice(&self, name: Name, first: Span) -> Box<Diagnostic> {
-        self.error(format!("`{}` is defined twice", &self.syntax.names[name]))
+        self.eval
+            .error(format!("`{}` is defined twice", &self.eval.syntax.names[name]))
             .related(first, "first defined here")
     }
 
-    fn call(&mut self, call: &'a Call) -> Result<()> {
-        self.origin.span = call.span;
-        let syntax = self.syntax;
-        let Some((name, definition)) = syntax.find_macro(call.name) else {
-            let library = syntax.macros.keys().any(|name| name.in_library());
-            let help = syntax.suggest(call.name, ".", syntax.macros.keys().copied());
-            let help = help.or((!library)
-                .then(|| "if it is the library's, end the program with `.include lib`".into()));
-            return Err(self
-                .error(format!("there is no macro `.{}`", &syntax.names[call.name]))
-                .help(help));
-        };
-        let (wanted, given) = (definition.parameters.len(), call.arguments.len());
-        if wanted != given {
-            let plural = if wanted == 1 { "" } else { "s" };
-            let message =
-                format!("`.{}` takes {wanted} argument{plural}, not {given}", &syntax.names[name]);
-            return Err(self.error(message).related(definition.span, "defined here"));
+    fn choose(&mut self, choice: &'a If) -> Result<()> {
+        let mut taken = None;
+        for branch in &choice.branches {
+            if taken.is_none()
+                && branch.condition.map_or(Ok(1), |test| self.eval.number(test))? != 0
+            {
+                taken = Some(branch);
+            } else if self.eval.bindings.in_scope() {
+                branch
+                    .scope
+                    .labels
+                    .iter()
+                    .try_for_each(|&(name, lines)| self.skip_label(name, lines))?;
+            } else {
+                self.skipped.insert(branch.id);
+            }
         }
-        let values: Vec<Value> = call
-            .arguments
-            .iter()
-            .map(|&argument| self.argument(argument))
-            .collect::<Result<_>>()?;
+        taken.map_or(Ok(()), |branch| self.statements(&branch.scope.body))
+    }
 
-        let (outer, records) = (self.origin, self.object.records());
-        let placed = self.object.words.len();
-        self.open_frame(Frame { parent: outer.frame, name, site: call.span, routine: false });
-        let caller = self.current.replace(definition);
-        let mark = self.bindings.open(true);
-        // Of two parameters with one name, the first counts.
-        for (&parameter, value) in definition.parameters.iter().zip(values).rev() {
-            self.bindings.bind(parameter, value, Role::Parameter);
-        }
-        self.scope(&definition.scope)?;
-        self.bindings.close(mark);
-        (self.current, self.origin) = (caller, outer);
-        if self.object.words.len() == placed && self.object.records() == records + 1 {
-            self.object.layout.frames.pop();
+    /// A local label that no line defines hides nothing, even from the lines above.
+    fn skip_label(&mut self, name: Name, lines: u32) -> Result<()> {
+        self.eval.spend(1)?;
+        if let Some(node) = self.eval.bindings.skip_label(name, lines)
+            && (self.eval.bindings.value(name).is_some()
+                || self.eval.syntax.find_global(name).is_some())
+            && let Ok(outer) = self.eval.name(name, self.eval.origin.span.start)
+            && outer.base != Base::Landing
+        {
+            self.eval.object.nodes.define(node, outer);
         }
         Ok(())
     }
 
-    fn open_frame(&mut self, frame: Frame) {
-        self.origin.frame = FrameId(self.object.layout.frames.len() as u32);
-        self.object.layout.frames.push(frame);
+    fn find_macro(&self, call: &Call) -> Result<(Name, &'a Macro)> {
+        let (syntax, given) = (self.eval.syntax, call.arguments.len());
+        let text = &syntax.names[call.name];
+        let Some((name, definition)) = syntax.find_macro(call.name) else {
+            let help = if DIRECTIVES.contains(&text) {
+                Some(format!("a directive starts with `%`: `%{text}`"))
+            } else if let Some(close) =
+                syntax.suggest(call.name, ".", syntax.macros.keys().copied())
+            {
+                Some(close)
+            } else {
+                let library = syntax.macros.keys().any(|name| name.in_library());
+                (!library)
+                    .then(|| "if it is the library's, end the program with `.include lib`".into())
+            };
+            return Err(self.eval.error(format!("there is no macro `.{text}`")).help(help));
+        };
+        let wanted = definition.parameters.len();
+        if wanted != given {
+            let plural = if wanted == 1 { "" } else { "s" };
+            let message = format!("`.{text}` takes {wanted} argument{plural}, not {given}");
+            return Err(self.eval.error(message).related(definition.span, "defined here"));
+        }
+        Ok((name, definition))
+    }
+
+    fn call(&mut self, call: &'a Call) -> Result<()> {
+        self.eval.origin.span = call.span;
+        let (name, definition) = self.find_macro(call)?;
+        let values = call.arguments.iter().map(|argument| self.eval.argument(argument.expr));
+        let values: Vec<Value> = values.collect::<Result<_>>()?;
+
+        let (outer, records) = (self.eval.origin, self.eval.object.records());
+        let (start, claims) =
+            (self.eval.object.words.len(), self.eval.object.claims.arguments.len());
+        self.open_frame(Frame { parent: outer.frame, name, site: call.span, routine: false });
+        let (frame, caller) = (self.eval.origin.frame, self.eval.current.replace(definition));
+        let mark = self.eval.bindings.open(true);
+        // Of two parameters with one name, the first counts.
+        for (&parameter, &value) in definition.parameters.iter().zip(&values).rev() {
+            self.eval.bindings.bind(parameter, value, Role::Parameter);
+        }
+        self.calls.push(OpenCall { call, definition, values, caller: outer.frame, start });
+        self.scope(&definition.scope)?;
+        self.calls.pop();
+        self.eval.bindings.close(mark);
+        (self.eval.current, self.eval.origin) = (caller, outer);
+
+        let object = &mut self.eval.object;
+        let next_word = object.words.len();
+        if (next_word, object.records(), object.claims.arguments.len())
+            == (start, records + 1, claims)
+        {
+            object.layout.frames.pop();
+        } else if name.in_library() && !self.eval.syntax.names.is_private(name) {
+            let continues =
+                object.layout.labels.last().is_some_and(|label| label.word as usize == next_word);
+            object.claims.endings.insert(frame, Ending { next_word, continues });
+        }
+        Ok(())
+    }
+
+    fn declare(&mut self, declaration: &Declaration) -> Result<()> {
+        self.eval.spend(declaration.parameters.len())?;
+        let range = match declaration.range {
+            Some((from, to)) => Some((self.eval.number(from)?, self.eval.number(to)?)),
+            None => None,
+        };
+        let (usage, claims) = (declaration.usage, &mut self.eval.object.claims.arguments);
+        let Some(OpenCall { call, definition, values, caller, start }) = self.calls.last() else {
+            return Ok(());
+        };
+        let trusted = call.name.in_library();
+        let needed = !trusted || matches!(usage, Usage::Writes | Usage::Target | Usage::Calls);
+        let arguments = definition.parameters.iter().zip(values).zip(&call.arguments);
+        for ((&parameter, &value), argument) in arguments {
+            if needed
+                && declaration.parameters.contains(&parameter)
+                && claims.len() < limits::CLAIMS
+            {
+                claims.push(Claim {
+                    usage,
+                    value,
+                    number: None,
+                    range,
+                    parameter,
+                    argument: Origin { span: argument.span, frame: *caller },
+                    frame: self.eval.origin.frame,
+                    start: *start,
+                    called: call.name,
+                    trusted,
+                });
+            }
+        }
+        Ok(())
+    }
+
+    pub fn open_frame(&mut self, frame: Frame) {
+        self.eval.origin.frame = FrameId(self.eval.object.layout.frames.len() as u32);
+        self.eval.object.layout.frames.push(frame);
     }
 
     fn scope(&mut self, scope: &'a Scope) -> Result<()> {
-        self.spend(2 + scope.labels.len())?;
-        for &label in &scope.labels {
-            let node = self.object.nodes.push(Node::Open(label, None));
-            self.bindings.bind(label, Value { base: Base::Node(node), offset: 0 }, Role::Label);
+        self.eval.spend(2 + scope.labels.len())?;
+        for &(label, lines) in &scope.labels {
+            let node = self.eval.object.nodes.push(Node::Open(label, None), Sort::Label);
+            self.eval.bindings.bind(label, self.eval.object.nodes.value(node), Role::Label(lines));
         }
         self.statements(&scope.body)
     }
 
     fn repeat(&mut self, repeat: &'a Repeat) -> Result<()> {
-        let from = repeat.from.map_or(Ok(0), |from| self.number(from))?;
-        let to = self.number(repeat.to)?;
+        let from = repeat.from.map_or(Ok(0), |from| self.eval.number(from))?;
+        let to = self.eval.number(repeat.to)?;
         if to.saturating_sub(from) > limits::EXPANSION_STEPS.into() {
             let (count, limit) = (to.abs_diff(from), limits::EXPANSION_STEPS);
-            return Err(
-                self.error(format!("{count} repetitions take more than {limit} steps, the limit"))
-            );
+            return Err(self
+                .eval
+                .error(format!("{count} repetitions take more than {limit} steps, the limit")));
         }
         for index in from..to {
-            let mark = self.bindings.open(false);
+            let mark = self.eval.bindings.open(false);
             if let Some(name) = repeat.index {
-                self.bindings.bind(name, Value::known(index), Role::Constant);
+                self.eval.bindings.bind(name, Value::known(index), Role::Constant);
             }
-            self.origin.span = repeat.to.span;
+            self.eval.origin.span = repeat.to.span;
             self.scope(&repeat.scope)?;
-            self.bindings.close(mark);
-        }
-        Ok(())
-    }
-
-    /// Appends routines and literals, always the one that the last open reference names.
-    fn append_wanted(&mut self) -> Result<()> {
-        let syntax = self.syntax;
-        let mut appended = vec![false; syntax.routines.len()];
-        let mut searched = Vec::new();
-        while let Some(id) = self.wanted.pop() {
-            let mut first_visit = || {
-                searched.resize(self.object.nodes.len(), false);
-                !std::mem::replace(&mut searched[id.0 as usize], true)
-            };
-            match self.object.nodes.get(id) {
-                Node::Sum(a, _) if first_visit() => self.wanted.push(a),
-                Node::Binary(_, a, b) if first_visit() => self.wanted.extend([a, b]),
-                Node::Open(name, _) if self.globals[name.index()] == Some(id) => {
-                    if let Some(Global::InRoutine(index)) = syntax.globals.get(name)
-                        && !std::mem::replace(&mut appended[index as usize], true)
-                    {
-                        let routine = &syntax.routines[index as usize];
-                        self.open_frame(Frame {
-                            parent: FrameId::ROOT,
-                            name: routine.name,
-                            site: routine.span,
-                            routine: true,
-                        });
-                        self.statements(&routine.body)?;
-                    }
-                }
-                Node::Literal(index) => {
-                    let literal;
-                    (literal, self.origin) = self.literals[index as usize];
-                    let Origin { span, frame } = self.origin;
-                    self.open_frame(Frame {
-                        parent: frame,
-                        name: syntax.literal_pool,
-                        site: span,
-                        routine: true,
-                    });
-                    self.object.nodes.set(id, Node::Known(self.here()));
-                    match literal {
-                        Literal::Cell(value) => self.place(value)?,
-                        Literal::Text(bytes) => {
-                            bytes
-                                .iter()
-                                .chain(&[0])
-                                .try_for_each(|&byte| self.place(Value::known(byte.into())))?;
-                        }
-                    }
-                }
-                _ => {}
-            }
+            self.eval.bindings.close(mark);
         }
         Ok(())
     }

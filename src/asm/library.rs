@@ -15,7 +15,9 @@ pub const PRELUDE: File = file!("prelude.bbj");
 pub const ENTRY: File = file!("lib.bbj");
 
 const PARTS: &[File] = &[
+    ENTRY,
     file!("arithmetic.bbj"),
+    file!("array.bbj"),
     file!("branch.bbj"),
     file!("cells.bbj"),
     file!("compare.bbj"),
@@ -25,12 +27,22 @@ const PARTS: &[File] = &[
     file!("logic.bbj"),
     file!("move.bbj"),
     file!("multiply.bbj"),
+    file!("mover.bbj"),
+    file!("divide.bbj"),
+    file!("decimal.bbj"),
     file!("numbers.bbj"),
+    file!("random.bbj"),
+    file!("shift.bbj"),
+    file!("jump.bbj"),
     file!("pointer.bbj"),
     file!("stack.bbj"),
 ];
 
+pub fn files() -> impl Iterator<Item = File> {
+    PARTS.iter().copied()
+}
+
 /// The file that the entry includes as `name`.
 pub fn part(name: &str) -> Option<File> {
-    PARTS.iter().copied().find(|part| part.0 == name)
+    files().find(|part| part.0 == name)
 }

@@ -21,5 +21,11 @@ pub const EXPANSION_DEPTH: usize = 2000;
 pub const EXPANSION_STEPS: u64 = 1 << 26;
 /// Labels, macro calls and deferred operations kept after expansion.
 pub const RECORDS: usize = 1 << 23;
+/// Errors after which a trial layout is given up.
+pub const TRIAL_ERRORS: usize = 100;
+/// Layouts that are tried.
+pub const TRIALS: usize = 100;
+/// Arguments that are checked against their macros' declarations.
+pub const CLAIMS: usize = 1 << 20;
 /// Warnings shown.
 pub const WARNINGS: usize = 20;

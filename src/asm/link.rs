@@ -1,27 +1,33 @@
 //! Fills in the words that referred ahead, and checks the assertions.
 
-use super::diagnostic::{Diagnostic, Result};
+use std::rc::Rc;
+
+use super::claim::Claims;
+use super::diagnostic::{self, Diagnostic, Result};
 use super::map::{Layout, Origin};
 use super::names::Name;
-use super::syntax::Syntax;
+use super::syntax::{Slot, Syntax};
 use super::value::{Base, Failure, NodeId, Nodes, Operator, Value};
-use crate::machine::{Image, Width};
+use crate::machine::Width;
 
 /// A program that is laid out, with some words still to be filled in.
-pub struct Object<'a> {
+pub struct Object {
     pub width: Width,
     pub words: Vec<u64>,
     pub layout: Layout,
     pub nodes: Nodes,
-    pub assertions: Vec<(NodeId, Origin, &'a str)>,
+    pub assertions: Vec<(NodeId, Origin, Rc<str>)>,
     /// Addresses that `ADDRESS_BITS` must cover beside the image.
     pub reaches: Vec<(NodeId, Origin)>,
     pub uses_address_bits: bool,
+    pub claims: Claims,
+    /// The program asked for the pins.
+    pub pins: bool,
     /// Words that hold a signed offset, to which the node's value must be added.
     fixups: Vec<(u32, NodeId)>,
 }
 
-impl Object<'_> {
+impl Object {
     pub fn new(width: Width) -> Self {
         Self {
             width,
@@ -31,6 +37,8 @@ impl Object<'_> {
             assertions: Vec::new(),
             reaches: Vec::new(),
             uses_address_bits: false,
+            claims: Claims::default(),
+            pins: false,
             fixups: Vec::new(),
         }
     }
@@ -51,10 +59,12 @@ impl Object<'_> {
             "",
             syntax.names.all().filter(|&other| syntax.globals.get(other).is_some()),
         );
+        let dot = syntax.find_macro(name).map(|_| diagnostic::missing_dot(&syntax.names[name]));
+        let help = dot.or(help);
         self.error(origin, format!("`{}` is not defined", &syntax.names[name])).help(help)
     }
 
-    pub fn place(&mut self, value: Value, origin: Origin) -> Result<()> {
+    pub fn place(&mut self, value: Value, slot: Slot, origin: Origin) -> Result<()> {
         let word = match (value.base, i64::try_from(value.offset)) {
             (Base::Node(node), offset) => {
                 let node = if offset.is_ok() { node } else { self.nodes.store(value) };
@@ -65,6 +75,7 @@ impl Object<'_> {
         };
         self.words.push(word);
         self.layout.origins.push(origin);
+        self.layout.roles.push((slot, value.sort));
         Ok(())
     }
 
@@ -84,17 +95,31 @@ impl Object<'_> {
         })
     }
 
-    /// How many bits an address in this program takes, if the program asked.
-    pub fn address_bits_needed(&mut self, syntax: &Syntax) -> Result<Option<u32>> {
-        let mut highest = i128::from(self.width.address_of(self.words.len()).0) - 1;
-        for (node, origin) in std::mem::take(&mut self.reaches) {
-            highest = highest.max(self.solve(syntax, node, origin)?);
-        }
-        let bits = highest.max(1).ilog2() + 1;
-        Ok(self.uses_address_bits.then_some(bits.min(self.width.bits() - 1)))
+    /// The highest address that `%reach` asks for, and where. One without a value is left to `link`.
+    pub fn furthest_reach(&mut self) -> Option<(i128, Origin)> {
+        let reaches = self.reaches.iter();
+        let solved =
+            reaches.filter_map(|&(node, origin)| Some((self.nodes.solve(node).ok()?, origin)));
+        solved.rev().max_by_key(|&(address, _)| address)
     }
 
-    pub fn link(mut self, syntax: &Syntax) -> Result<(Image, Layout)> {
+    pub fn link(&mut self, syntax: &Syntax) -> Result<()> {
+        for (node, origin) in std::mem::take(&mut self.reaches) {
+            self.solve(syntax, node, origin)?;
+        }
+        // A word that does not fit is often the result of what an assertion can name.
+        let fixed = self.fix_words(syntax);
+        for (node, origin, message) in std::mem::take(&mut self.assertions) {
+            match self.solve(syntax, node, origin) {
+                Ok(0) => return Err(self.error(origin, &*message)),
+                Ok(_) => {}
+                Err(error) => return fixed.and(Err(error)),
+            }
+        }
+        fixed
+    }
+
+    fn fix_words(&mut self, syntax: &Syntax) -> Result<()> {
         for (word, node) in std::mem::take(&mut self.fixups) {
             let (offset, origin) =
                 (self.words[word as usize] as i64, self.layout.origins[word as usize]);
@@ -102,12 +127,6 @@ impl Object<'_> {
             self.words[word as usize] =
                 self.fit(number.map_err(|cause| self.error(origin, cause))?, origin)?;
         }
-        for (node, origin, message) in std::mem::take(&mut self.assertions) {
-            if self.solve(syntax, node, origin)? == 0 {
-                return Err(self.error(origin, message));
-            }
-        }
-        let own_words = self.layout.own_words;
-        Ok((Image { width: self.width, words: self.words, own_words }, self.layout))
+        Ok(())
     }
 }

@@ -2,10 +2,11 @@
 
 use std::cell::OnceCell;
 use std::iter;
-use std::path::Path;
 
 use super::names::{Name, Names};
 use super::source::{Line, Sources, Span};
+use super::syntax::Slot;
+use super::value::Sort;
 use crate::machine::{Address, Width};
 
 /// One expansion of a macro or of a routine.
@@ -45,6 +46,8 @@ pub(super) struct Label {
 #[derive(Default)]
 pub(super) struct Layout {
     pub origins: Vec<Origin>,
+    /// For each word, where it stood and what it was made from.
+    pub roles: Vec<(Slot, Sort)>,
     /// How many words came before those that were appended on demand.
     pub own_words: usize,
     pub frames: Vec<Frame>,
@@ -96,14 +99,9 @@ impl SourceMap {
         self.layout.origins.len()
     }
 
-    /// The files that were read.
-    pub fn paths(&self) -> impl Iterator<Item = &Path> {
-        self.sources.paths()
-    }
-
     /// What messages call the file that was assembled.
     pub fn main_file(&self) -> Option<&str> {
-        self.paths().next().map(|_| self.line(Span::default()).file)
+        (self.words() > 0).then(|| self.line(Span::default()).file)
     }
 
     pub fn line(&self, span: Span) -> Line<'_> {
@@ -124,6 +122,15 @@ impl SourceMap {
             site: frame.site,
             routine: frame.routine,
         })
+    }
+
+    /// `word` is a literal, or the program's own `%word` or `%space` made it.
+    pub fn is_data(&self, word: usize) -> bool {
+        let literal =
+            || self.expansions(word).next().is_some_and(|part| part.name.starts_with('('));
+        let own = || self.written_at(word).is_some_and(|line| !line.built_in);
+        matches!(self.layout.roles.get(word), Some((Slot::Data | Slot::Padding, _)))
+            && (own() || literal())
     }
 
     /// `word` was appended on demand.

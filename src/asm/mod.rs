@@ -1,14 +1,17 @@
 //! The assembler: source text to an image, with its symbols and source map.
 //!
-//! Three stages, with a plain data type after each:
+//! Four stages, with a plain data type after each:
 //!
 //! | stage | gives |
 //! | --- | --- |
 //! | [`parse`] reads the files | [`syntax::Syntax`] |
-//! | [`expand`] unrolls macros and appends what is used | [`link::Object`] |
-//! | [`link`] fills in forward references | [`Assembly`] |
+//! | [`settle`] repeats [`expand`] and [`demand`] until the layout holds | [`link::Object`] |
+//! | [`link`] fills in forward references | the words |
+//! | [`lint`] looks for what the author cannot have meant | [`Assembly`] |
 
 mod bindings;
+mod claim;
+mod demand;
 pub mod deps;
 mod diagnostic;
 mod evaluate;
@@ -16,83 +19,72 @@ mod expand;
 mod library;
 mod limits;
 mod link;
+mod lint;
 pub mod listing;
 mod map;
 mod names;
 mod operand;
+mod options;
 mod parse;
+pub mod reference;
 mod scanner;
+mod settle;
 mod source;
 mod syntax;
 mod value;
 
-use std::path::{Path, PathBuf};
-
-use crate::host::text;
-use crate::machine::{Image, Width};
+use crate::machine::Image;
 use diagnostic::Diagnostic;
+pub use lint::Stray;
 pub use map::{FrameId, SourceMap};
-pub use source::Line;
+pub use options::Options;
 use source::Sources;
+pub use source::{Line, Root};
 use syntax::Syntax;
-
-pub struct Options {
-    pub width: Width,
-    pub include_folders: Vec<PathBuf>,
-    /// Diagnostics may use terminal colours.
-    pub colour: bool,
-}
 
 pub struct Assembly {
     pub image: Image,
     pub map: SourceMap,
     /// Rendered, and ready to print.
     pub warnings: Vec<String>,
+    /// The places at which the program leaves its code.
+    pub strays: Vec<Stray>,
 }
 
+/// A rendered diagnostic that starts with `error:`, after any warnings that may explain it.
 #[derive(Debug, thiserror::Error)]
-pub enum Error {
-    #[error(transparent)]
-    File(#[from] text::Error),
-    /// A rendered diagnostic, which starts with `error:`.
-    #[error("{0}")]
-    Source(String),
-}
+#[error("{0}")]
+pub struct Error(pub String);
 
-pub fn assemble(path: &Path, options: &Options) -> Result<Assembly, Error> {
-    let (sources, syntax) = read(Some(path), options)?;
+pub fn assemble(root: &Root, options: &Options) -> Result<Assembly, Error> {
+    let (sources, mut syntax) = read(Some(root), options)?;
     let render = |flaw: &Diagnostic| flaw.render(&sources, options.colour);
-    let (image, layout) =
-        build(&syntax, options.width).map_err(|flaw| Error::Source(render(&flaw)))?;
-    let warnings = syntax.warnings.iter().map(render).collect();
+    let mut object = settle::settle(&mut syntax, options).map_err(|flaw| Error(render(&flaw)))?;
+    let linked = object.link(&syntax);
+    let (findings, strays) = lint::check(&mut object, &syntax.names, &sources, linked.is_ok());
+    let warnings = syntax.warnings.iter().chain(&findings).take(limits::WARNINGS).map(render);
+    let warnings: Vec<String> = warnings.collect();
+    if let Err(flaw) = linked {
+        return Err(Error([warnings, vec![render(&flaw)]].concat().join("\n")));
+    }
+    let link::Object { width, words, layout, pins, .. } = object;
     Ok(Assembly {
-        image,
-        map: SourceMap::new(options.width, sources, syntax.names, layout),
+        image: Image { width, words, own_words: layout.own_words, pins },
+        map: SourceMap::new(width, sources, syntax.names, layout),
         warnings,
+        strays,
     })
 }
 
-/// Parses the program at `path`, or the built-in library alone.
-fn read(path: Option<&Path>, options: &Options) -> Result<(Sources, Syntax), Error> {
+/// Parses the program `root`, or the built-in library alone.
+fn read(root: Option<&Root>, options: &Options) -> Result<(Sources, Syntax), Error> {
     let mut sources = Sources::default();
-    let root = match path {
-        Some(path) => sources.open(path)?,
+    let root = match root {
+        Some(root) => sources.open(root),
         None => sources.built_in(library::ENTRY),
     };
     match parse::parse(&mut sources, root, options) {
         Ok(syntax) => Ok((sources, syntax)),
-        Err(flaw) => Err(Error::Source(flaw.render(&sources, options.colour))),
-    }
-}
-
-/// Expands the program with ever more `ADDRESS_BITS` until they cover it.
-fn build(syntax: &Syntax, width: Width) -> diagnostic::Result<(Image, map::Layout)> {
-    let mut address_bits = width.shift() + 2;
-    loop {
-        let mut object = expand::expand(syntax, width, address_bits)?;
-        match object.address_bits_needed(syntax)? {
-            Some(needed) if needed > address_bits => address_bits = needed,
-            _ => return object.link(syntax),
-        }
+        Err(flaw) => Err(Error(flaw.render(&sources, options.colour))),
     }
 }

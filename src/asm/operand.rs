@@ -3,7 +3,7 @@
 use super::diagnostic::{Diagnostic, Result};
 use super::limits;
 use super::scanner::Scanner;
-use super::syntax::{Expr, ExprId, Operand, Syntax};
+use super::syntax::{Author, Expr, ExprId, Operand, Syntax};
 use super::value::Operator;
 
 /// Rust's operators and ranks. A symbol comes before any that it starts with.
@@ -98,6 +98,7 @@ impl<'a, 'b> Reader<'a, 'b> {
                 format!("this expression has more than {limit} values and brackets, the limit");
             return Err(Diagnostic::error(self.line.since(start), message));
         }
+        let author = if self.in_library { Author::Library } else { Author::Program };
         let expr = if let Some(name) = self.line.name() {
             Expr::Name(self.syntax.names.intern(&name, self.in_library), start, 0)
         } else if let Some(here) = self.here()? {
@@ -113,7 +114,9 @@ impl<'a, 'b> Reader<'a, 'b> {
                 Err(self.line.expected("an operator or `)`"))
             };
         } else if self.line.eat('=') {
-            Expr::Cell(self.term()?)
+            Expr::Cell(self.term()?, author)
+        } else if self.line.eat('@') {
+            Expr::IsCell(self.term()?)
         } else if self.line.eat('-') {
             Expr::Binary(Operator::Subtract, self.syntax.push(Expr::number(0)), self.term()?)
         } else if self.line.eat('!') {
@@ -125,7 +128,7 @@ impl<'a, 'b> Reader<'a, 'b> {
             Expr::Binary(Operator::Xor, ones, self.term()?)
         } else if let Some(bytes) = self.line.literal('"')? {
             self.syntax.texts.push(bytes);
-            Expr::Text(self.syntax.texts.len() as u32 - 1)
+            Expr::Text(self.syntax.texts.len() as u32 - 1, author)
         } else if let Some(bytes) = self.line.literal('\'')? {
             let [byte] = bytes[..] else {
                 let message =

@@ -186,6 +186,11 @@ impl<'a> Scanner<'a> {
     /// An error at the next token, which is not `what`.
     pub fn expected(mut self, what: &str) -> Box<Diagnostic> {
         let start = self.position;
+        let help = match self.peek() {
+            Some(',') => Some("words and arguments have only spaces between them"),
+            _ if self.at_remark() => Some("a comment starts with `#`"),
+            _ => None,
+        };
         let found = match self.rest.chars().next() {
             None | Some('#') => "the end of the line".into(),
             Some(c) if c.is_whitespace() => "a space".into(),
@@ -197,5 +202,6 @@ impl<'a> Scanner<'a> {
             Some(c) => format!("{} (U+{:04X})", text::quote(self.take(c.len_utf8())), u32::from(c)),
         };
         Diagnostic::error(self.since(start), format!("expected {what}, found {found}"))
+            .help(help.map(str::to_owned))
     }
 }

@@ -44,16 +44,40 @@ impl fmt::Display for Line<'_> {
     }
 }
 
+/// The file that an assembly starts from.
+pub struct Root {
+    /// Its includes are looked for beside this. `None` is for a text that bchdl itself wrote.
+    pub path: Option<PathBuf>,
+    pub name: String,
+    pub text: text::Text,
+}
+
+impl Root {
+    pub fn open(path: &Path) -> Result<Self, text::Error> {
+        let name = text::printable(&path.to_string_lossy());
+        Ok(Self { text: text::read(path)?, path: Some(path.into()), name })
+    }
+
+    pub fn built_in(name: &str, content: String) -> Self {
+        Self { path: None, name: name.into(), text: text::Text { content, legacy: false } }
+    }
+}
+
 #[derive(Default)]
 pub struct Sources {
     files: Vec<Rc<File>>,
 }
 
 impl Sources {
-    pub fn open(&mut self, path: &Path) -> Result<Rc<File>, text::Error> {
-        let text::Text { content, legacy } = text::read(path)?;
-        let name = text::printable(&path.to_string_lossy());
-        Ok(self.add(Some(path.into()), name, content, legacy))
+    pub fn open(&mut self, root: &Root) -> Rc<File> {
+        self.add(root.path.clone(), root.name.clone(), root.text.content.clone(), root.text.legacy)
+    }
+
+    /// The built-in library, or a file that has been opened, seems to have a macro of this name.
+    pub fn may_define(&self, name: &str) -> bool {
+        let texts = self.files.iter().map(|file| &*file.text);
+        let mut lines = texts.chain(library::files().map(|file| file.1)).flat_map(str::lines);
+        lines.any(|line| line.split_whitespace().take(2).eq([".def", name]))
     }
 
     pub fn built_in(&mut self, (name, text): library::File) -> Rc<File> {
@@ -82,12 +106,15 @@ impl Sources {
             return Err(format!("more than {} files are included, the limit", limits::INCLUDES));
         }
         let file = match &from.path {
-            None => library::part(name).map(|part| self.built_in(part)),
+            None => library::part(if name == "lib" { "lib.bbj" } else { name })
+                .map(|part| self.built_in(part)),
             Some(path) => {
                 let folders = folders.iter().map(PathBuf::as_path);
                 let places = path.parent().into_iter().chain(folders).chain([Path::new("")]);
                 match places.map(|folder| folder.join(name)).find(|path| path.is_file()) {
-                    Some(path) => Some(self.open(&path).map_err(|error| error.to_string())?),
+                    Some(path) => {
+                        Some(self.open(&Root::open(&path).map_err(|error| error.to_string())?))
+                    }
                     None => {
                         matches!(name, "lib" | "lib.bbj").then(|| self.built_in(library::ENTRY))
                     }
@@ -108,12 +135,16 @@ impl Sources {
         })
     }
 
-    pub fn paths(&self) -> impl Iterator<Item = &Path> {
-        self.files.iter().filter_map(|file| file.path.as_deref())
+    fn file_of(&self, span: Span) -> &File {
+        &self.files[self.files.partition_point(|file| file.base <= span.start) - 1]
+    }
+
+    pub fn is_built_in(&self, span: Span) -> bool {
+        self.file_of(span).path.is_none()
     }
 
     pub fn line(&self, span: Span) -> Line<'_> {
-        let file = &self.files[self.files.partition_point(|file| file.base <= span.start) - 1];
+        let file = self.file_of(span);
         let starts = file.line_starts.get_or_init(|| {
             let later = file.text.match_indices('\n').map(|(at, _)| at as u32 + 1);
             [0].into_iter().chain(later).collect()

@@ -1,6 +1,8 @@
 //! A program as it was written.
 
-use rustc_hash::FxHashMap;
+use std::rc::Rc;
+
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::diagnostic::Diagnostic;
 use super::names::{Name, Names};
@@ -25,10 +27,52 @@ pub enum Expr {
     Offset(ExprId, ExprId),
     Binary(Operator, ExprId, ExprId),
     /// `=V`: the address of a cell that holds the value.
-    Cell(ExprId),
+    Cell(ExprId, Author),
     /// The address of this one of [`Syntax::texts`].
-    Text(u32),
+    Text(u32, Author),
+    /// `@V`: whether the value is sure to start a word.
+    IsCell(ExprId),
     AddressBits,
+}
+
+/// Who wrote a literal. The two share none, so a program that writes to one cannot harm a library.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Author {
+    Program,
+    Library,
+}
+
+/// Where on its line a word stands.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Slot {
+    A,
+    B,
+    C,
+    /// After `%word` or `%string`.
+    Data,
+    /// Made by `%space` or `%align`.
+    Padding,
+}
+
+/// What a macro says that an argument is.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Usage {
+    Reads,
+    Writes,
+    /// A cell of which one bit is read, so that the port will do too.
+    Tests,
+    /// The first cell of a string that ends with 0.
+    Text,
+    Number,
+    Target,
+    /// A target that may come back to the next line.
+    Calls,
+}
+
+pub struct Declaration {
+    pub usage: Usage,
+    pub parameters: Vec<Name>,
+    pub range: Option<(Operand, Operand)>,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -39,7 +83,7 @@ pub struct Operand {
 
 pub enum Statement {
     Label(Name, Span),
-    Word(Operand),
+    Word(Operand, Slot),
     Call(Box<Call>),
     Constant(Box<(Name, Operand)>),
     Repeat(Box<Repeat>),
@@ -47,18 +91,22 @@ pub enum Statement {
     Space(Operand),
     Align(Operand),
     Reach(Operand),
-    Assert(Box<(Operand, String)>),
+    Assert(Box<(Operand, Rc<str>)>),
+    Declare(Box<Declaration>),
+    /// `%pins`
+    Pins(Span),
 }
 
 pub struct Call {
     pub name: Name,
-    pub arguments: Vec<ExprId>,
+    pub arguments: Vec<Operand>,
     pub span: Span,
 }
 
 /// Statements whose labels are fresh each time that they are expanded.
 pub struct Scope {
-    pub labels: Vec<Name>,
+    /// Each with the number of lines that define it, in all branches together.
+    pub labels: Vec<(Name, u32)>,
     pub body: Vec<Statement>,
 }
 
@@ -71,8 +119,18 @@ pub struct Repeat {
 
 /// The first branch whose condition holds is taken; `%else` has no condition.
 pub struct If {
-    pub branches: Vec<(Option<Operand>, Vec<Statement>)>,
+    pub branches: Vec<Branch>,
 }
+
+pub struct Branch {
+    /// The position of its directive, which also tells branches apart.
+    pub id: u32,
+    pub condition: Option<Operand>,
+    pub scope: Scope,
+}
+
+/// The branches that an expansion passed over.
+pub type Skipped = FxHashSet<u32>;
 
 pub struct Macro {
     pub span: Span,
@@ -86,17 +144,20 @@ pub struct Macro {
 pub struct Routine {
     pub name: Name,
     pub span: Span,
+    /// How many statements at the start hold the labels that are its own for certain. Those further
+    /// on yield to another routine's.
+    pub head: usize,
     pub body: Vec<Statement>,
 }
 
 /// What a name outside every macro stands for.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Global {
     Label,
     /// A label of this one of [`Syntax::routines`].
     InRoutine(u32),
-    /// A constant that gets its value where it stands.
-    PlacedConstant,
+    /// A constant that gets its value where it stands, which may be in a routine.
+    PlacedConstant(Option<u32>),
     /// This one of [`Syntax::constants`], which has its value everywhere. `default` gives way to a program's.
     Constant {
         index: u32,
@@ -112,10 +173,17 @@ impl Globals {
         *self.0.get(name.index())?
     }
 
-    pub fn slot(&mut self, name: Name) -> &mut Option<Global> {
+    fn slot(&mut self, name: Name) -> &mut Option<Global> {
         self.0.resize(self.0.len().max(name.index() + 1), None);
         &mut self.0[name.index()]
     }
+}
+
+/// A constant outside every block.
+pub struct Constant {
+    pub name: Name,
+    pub value: Operand,
+    pub default: bool,
 }
 
 #[derive(Default)]
@@ -128,7 +196,8 @@ pub struct Syntax {
     pub main: Vec<Statement>,
     pub macros: FxHashMap<Name, Macro>,
     pub routines: Vec<Routine>,
-    pub constants: Vec<Operand>,
+    pub constants: Vec<Constant>,
+    pub read_only: FxHashSet<Name>,
     pub globals: Globals,
     pub warnings: Vec<Diagnostic>,
 }
@@ -138,12 +207,28 @@ impl Syntax {
         self.exprs[id.0 as usize]
     }
 
-    /// Makes `name` a constant that has its value everywhere, unless it is something already.
-    pub fn declare_constant(&mut self, name: Name, value: Operand, default: bool) {
-        self.globals
-            .slot(name)
-            .get_or_insert(Global::Constant { index: self.constants.len() as u32, default });
-        self.constants.push(value);
+    /// Works out what each name outside the macros stands for, without the `skipped` branches.
+    pub fn declare_globals(&mut self, skipped: &Skipped) {
+        let mut globals = Globals::default();
+        for (index, &Constant { name, default, .. }) in (0..).zip(&self.constants) {
+            globals.slot(name).get_or_insert(Global::Constant { index, default });
+        }
+        let routines = (0..).zip(&self.routines).flat_map(|(index, routine)| {
+            let (head, rest) = routine.body.split_at(routine.head);
+            [(head, Some(index), true), (rest, Some(index), false)]
+        });
+        for (body, routine, certain) in routines.chain([(&self.main[..], None, true)]) {
+            visit_scope(body, skipped, &mut |statement| match statement {
+                Statement::Label(name, _) if certain || globals.get(*name).is_none() => {
+                    *globals.slot(*name) = Some(routine.map_or(Global::Label, Global::InRoutine));
+                }
+                Statement::Constant(constant) => {
+                    globals.slot(constant.0).get_or_insert(Global::PlacedConstant(routine));
+                }
+                _ => {}
+            });
+        }
+        self.globals = globals;
     }
 
     pub fn find_macro(&self, name: Name) -> Option<(Name, &Macro)> {
@@ -178,30 +263,36 @@ impl Syntax {
 
 impl Global {
     pub fn is_constant(self) -> bool {
-        matches!(self, Self::PlacedConstant | Self::Constant { .. })
+        matches!(self, Self::PlacedConstant(_) | Self::Constant { .. })
     }
 }
 
-/// Calls `visit` on the statements of `body`, and on those in the branches of its `%if`s.
-pub fn visit_scope<'a>(body: &'a [Statement], visit: &mut impl FnMut(&'a Statement)) {
+/// Calls `visit` on the statements of `body`, and on those in its branches that are not `skipped`.
+pub fn visit_scope<'a>(
+    body: &'a [Statement],
+    skipped: &Skipped,
+    visit: &mut impl FnMut(&'a Statement),
+) {
     for statement in body {
         visit(statement);
         if let Statement::If(choice) = statement {
-            choice.branches.iter().for_each(|(_, branch)| visit_scope(branch, visit));
+            for branch in choice.branches.iter().filter(|branch| !skipped.contains(&branch.id)) {
+                visit_scope(&branch.scope.body, skipped, visit);
+            }
         }
     }
 }
 
 impl Scope {
     pub fn new(body: Vec<Statement>) -> Self {
-        let mut labels = Vec::new();
-        visit_scope(&body, &mut |statement| {
+        let mut names = Vec::new();
+        visit_scope(&body, &Skipped::default(), &mut |statement| {
             if let Statement::Label(name, _) = statement {
-                labels.push(*name);
+                names.push(*name);
             }
         });
-        labels.sort_unstable();
-        labels.dedup();
+        names.sort_unstable();
+        let labels = names.chunk_by(Name::eq).map(|same| (same[0], same.len() as u32)).collect();
         Self { labels, body }
     }
 }

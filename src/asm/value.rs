@@ -55,6 +55,15 @@ impl Operator {
         }
         .ok_or(OVERFLOW)
     }
+
+    /// The result, if the left side decides it alone.
+    pub fn decided_by(self, left: i128) -> Option<i128> {
+        match self {
+            Self::Both if left == 0 => Some(0),
+            Self::Either if left != 0 => Some(1),
+            _ => None,
+        }
+    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -65,6 +74,41 @@ pub struct NodeId(pub u32);
 pub struct Value {
     pub base: Base,
     pub offset: i128,
+    pub sort: Sort,
+}
+
+/// What a value was made from. It changes no word, but it tells `65` from a cell at address 65.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Sort {
+    Number,
+    /// `?`, or a label that is not on demand.
+    Label,
+    /// A label on demand.
+    Routine,
+    /// A label that `%readonly` names.
+    ReadOnly,
+    /// `=V`
+    Literal,
+    /// `"text"`
+    Text,
+    /// A constant from further down, or addresses in a calculation.
+    Unknown,
+}
+
+impl Sort {
+    pub fn is_address(self) -> bool {
+        !matches!(self, Self::Number | Self::Unknown)
+    }
+
+    fn of(operator: Operator, a: Self, b: Self) -> Self {
+        match (operator, a, b) {
+            (_, Self::Number, Self::Number) => Self::Number,
+            (Operator::Add | Operator::Subtract, sort, Self::Number)
+            | (Operator::Add, Self::Number, sort) => sort,
+            (Operator::Subtract, ..) if a.is_address() && b.is_address() => Self::Number,
+            _ => Self::Unknown,
+        }
+    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -77,7 +121,11 @@ pub enum Base {
 
 impl Value {
     pub fn known(offset: i128) -> Self {
-        Self { base: Base::Zero, offset }
+        Self { base: Base::Zero, offset, sort: Sort::Number }
+    }
+
+    pub fn with_sort(self, sort: Sort) -> Self {
+        Self { sort, ..self }
     }
 }
 
@@ -91,6 +139,8 @@ pub enum Node {
     Literal(u32),
     Sum(NodeId, i128),
     Binary(Operator, NodeId, NodeId),
+    /// The right side of `&&` or `||`, which is an error only if the left side leaves it a say.
+    Failed,
 }
 
 /// Why a node has no value.
@@ -100,35 +150,66 @@ pub enum Failure {
 }
 
 #[derive(Default)]
-pub struct Nodes(Vec<Node>);
+pub struct Nodes {
+    nodes: Vec<Node>,
+    sorts: Vec<Sort>,
+}
 
 impl Nodes {
     pub fn len(&self) -> usize {
-        self.0.len()
+        self.nodes.len()
     }
 
-    pub fn push(&mut self, node: Node) -> NodeId {
-        self.0.push(node);
-        NodeId(self.0.len() as u32 - 1)
+    pub fn push(&mut self, node: Node, sort: Sort) -> NodeId {
+        self.nodes.push(node);
+        self.sorts.push(sort);
+        NodeId(self.nodes.len() as u32 - 1)
     }
 
     pub fn get(&self, id: NodeId) -> Node {
-        self.0[id.0 as usize]
+        self.nodes[id.0 as usize]
     }
 
     pub fn set(&mut self, id: NodeId, node: Node) {
-        self.0[id.0 as usize] = node;
+        self.nodes[id.0 as usize] = node;
     }
 
-    pub fn value(&self, id: NodeId) -> Value {
-        match self.get(id) {
-            Node::Known(number) => Value::known(number),
-            _ => Value { base: Base::Node(id), offset: 0 },
+    /// Gives an open node its `value`, which must have landed.
+    pub fn define(&mut self, id: NodeId, value: Value) {
+        self.set(id, Self::node(value));
+        if self.sorts[id.0 as usize] == Sort::Unknown {
+            self.sorts[id.0 as usize] = value.sort;
         }
     }
 
-    /// `value` must have landed.
-    pub fn node(value: Value) -> Node {
+    pub fn value(&self, id: NodeId) -> Value {
+        let sort = self.sorts[id.0 as usize];
+        match self.get(id) {
+            Node::Known(number) => Value::known(number).with_sort(sort),
+            _ => Value { base: Base::Node(id), offset: 0, sort },
+        }
+    }
+
+    /// `value` is sure to be the address of a word of `bits` bits, whatever the layout will be.
+    pub fn starts_a_word(&self, value: Value, bits: i128) -> bool {
+        let Base::Node(mut id) = value.base else {
+            return value.base == Base::Zero && value.offset >= 0 && value.offset % bits == 0;
+        };
+        let mut offset = value.offset;
+        for _ in 0..self.len() {
+            match self.get(id) {
+                Node::Sum(next, more) => (id, offset) = (next, offset.wrapping_add(more)),
+                Node::Known(more) => return offset.wrapping_add(more) % bits == 0,
+                Node::Open(..) | Node::Literal(_) => {
+                    return self.sorts[id.0 as usize].is_address() && offset % bits == 0;
+                }
+                Node::Binary(..) | Node::Failed => break,
+            }
+        }
+        false
+    }
+
+    fn node(value: Value) -> Node {
         match value.base {
             Base::Node(id) => Node::Sum(id, value.offset),
             Base::Zero | Base::Landing => Node::Known(value.offset),
@@ -138,12 +219,13 @@ impl Nodes {
     /// `value` must have landed.
     pub fn store(&mut self, value: Value) -> NodeId {
         match value {
-            Value { base: Base::Node(id), offset: 0 } => id,
-            _ => self.push(Self::node(value)),
+            Value { base: Base::Node(id), offset: 0, .. } => id,
+            _ => self.push(Self::node(value), value.sort),
         }
     }
 
     pub fn apply(&mut self, operator: Operator, a: Value, b: Value) -> Result<Value, &'static str> {
+        let sort = Sort::of(operator, a.sort, b.sort);
         let base = match (operator, a.base, b.base) {
             (_, Base::Zero, Base::Zero) => Base::Zero,
             (Operator::Add | Operator::Subtract, base, Base::Zero)
@@ -156,10 +238,19 @@ impl Nodes {
             }
             _ => {
                 let node = Node::Binary(operator, self.store(a), self.store(b));
-                return Ok(Value { base: Base::Node(self.push(node)), offset: 0 });
+                return Ok(Value { base: Base::Node(self.push(node, sort)), offset: 0, sort });
             }
         };
-        Ok(Value { base, offset: operator.apply(a.offset, b.offset)? })
+        Ok(Value { base, offset: operator.apply(a.offset, b.offset)?, sort })
+    }
+
+    /// The number that `value` comes to, if it has one by now.
+    pub fn number(&mut self, value: Value) -> Option<i128> {
+        match value.base {
+            Base::Zero => Some(value.offset),
+            Base::Landing => None,
+            Base::Node(id) => self.solve(id).ok()?.checked_add(value.offset),
+        }
     }
 
     /// Works out `root` and all that it needs, without recursion.
@@ -179,8 +270,12 @@ impl Nodes {
                 }
                 Node::Sum(a, offset) => known(a).map(|a| Operator::Add.apply(a, offset)),
                 Node::Binary(operator, a, b) => {
-                    known(a).and_then(|a| Ok(operator.apply(a, known(b)?)))
+                    known(a).and_then(|a| match operator.decided_by(a) {
+                        Some(result) => Ok(Ok(result)),
+                        None => Ok(operator.apply(a, known(b)?)),
+                    })
                 }
+                Node::Failed => Ok(Err("the right side of `&&` or `||` has no value here")),
             };
             match result {
                 Ok(number) => {

@@ -5,7 +5,7 @@ use clap::ValueEnum;
 
 use super::Exit;
 use super::program::{self, Flags, PROGRAM_HELP};
-use super::streams::{self, say};
+use super::streams::{self};
 use crate::asm::listing;
 use crate::machine::write::{self, Format};
 
@@ -36,7 +36,7 @@ impl Args {
         let program = self.flags.load(&self.program)?;
         let (image, map) = (&program.image, &program.map);
         if image.words.is_empty() {
-            say!("warning: {} makes no words", self.program.display());
+            self.flags.warn([format!("warning: {} makes no words", self.program.display())])?;
         }
         let length = match self.flags.words {
             Some(words) => image.shape(words)?.words(),
@@ -44,9 +44,6 @@ impl Args {
         };
         let implied = || Format::from_str(&program::extension(self.output.as_ref()?), true).ok();
         let format = self.format.or_else(implied).unwrap_or(Format::Dec);
-        for output in [&self.output, &self.listing, &self.symbols] {
-            program.protect(output.as_deref())?;
-        }
         // No file is replaced until all of them are written.
         let mut drafts = Vec::new();
         if let Some(path) = &self.listing {

@@ -7,7 +7,6 @@ use clap::builder::PossibleValuesParser;
 
 use super::hardware::Uart;
 use super::program::Flags;
-use super::streams::say;
 use crate::fpga::{Board, Device, Feed, Pins, Plan, Request};
 use crate::host::text;
 use crate::hw::Contents;
@@ -51,7 +50,7 @@ pub fn named(name: Option<&str>) -> Option<Board> {
 
 impl BoardFlags {
     /// `None` if the flags name no board.
-    pub fn board(&self) -> Result<Option<Board>> {
+    pub fn board(&self, flags: &Flags) -> Result<Option<Board>> {
         let pins = match &self.pcf {
             Some(path) => Some(Pins::parse(
                 &text::printable(&path.to_string_lossy()),
@@ -59,7 +58,9 @@ impl BoardFlags {
             )?),
             None => None,
         };
-        pins.iter().flat_map(|pins| &pins.warnings).for_each(|warning| say!("warning: {warning}"));
+        flags.warn(
+            pins.iter().flat_map(|pins| &pins.warnings).map(|text| format!("warning: {text}")),
+        )?;
         let board = match (named(self.board.as_deref()), pins) {
             (Some(known), None) => Some(known),
             (Some(Board { name, device, package, oscillator_hz, programmer, .. }), Some(pins)) => {

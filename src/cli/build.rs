@@ -46,8 +46,8 @@ pub struct Job {
 
 impl Job {
     pub fn plan(&self) -> Result<Plan> {
-        let board = self.board.board()?.context("name a board with --board")?;
-        let image = self.flags.load_runnable(&self.program)?.image;
+        let board = self.board.board(&self.flags)?.context("name a board with --board")?;
+        let image = self.flags.load_for(&self.program, Some(&board))?.image;
         board::plan(board, &self.flags, &self.uart, Contents::Image(image), self.spram)
     }
 

@@ -63,7 +63,6 @@ impl Args {
             "--verilog needs --sim icarus or --sim verilator"
         );
         let program = self.flags.load_runnable(&self.program)?;
-        program.protect(self.vcd.as_deref())?;
         let shape = hardware::shape(&self.flags, &program.image, self.spram)?;
         let verilog = self.verilog.as_deref().map(text::read).transpose()?.map(|text| text.content);
         let setup = Setup {
@@ -75,11 +74,12 @@ impl Args {
         };
 
         let cosim = Cosim::new(self.sim, &setup, self.max_steps.unwrap_or(u64::MAX))?;
-        let file = self.vcd.as_deref().map(TraceFile::create).transpose()?;
+        let mut file = self.vcd.as_deref().map(TraceFile::create).transpose()?;
         let cycles = self.vcd_cycles.unwrap_or(0..u64::MAX);
-        let trace = file.clone().map(|file| Trace::new(LineWriter::new(file), &setup, cycles));
+        let trace = file.as_mut().map(|file| Trace::new(LineWriter::new(file), &setup, cycles));
         let mut trace = trace.transpose().map_err(cosim::Error::Trace)?;
         let outcome = cosim.run(&mut io::stdin().lock(), &mut io::stdout().lock(), trace.as_mut());
+        drop(trace);
         if !matches!(outcome, Err(cosim::Error::Trace(_))) {
             file.map(TraceFile::keep).transpose()?;
         }

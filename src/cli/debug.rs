@@ -1,6 +1,6 @@
 use std::io::{self, IsTerminal, Write};
 use std::path::PathBuf;
-use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::atomic::AtomicBool;
 
 use anyhow::{Context, Result, bail};
 use rustyline::DefaultEditor;
@@ -9,7 +9,7 @@ use rustyline::error::ReadlineError;
 use super::Exit;
 use super::program::{Flags, PROGRAM_HELP};
 use super::streams::say;
-use crate::host::text;
+use crate::host::{signal, text};
 use crate::inspect::{self, Debugger, Flow};
 use crate::machine::Machine;
 
@@ -55,8 +55,7 @@ impl Args {
             Some(path) => text::read_bytes(path, MOST_INPUT)?,
             None => Vec::new(),
         };
-        ctrlc::set_handler(|| INTERRUPTED.store(true, Ordering::Relaxed))
-            .context("cannot catch Ctrl-C")?;
+        signal::divert_ctrl_c(&INTERRUPTED);
         let mut out = io::stdout();
         let mut debugger = Debugger::new(&program.map, &start, input, &INTERRUPTED, &mut out)?;
 

@@ -1,8 +1,8 @@
 use std::path::PathBuf;
 
-use anyhow::Result;
+use anyhow::{Result, ensure};
 
-use super::program::Flags;
+use super::program::{self, Flags};
 use super::{Exit, streams};
 use crate::asm::deps;
 
@@ -27,16 +27,16 @@ pub struct Args {
 
 impl Args {
     pub fn run(self) -> Result<Exit> {
+        let mut root = None;
         if let Some(path) = &self.program {
-            let program = self.flags.load(path)?;
-            anyhow::ensure!(
-                program.map.main_file().is_some(),
-                "{} is an image, which has no macros",
+            ensure!(
+                program::is_source(path),
+                "{} is not a source, so it has no macros",
                 path.display()
             );
-            program.protect(self.output.as_deref())?;
+            self.flags.assemble(root.insert(program::read_source(path)?), None)?;
         }
-        let graph = deps::dot(self.program.as_deref(), &self.flags.options(), self.all)?;
+        let graph = deps::dot(root.as_ref(), &self.flags.options(), self.all)?;
         streams::deliver(self.output.as_deref(), |out| out.write_all(graph.as_bytes()))?;
         Ok(Exit::Done)
     }

@@ -5,10 +5,11 @@ use anyhow::Result;
 use super::Exit;
 use super::board::{self, BoardFlags};
 use super::hardware::{self, Uart};
-use super::program::{Flags, PROGRAM_HELP, Program};
+use super::program::{Flags, PROGRAM_HELP};
 use super::streams::{self, say};
+use crate::fpga::Board;
 use crate::hw::{self, Contents, Design, Ports};
-use crate::machine::{Image, read};
+use crate::machine::Image;
 
 #[derive(Clone, Copy, PartialEq, Eq, clap::ValueEnum)]
 enum Top {
@@ -48,12 +49,13 @@ pub struct Args {
 
 impl Args {
     pub fn run(self) -> Result<Exit> {
-        let image = self.image()?;
+        let board = self.board.board(&self.flags)?;
+        let image = self.image(board.as_ref())?;
         let contents = match &self.init {
             Some(path) => Contents::File(path.as_os_str().as_encoded_bytes().into()),
             None => Contents::Image(image.clone()),
         };
-        let (verilog, spram) = if let Some(board) = self.board.board()? {
+        let (verilog, spram) = if let Some(board) = board {
             let plan = board::plan(board, &self.flags, &self.uart, contents, self.spram)?;
             image.shape(plan.shape.words() as u64)?;
             (plan.verilog(plan.clocks[0]), plan.spram)
@@ -79,14 +81,11 @@ impl Args {
     }
 
     /// What the memory must hold. A file for `--init` may be written later.
-    fn image(&self) -> Result<Image> {
-        let width = self.flags.width;
-        let program = match (&self.program, &self.init) {
-            (Some(path), _) => self.flags.load_runnable(path)?,
-            (None, Some(path)) if path.is_file() => Program::bare(path, read::hex(path, width)?),
-            (None, _) => return Ok(hw::echo(width)),
-        };
-        program.protect(self.output.as_deref())?;
-        Ok(program.image)
+    fn image(&self, board: Option<&Board>) -> Result<Image> {
+        Ok(match (&self.program, &self.init) {
+            (Some(path), _) => self.flags.load_for(path, board)?.image,
+            (None, Some(path)) if path.is_file() => self.flags.read_hex(path)?,
+            (None, _) => hw::echo(self.flags.width),
+        })
     }
 }

@@ -8,6 +8,8 @@ mod console;
 mod cosim;
 mod debug;
 mod deps;
+mod doc;
+mod examples;
 mod flash;
 mod generate;
 mod hardware;
@@ -23,7 +25,10 @@ use std::process::ExitCode;
 
 use clap::{Parser, Subcommand};
 
+use crate::host::signal;
 use streams::say;
+
+const STACK_BYTES: usize = 32 << 20;
 
 /// A computer whose only instruction copies one bit and jumps: Oleg Mazonka's BitBitJump
 #[derive(Parser)]
@@ -43,6 +48,9 @@ Exit status:
 
 #[derive(Subcommand)]
 enum Command {
+    New(examples::New),
+    Examples(examples::Args),
+    Doc(doc::Args),
     Asm(asm::Args),
     Run(run::Args),
     Debug(debug::Args),
@@ -70,7 +78,20 @@ enum Exit {
 
 /// Runs the command that the process's arguments name.
 pub fn main() -> ExitCode {
+    // The deepest nesting that a source may have needs more stack than some systems give.
+    let worker = std::thread::Builder::new().stack_size(STACK_BYTES);
+    let exit = match signal::catch().and_then(|()| worker.spawn(run)) {
+        Ok(worker) => worker.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)),
+        Err(cause) => report(&anyhow::Error::new(cause).context("cannot start")),
+    };
+    ExitCode::from(exit as u8)
+}
+
+fn run() -> Exit {
     let result = match Cli::parse().command {
+        Command::New(args) => args.run(),
+        Command::Examples(args) => args.run(),
+        Command::Doc(args) => args.run(),
         Command::Asm(args) => args.run(),
         Command::Run(args) => args.run(),
         Command::Debug(args) => args.run(),
@@ -85,7 +106,7 @@ pub fn main() -> ExitCode {
         Command::Completions(args) => args.run(),
         Command::Man(args) => args.run(),
     };
-    ExitCode::from(result.unwrap_or_else(|error| report(&error)) as u8)
+    result.unwrap_or_else(|error| report(&error))
 }
 
 fn report(error: &anyhow::Error) -> Exit {
@@ -94,7 +115,7 @@ fn report(error: &anyhow::Error) -> Exit {
         return Exit::Done;
     }
     match error.downcast_ref() {
-        Some(crate::asm::Error::Source(rendered)) => say!("{rendered}"),
+        Some(crate::asm::Error(rendered)) => say!("{rendered}"),
         _ => say!("error: {error:#}"),
     }
     Exit::Failed

@@ -6,11 +6,13 @@ use anyhow::{Result, bail, ensure};
 
 use super::Exit;
 use super::streams::{self, say};
-use crate::asm::{self, SourceMap};
+use crate::asm::{self, Assembly, Root, SourceMap, Stray};
+use crate::fpga::Board;
+use crate::host::text;
 use crate::inspect;
 use crate::machine::{End, Fault, Image, Shape, Status, Width, read};
 
-pub const PROGRAM_HELP: &str = "A source (.bbj) or an image (.dec, .run, .hex)";
+pub const PROGRAM_HELP: &str = "A source (.bbj, or - for stdin) or an image (.dec, .run, .hex)";
 
 #[derive(clap::Args)]
 pub struct Flags {
@@ -23,12 +25,19 @@ pub struct Flags {
     /// A folder in which to look for included files; may be repeated
     #[arg(short = 'I', value_name = "DIR")]
     include: Vec<PathBuf>,
+    /// Link the library for size, not for steps [default: only if the program would not fit]
+    #[arg(long)]
+    compact: bool,
+    /// Make any warning an error
+    #[arg(long)]
+    deny_warnings: bool,
 }
 
 pub struct Program {
-    pub path: PathBuf,
     pub image: Image,
     pub map: SourceMap,
+    strays: Vec<Stray>,
+    deny_warnings: bool,
 }
 
 impl Flags {
@@ -36,31 +45,82 @@ impl Flags {
         asm::Options {
             width: self.width,
             include_folders: self.include.clone(),
+            compact: self.compact,
             colour: streams::colour(),
         }
     }
 
+    /// Prints rendered warnings, which `--deny-warnings` makes an error.
+    pub fn warn(&self, warnings: impl IntoIterator<Item = String>) -> Result<()> {
+        let count = warnings.into_iter().inspect(|warning| say!("{warning}")).count();
+        ensure!(count == 0 || !self.deny_warnings, "--deny-warnings allows no warning");
+        Ok(())
+    }
+
+    /// Takes the compact form if only that fits the width, or a memory of `room` words.
+    pub fn assemble(&self, root: &Root, room: Option<u64>) -> Result<Assembly> {
+        let fits =
+            |assembly: &Assembly| room.is_none_or(|room| assembly.image.words.len() as u64 <= room);
+        let mut result = asm::assemble(root, &self.options());
+        let too_big = result.as_ref().map_or(self.width.bits() == 16, |assembly| !fits(assembly));
+        if too_big
+            && !self.compact
+            && let Ok(small) =
+                asm::assemble(root, &asm::Options { compact: true, ..self.options() })
+            && fits(&small)
+        {
+            say!(
+                "note: the program fits {} words only when compact, so it is linked with --compact: {} words, and more steps",
+                room.unwrap_or(self.width.addressable_words()),
+                small.image.words.len()
+            );
+            result = Ok(small);
+        }
+        let mut assembly = result?;
+        self.warn(std::mem::take(&mut assembly.warnings))?;
+        Ok(assembly)
+    }
+
+    pub fn read_hex(&self, path: &Path) -> Result<Image> {
+        let (image, shown) = read::hex(path, self.width)?;
+        let (name, width) = (path.display(), self.width);
+        self.warn(shown.map(|shown| {
+            format!("warning: {name} is read at width {width}\n{}", read::other_width(shown))
+        }))?;
+        Ok(image)
+    }
+
     pub fn load(&self, path: &Path) -> Result<Program> {
-        Ok(match extension(path).as_str() {
-            "dec" | "run" => Program::bare(path, read::decimal(path, self.width)?),
-            "hex" => Program::bare(path, read::hex(path, self.width)?),
-            "bin" | "flash" | "ihex" | "memb" | "mif" => {
-                bail!(
-                    "{} is in a format that bchdl only writes; give it a .bbj, .dec, .run or .hex file",
-                    path.display()
-                )
+        self.load_within(path, self.words)
+    }
+
+    fn load_within(&self, path: &Path, room: Option<u64>) -> Result<Program> {
+        let bare = |image: Image| (SourceMap::empty(image.width), image, Vec::new());
+        let (map, image, strays) = match extension(path).as_str() {
+            _ if is_source(path) => {
+                let Assembly { image, map, strays, .. } =
+                    self.assemble(&read_source(path)?, room)?;
+                (map, image, strays)
             }
-            _ => {
-                let assembly = asm::assemble(path, &self.options())?;
-                assembly.warnings.iter().for_each(|warning| say!("{warning}"));
-                Program { path: path.into(), image: assembly.image, map: assembly.map }
-            }
-        })
+            "dec" | "run" => bare(read::decimal(path, self.width)?),
+            "hex" => bare(self.read_hex(path)?),
+            _ => bail!(
+                "{} is in a format that bchdl only writes; give it a .bbj, .dec, .run or .hex file",
+                path.display()
+            ),
+        };
+        Ok(Program { image, map, strays, deny_warnings: self.deny_warnings })
     }
 
     /// Loads a program that is going to run.
     pub fn load_runnable(&self, path: &Path) -> Result<Program> {
-        let program = self.load(path)?;
+        self.load_for(path, None)
+    }
+
+    /// Loads a program that is going to run, perhaps on a board.
+    pub fn load_for(&self, path: &Path, board: Option<&Board>) -> Result<Program> {
+        let program =
+            self.load_within(path, self.words.or(board.map(|board| board.most_words(self.width))))?;
         ensure!(!program.image.words.is_empty(), "{} holds no instructions", path.display());
         Ok(program)
     }
@@ -75,26 +135,26 @@ pub fn extension(path: &Path) -> String {
     path.extension().unwrap_or_default().to_string_lossy().to_lowercase()
 }
 
-impl Program {
-    /// An image that was read from `path`, and has no source.
-    pub fn bare(path: &Path, image: Image) -> Self {
-        Self { path: path.into(), map: SourceMap::empty(image.width), image }
-    }
+pub fn is_source(path: &Path) -> bool {
+    !["dec", "run", "hex", "bin", "flash", "ihex", "memb", "mif"]
+        .contains(&extension(path).as_str())
+}
 
-    /// Refuses to write `output` over a file that the program was read from.
-    pub fn protect(&self, output: Option<&Path>) -> Result<()> {
-        let Some(target) =
-            output.and_then(|path| path.canonicalize().ok()).filter(|path| path.is_file())
-        else {
-            return Ok(());
-        };
-        let mut inputs = self.map.paths().chain([self.path.as_path()]);
-        match inputs.find(|input| input.canonicalize().is_ok_and(|input| input == target)) {
-            Some(input) => {
-                bail!("the output would overwrite {}, which is an input", input.display())
-            }
-            None => Ok(()),
-        }
+pub fn read_source(path: &Path) -> Result<Root> {
+    Ok(match path == "-" {
+        true => Root { path: Some(path.into()), name: "<stdin>".into(), text: text::read_stdin()? },
+        false => Root::open(path)?,
+    })
+}
+
+impl Program {
+    /// How the program left its code, if that is where the run has been.
+    fn stray(&self, status: Status) -> Option<&Stray> {
+        let [pc, caller] =
+            [status.pc, status.caller].map(|address| self.image.width.word_of(address));
+        let astray = self.map.is_data(pc) || self.map.is_data(caller) || pc >= self.map.words();
+        let left_at = |stray: &&Stray| stray.from == caller;
+        self.strays.iter().find(left_at).or(self.strays.first().filter(|_| astray))
     }
 
     /// Says how a run ended, unless it halted cleanly.
@@ -108,11 +168,22 @@ impl Program {
                         status.partial_bits
                     );
                 }
-                Exit::Done
+                if status.partial_bits > 0 && self.deny_warnings {
+                    Exit::Failed
+                } else {
+                    Exit::Done
+                }
             }
             Some(End::Fault(fault)) => {
                 say!("error: fault at step {}: {fault}\n{}", status.steps, place());
                 match fault {
+                    _ if let Some(Stray { from, cause }) = self.stray(status) => {
+                        let line = self.map.outer_line(*from).map(|line| format!(" after {line}"));
+                        say!(
+                            "The program {cause}{}. End its code with `.halt` or a jump.",
+                            line.unwrap_or_default()
+                        )
+                    }
                     Fault::JumpUnaligned(_) => {
                         say!("`bchdl run --unaligned` allows such a jump; the hardware does not.")
                     }

@@ -7,12 +7,13 @@ use std::path::Path;
 use anyhow::{Context, Result};
 
 use crate::host::output::{self, Output};
+use crate::host::signal::Guard;
 
 /// Prints a line on stderr. Unlike `eprintln!`, it does not panic if stderr is closed.
 macro_rules! say {
     ($($argument:tt)*) => {{
-        use std::io::Write;
-        let _ = writeln!(std::io::stderr(), $($argument)*);
+        let line = format!($($argument)*) + "\n";
+        let _ = std::io::Write::write_all(&mut std::io::stderr(), line.as_bytes());
     }};
 }
 pub(super) use say;
@@ -42,9 +43,22 @@ pub fn deliver(
     }
 }
 
-/// Writes a file that is not committed yet.
-pub fn draft(path: &Path, write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Result<Output> {
-    let mut file = Output::create(path)?;
+/// A file that is written, and not committed yet.
+pub struct Draft(Output, #[expect(dead_code, reason = "it acts by being alive")] Guard);
+
+impl Draft {
+    pub fn commit(self) -> Result<(), output::Error> {
+        self.0.commit()
+    }
+}
+
+pub fn draft(path: &Path, write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Result<Draft> {
+    let (mut file, guard) = Output::create(path)?;
     write(&mut file).and_then(|()| file.flush()).map_err(output::Error::at(path))?;
-    Ok(file)
+    Ok(Draft(file, guard))
+}
+
+/// Sends `text` to stdout.
+pub fn print(text: &str) -> Result<()> {
+    deliver(None, |out| out.write_all(text.as_bytes()))
 }

@@ -1,51 +1,56 @@
-//! A file for a trace. Many programs never halt, so it is also kept when Ctrl-C ends the run.
+//! A file for a trace. Many programs never halt, so it is also kept when a signal ends the run.
 
 use std::io::{self, Write};
 use std::path::Path;
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
-
-use anyhow::{Context, Result};
+use std::sync::{Arc, Mutex};
 
 use super::streams::say;
 use crate::host::output::{self, Output};
+use crate::host::signal::{self, Guard, lock};
 
-/// What a shell reports for a command that Ctrl-C ended.
-const INTERRUPTED: i32 = 130;
+/// A trace of this size gets a note.
+const LARGE_BYTES: usize = 100_000_000;
 
-#[derive(Clone)]
-pub struct TraceFile(Arc<Mutex<Option<Output>>>);
+pub struct TraceFile {
+    file: Arc<Mutex<Option<Output>>>,
+    bytes: usize,
+    _guards: [Guard; 2],
+}
 
 impl TraceFile {
-    pub fn create(path: &Path) -> Result<Self> {
-        let file = Self(Arc::new(Mutex::new(Some(Output::create(path)?))));
-        // Weak, so that a file that is not kept is still dropped, and its draft removed.
-        let shared = Arc::downgrade(&file.0);
-        let handler = move || {
-            if let Some(Err(error)) = shared.upgrade().map(|file| Self(file).keep()) {
-                say!("error: {error}");
-            }
-            std::process::exit(INTERRUPTED);
-        };
-        ctrlc::set_handler(handler).context("cannot catch Ctrl-C")?;
-        Ok(file)
+    pub fn create(path: &Path) -> Result<Self, output::Error> {
+        let (output, removal) = Output::create(path)?;
+        let (file, keeping) = signal::guarded(|| {
+            let file = Arc::new(Mutex::new(Some(output)));
+            let shared = file.clone();
+            Ok((file, move || {
+                if let Some(Err(error)) = lock(&shared).take().map(Output::commit) {
+                    say!("error: {error}");
+                }
+            }))
+        })?;
+        Ok(Self { file, bytes: 0, _guards: [keeping, removal] })
     }
 
-    fn lock(&self) -> MutexGuard<'_, Option<Output>> {
-        self.0.lock().unwrap_or_else(PoisonError::into_inner)
-    }
-
-    /// Puts the file in its place. What is written after that is dropped.
+    /// Puts the file in its place.
     pub fn keep(self) -> Result<(), output::Error> {
-        self.lock().take().map_or(Ok(()), Output::commit)
+        lock(&self.file).take().map_or(Ok(()), Output::commit)
     }
 }
 
 impl Write for TraceFile {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        self.lock().as_mut().map_or(Ok(bytes.len()), |file| file.write(bytes))
+        lock(&self.file).as_mut().map_or(Ok(()), |file| file.write_all(bytes))?;
+        if (self.bytes..self.bytes + bytes.len()).contains(&LARGE_BYTES) {
+            say!(
+                "note: the trace has passed 100 MB; --vcd-cycles FROM..TO and --vcd-signals limit it"
+            );
+        }
+        self.bytes += bytes.len();
+        Ok(bytes.len())
     }
 
     fn flush(&mut self) -> io::Result<()> {
-        self.lock().as_mut().map_or(Ok(()), Write::flush)
+        lock(&self.file).as_mut().map_or(Ok(()), Write::flush)
     }
 }

@@ -7,14 +7,12 @@
 use std::fs::{self, File};
 use std::io::{self, BufReader, Read, Write};
 use std::path::{Path, PathBuf};
-use std::process::{Child, ChildStdin, ChildStdout, Command, Stdio};
-
-use tempfile::TempDir;
+use std::process::{ChildStdin, ChildStdout, Command, Stdio};
 
 use super::sample::Sample;
 use super::{Error, Hold, Setup, Simulator, flash_model};
-use crate::host::output;
-use crate::host::tool::{self, Tool};
+use crate::host::output::{self, Scratch};
+use crate::host::tool::{self, Process, Tool};
 use crate::hw::{Contents, Design};
 use crate::machine::flash_image;
 use crate::machine::write::{self, Format};
@@ -28,12 +26,12 @@ const IMAGE_FILE: &str = "image.hex";
 const LOG_FILE: &str = "stderr.log";
 
 pub struct External {
-    child: Child,
+    _process: Process,
     commands: ChildStdin,
     replies: BufReader<ChildStdout>,
     buffer: Vec<u8>,
     words: usize,
-    folder: TempDir,
+    folder: Scratch,
 }
 
 /// A file's name and text.
@@ -66,7 +64,7 @@ fn lay_out(folder: &Path, sources: &[Source]) -> Result<Vec<&'static str>, Error
 }
 
 pub fn icarus(setup: &Setup) -> Result<External, Error> {
-    let folder = output::scratch()?;
+    let folder = Scratch::new()?;
     let mut sources = sources(setup, Contents::Image(setup.image.clone()));
     sources.push(("icarus.v", include_str!("../../sim/icarus.v").into()));
     let mut arguments = vec!["-g2005", "-s", "bchdl_icarus", "-o", "soc.vvp"];
@@ -80,7 +78,7 @@ pub fn icarus(setup: &Setup) -> Result<External, Error> {
 pub fn verilator(setup: &Setup) -> Result<External, Error> {
     const OPTIONS: &str = "--cc --exe --build -j 2 -O3 --x-assign fast --x-initial fast -Wno-fatal -Wno-lint -Wno-style \
         --top-module bchdl_probe -MAKEFLAGS OPT_FAST=-O2 -MAKEFLAGS OPT_GLOBAL=-O1 -o model";
-    let folder = output::scratch()?;
+    let folder = Scratch::new()?;
     let mut sources = sources(setup, Contents::File(IMAGE_FILE.into()));
     sources.push(("verilator.cpp", include_str!("../../sim/verilator.cpp").into()));
     let cached = tool::cache_folder()
@@ -114,7 +112,7 @@ impl External {
     fn start(
         mut command: Command,
         tool: Tool,
-        folder: TempDir,
+        folder: Scratch,
         setup: &Setup,
     ) -> Result<Self, Error> {
         let (words, path) = (setup.shape.words(), |name| folder.path().join(name));
@@ -133,11 +131,12 @@ impl External {
         }
         let log = File::create(path(LOG_FILE)).map_err(output::Error::at(&path(LOG_FILE)))?;
         command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(log);
-        let mut child = command.spawn().map_err(|cause| tool.missing(cause))?;
+        let mut process = Process::start(command, tool)?;
+        let child = &mut process.child;
         let (commands, replies) =
             child.stdin.take().zip(child.stdout.take()).expect("both streams are piped");
         Ok(Self {
-            child,
+            _process: process,
             commands,
             replies: BufReader::new(replies),
             buffer: Vec::new(),
@@ -176,12 +175,5 @@ impl Simulator for External {
     fn memory(&mut self) -> Result<Vec<u64>, Error> {
         self.send(1 << 30 | self.words as u32)?;
         Ok(self.receive(self.words)?.iter().map(|&word| u64::from_le_bytes(word)).collect())
-    }
-}
-
-impl Drop for External {
-    fn drop(&mut self) {
-        let _ = self.child.kill();
-        let _ = self.child.wait();
     }
 }

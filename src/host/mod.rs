@@ -1,5 +1,6 @@
 //! What every layer needs from the computer that bchdl runs on: files and outside tools.
 
 pub mod output;
+pub mod signal;
 pub mod text;
 pub mod tool;

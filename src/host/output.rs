@@ -1,10 +1,17 @@
-//! Writes files so that a failure leaves the old one whole.
+//! Writes files so that a failure leaves the old one whole, and refuses those that must stay.
 
 use std::fs::{self, File};
 use std::io::{self, BufWriter, Write};
 use std::path::{Path, PathBuf};
+use std::sync::Mutex;
 
-use tempfile::TempPath;
+use tempfile::{TempDir, TempPath};
+
+use super::signal::{self, Guard, lock};
+
+/// The files that this command has read, and those that it is writing.
+static INPUTS: Mutex<Vec<PathBuf>> = Mutex::new(Vec::new());
+static OUTPUTS: Mutex<Vec<PathBuf>> = Mutex::new(Vec::new());
 
 #[derive(Debug, thiserror::Error)]
 #[error("cannot write {}: {cause}", path.display())]
@@ -20,35 +27,95 @@ impl Error {
     }
 }
 
+/// Keeps every output of this command off the file at `path`.
+pub fn protect(path: &Path) {
+    lock(&INPUTS).extend(fs::canonicalize(path));
+}
+
+/// Why the file at `target` must not be replaced.
+fn objection(target: &Path) -> Option<&'static str> {
+    let old = fs::metadata(target).ok();
+    let source =
+        |extension: &str| target.extension().is_some_and(|own| own.eq_ignore_ascii_case(extension));
+    if lock(&INPUTS).iter().any(|input| input == target) {
+        Some("that would overwrite an input of this command")
+    } else if lock(&OUTPUTS).iter().any(|output| output == target) {
+        Some("that would overwrite another output of this command")
+    } else if old.as_ref()?.permissions().readonly() {
+        Some("that would overwrite a read-only file")
+    } else {
+        ["bbj", "c", "h", "s"].into_iter().any(source).then_some("that would overwrite a source")
+    }
+}
+
+/// `path` names a stream that is open already, as /dev/stdout does. It may lead to a plain file.
+fn is_stream(path: &Path) -> bool {
+    let links = std::iter::successors(Some(path.to_owned()), |link| {
+        Some(link.parent()?.join(fs::read_link(link).ok()?))
+    });
+    let folders = links
+        .take(40)
+        .filter_map(|link| std::path::absolute(link).ok()?.parent()?.canonicalize().ok());
+    folders.into_iter().any(|folder| {
+        folder.ends_with("fd") && (folder.starts_with("/proc") || folder.starts_with("/dev"))
+    })
+}
+
 /// A file being written, which replaces the old one only at [`Output::commit`].
 pub struct Output {
     path: PathBuf,
     file: BufWriter<File>,
-    /// The draft and the file that it replaces. A device or a pipe is written in place.
-    draft: Option<(TempPath, PathBuf)>,
+    /// A device, a pipe or an open stream is written in place.
+    draft: Option<Draft>,
+}
+
+struct Draft {
+    file: TempPath,
+    target: Claim,
+}
+
+/// An entry in `OUTPUTS`.
+struct Claim(PathBuf);
+
+impl Drop for Claim {
+    fn drop(&mut self) {
+        lock(&OUTPUTS).retain(|output| *output != self.0);
+    }
 }
 
 impl Output {
-    pub fn create(path: &Path) -> Result<Self, Error> {
-        Self::open(path).map_err(Error::at(path))
+    /// The guard removes the draft if a signal comes.
+    pub fn create(path: &Path) -> Result<(Self, Guard), Error> {
+        signal::guarded(|| {
+            let output = Self::open(path).map_err(Error::at(path))?;
+            let draft = output.draft.as_ref().map(|draft| draft.file.to_path_buf());
+            Ok((output, move || _ = draft.map(fs::remove_file)))
+        })
     }
 
     fn open(path: &Path) -> io::Result<Self> {
         let old = fs::metadata(path).ok();
-        let (file, draft) = if old.as_ref().is_some_and(|old| !old.is_file()) {
-            (File::create(path)?, None)
-        } else {
-            let target = fs::canonicalize(path).or_else(|_| std::path::absolute(path))?;
-            let folder = target.parent().unwrap_or(&target);
-            let (file, draft) = tempfile::Builder::new()
-                .prefix(".bchdl-")
-                .make_in(folder, |draft| File::create_new(draft))?
-                .into_parts();
-            if let Some(old) = old {
-                file.set_permissions(old.permissions())?;
-            }
-            (file, Some((draft, target)))
-        };
+        if is_stream(path) || old.as_ref().is_some_and(|old| !old.is_file()) {
+            let file = BufWriter::new(File::options().append(true).open(path)?);
+            return Ok(Self { path: path.into(), file, draft: None });
+        }
+        let target = fs::canonicalize(path).or_else(|_| {
+            let path = std::path::absolute(path)?;
+            let folder = path.parent().unwrap_or(&path).canonicalize()?;
+            io::Result::Ok(folder.join(path.file_name().unwrap_or_default()))
+        })?;
+        if let Some(objection) = objection(&target) {
+            return Err(io::Error::other(objection));
+        }
+        let (file, draft) = tempfile::Builder::new()
+            .prefix(".bchdl-")
+            .make_in(target.parent().unwrap_or(&target), |draft| File::create_new(draft))?
+            .into_parts();
+        if let Some(old) = old {
+            file.set_permissions(old.permissions())?;
+        }
+        lock(&OUTPUTS).push(target.clone());
+        let draft = Some(Draft { file: draft, target: Claim(target) });
         Ok(Self { path: path.into(), file: BufWriter::new(file), draft })
     }
 
@@ -56,7 +123,9 @@ impl Output {
         let blame = Error::at(&self.path);
         self.file.flush().map_err(&blame)?;
         match self.draft {
-            Some((draft, target)) => draft.persist(target).map_err(|error| blame(error.error)),
+            Some(Draft { file, target }) => {
+                file.persist(&target.0).map_err(|error| blame(error.error))
+            }
             None => Ok(()),
         }
     }
@@ -72,14 +141,33 @@ impl Write for Output {
     }
 }
 
-/// Replaces the file at `path` with `content`.
+/// Replaces the file at `path` with `content`, unless it holds that already.
 pub fn write(path: &Path, content: impl AsRef<[u8]>) -> Result<(), Error> {
-    let mut output = Output::create(path)?;
+    if path.is_file() && fs::read(path).is_ok_and(|old| old == content.as_ref()) {
+        return Ok(());
+    }
+    let (mut output, _guard) = Output::create(path)?;
     output.write_all(content.as_ref()).map_err(Error::at(path))?;
     output.commit()
 }
 
-/// A new folder for the working files of a tool, removed when dropped.
-pub fn scratch() -> Result<tempfile::TempDir, Error> {
-    tempfile::tempdir().map_err(Error::at(&std::env::temp_dir()))
+/// A folder for the working files of a tool, removed when it is dropped or a signal comes.
+pub struct Scratch {
+    folder: TempDir,
+    _guard: Guard,
+}
+
+impl Scratch {
+    pub fn new() -> Result<Self, Error> {
+        let (folder, _guard) = signal::guarded(|| {
+            let folder = tempfile::tempdir().map_err(Error::at(&std::env::temp_dir()))?;
+            let path = folder.path().to_owned();
+            Ok((folder, move || _ = fs::remove_dir_all(path)))
+        })?;
+        Ok(Self { folder, _guard })
+    }
+
+    pub fn path(&self) -> &Path {
+        self.folder.path()
+    }
 }

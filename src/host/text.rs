@@ -5,6 +5,8 @@ use std::fs::File;
 use std::io::{self, Read};
 use std::path::{Path, PathBuf};
 
+use super::output;
+
 /// The size of the largest text file that is read.
 pub const MAX_BYTES: usize = 128 << 20;
 
@@ -29,8 +31,17 @@ pub fn read(path: &Path) -> Result<Text, Error> {
 
 /// The file as it is, if it has at most `limit` bytes.
 pub fn read_bytes(path: &Path, limit: usize) -> Result<Vec<u8>, Error> {
+    output::protect(path);
+    drain(File::open(path), path, limit)
+}
+
+pub fn read_stdin() -> Result<Text, Error> {
+    drain(Ok(io::stdin()), Path::new("stdin"), MAX_BYTES).map(decode)
+}
+
+fn drain(source: io::Result<impl Read>, path: &Path, limit: usize) -> Result<Vec<u8>, Error> {
     let mut bytes = Vec::new();
-    File::open(path)
+    source
         .and_then(|file| file.take(limit as u64 + 1).read_to_end(&mut bytes))
         .map_err(|cause| Error::Unreadable { path: path.into(), cause })?;
     if bytes.len() > limit {

@@ -3,11 +3,12 @@
 use std::ffi::{OsStr, OsString};
 use std::fmt;
 use std::hash::{DefaultHasher, Hash, Hasher};
-use std::io;
+use std::io::{self, Read};
 use std::path::{Path, PathBuf};
-use std::process::{Command, ExitStatus, Stdio};
+use std::process::{Child, Command, ExitStatus, Stdio};
 
-use super::output;
+use super::output::{self, Scratch};
+use super::signal::{self, Guard};
 
 #[derive(Debug, thiserror::Error)]
 pub enum Error {
@@ -73,21 +74,83 @@ impl Call {
 
     /// Runs the tool in `folder`. What it prints goes to `log`.
     pub fn run(&self, folder: &Path, log: Option<&Path>) -> Result<(), Error> {
-        let done = self.command(folder).output().map_err(|cause| self.tool.missing(cause))?;
-        let said = String::from_utf8_lossy(&[done.stdout, done.stderr].concat()).into_owned();
+        let (status, said) = self.capture(folder, &mut io::sink())?;
         if let Some(log) = log {
             output::write(log, &said)?;
         }
-        if done.status.success() {
+        if status.success() {
             return Ok(());
         }
         let mut said = gist(&said);
         if let Some(log) = log {
             said += &format!("\nThe whole log is in {}.", log.display());
         }
-        Err(Error::Failed { tool: self.tool, status: done.status, said })
+        Err(Error::Failed { tool: self.tool, status, said })
+    }
+
+    /// Runs the tool to its end, and gives all that it printed. `echo` gets that as it comes.
+    pub fn capture(
+        &self,
+        folder: &Path,
+        echo: &mut dyn io::Write,
+    ) -> Result<(ExitStatus, String), Error> {
+        let missing = |cause| self.tool.missing(cause);
+        let (mut reader, writer) = io::pipe().map_err(missing)?;
+        let mut command = self.command(folder);
+        command.stdout(writer.try_clone().map_err(missing)?).stderr(writer);
+        let mut process = Process::start(command, self.tool)?;
+        let (mut said, mut buffer) = (Vec::new(), [0; 4096]);
+        while let count @ 1.. = reader.read(&mut buffer).map_err(missing)? {
+            said.extend(&buffer[..count]);
+            let _ = echo.write_all(&buffer[..count]);
+        }
+        Ok((process.child.wait().map_err(missing)?, String::from_utf8_lossy(&said).into_owned()))
     }
 }
+
+/// A running tool. It ends, with all that it started, when this is dropped or a signal comes.
+pub struct Process {
+    pub child: Child,
+    _guard: Guard,
+    /// Its folder for temporary files, which it cannot tidy itself if it is killed.
+    _temporary: Scratch,
+}
+
+impl Process {
+    pub fn start(mut command: Command, tool: Tool) -> Result<Self, Error> {
+        let temporary = Scratch::new()?;
+        command.env("TMPDIR", temporary.path());
+        #[cfg(unix)]
+        std::os::unix::process::CommandExt::process_group(&mut command, 0);
+        let (child, _guard) = signal::guarded(|| {
+            let child = command.spawn().map_err(|cause| tool.missing(cause))?;
+            let group = child.id();
+            Ok::<_, Error>((child, move || kill_group(group)))
+        })?;
+        Ok(Self { child, _guard, _temporary: temporary })
+    }
+}
+
+impl Drop for Process {
+    fn drop(&mut self) {
+        if let Ok(None) = self.child.try_wait() {
+            kill_group(self.child.id());
+            let _ = self.child.kill().and_then(|()| self.child.wait());
+        }
+    }
+}
+
+#[cfg(unix)]
+fn kill_group(leader: u32) {
+    use rustix::process::{Pid, Signal, kill_process_group};
+    if let Some(leader) = Pid::from_raw(leader as i32) {
+        let _ = kill_process_group(leader, Signal::KILL);
+    }
+}
+
+/// The console gives Ctrl-C to every process that it holds.
+#[cfg(not(unix))]
+fn kill_group(_: u32) {}
 
 impl fmt::Display for Call {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {

@@ -9,6 +9,8 @@ pub struct Image {
     pub words: Vec<u64>,
     /// How many of them the program's own lines made. Routines follow those.
     pub own_words: usize,
+    /// The program asks for [the pins](super::pins).
+    pub pins: bool,
 }
 
 impl Image {
@@ -16,7 +18,7 @@ impl Image {
 
     /// An image that is not known to have routines.
     pub fn new(width: Width, words: Vec<u64>) -> Self {
-        Self { width, own_words: words.len(), words }
+        Self { width, own_words: words.len(), words, pins: false }
     }
 
     /// A memory of `words` words, if it can hold this image.

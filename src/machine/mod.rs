@@ -4,6 +4,7 @@ mod emulator;
 mod fast;
 pub mod flash_image;
 mod image;
+pub mod pins;
 mod port;
 pub mod read;
 pub mod ring;

@@ -59,7 +59,7 @@ pub fn image_in(shape: Shape, seed: u64) -> Image {
     }
     let length = rng.gen_range(words.len()..=shape.words());
     words.resize_with(length, || rng.r#gen::<u64>() & width.ones());
-    Image { width, own_words: rng.gen_range(0..=words.len()), words }
+    Image { width, own_words: rng.gen_range(0..=words.len()), words, pins: false }
 }
 
 pub fn input(seed: u64) -> Vec<u8> {

@@ -17,8 +17,28 @@ pub fn decimal(path: &Path, width: Width) -> Result<Image, Error> {
     read(path, width, parse_decimal)
 }
 
-pub fn hex(path: &Path, width: Width) -> Result<Image, Error> {
-    read(path, width, parse_hex)
+/// Also gives the other width that the file seems to be for, if all its words have that many digits.
+pub fn hex(path: &Path, width: Width) -> Result<(Image, Option<Width>), Error> {
+    let image = read(path, width, parse_hex);
+    let content = text::read(path)?.content;
+    let words = content
+        .lines()
+        .flat_map(|line| line.split(['/', '#']).next().unwrap_or_default().split_whitespace());
+    let mut digits = words.filter(|word| word.chars().all(|c| c.is_ascii_hexdigit())).map(str::len);
+    let common = digits.next().filter(|&first| digits.all(|other| other == first));
+    let shown = Width::ALL
+        .into_iter()
+        .find(|&other| other != width && Some(other.bits() as usize / 4) == common);
+    match (image, shown) {
+        (Err(Error::Content { path, line, cause }), Some(shown)) => {
+            Err(Error::Content { path, line, cause: format!("{cause}\n{}", other_width(shown)) })
+        }
+        (image, _) => Ok((image?, shown)),
+    }
+}
+
+pub fn other_width(shown: Width) -> String {
+    format!("Its words have {} digits, so it seems to be for --width {shown}.", shown.bits() / 4)
 }
 
 /// A line number and what is wrong there.

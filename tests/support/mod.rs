@@ -37,8 +37,12 @@ pub struct Done {
 }
 
 impl Folder {
+    pub fn empty() -> Self {
+        Self(tempfile::tempdir().unwrap())
+    }
+
     pub fn new() -> Self {
-        let folder = Self(tempfile::tempdir().unwrap());
+        let folder = Self::empty();
         folder.copy("examples");
         folder
     }
@@ -112,9 +116,9 @@ impl Folder {
         finish(&mut self.command(words.next().unwrap(), words), b"")
     }
 
-    /// Presses Ctrl-C for `child`.
-    pub fn interrupt(&self, child: &std::process::Child) {
-        finish(&mut self.command("sh", ["-c", &format!("kill -INT {}", child.id())]), b"").ok();
+    /// `INT` is Ctrl-C.
+    pub fn signal(&self, name: &str, child: &std::process::Child) {
+        finish(&mut self.command("sh", ["-c", &format!("kill -{name} {}", child.id())]), b"").ok();
     }
 
     /// Runs a yosys script, and gives its log.

@@ -3,18 +3,16 @@
 use super::{Closer, Lines, Parser, Within};
 use crate::asm::diagnostic::{Diagnostic, Result};
 use crate::asm::limits;
-use crate::asm::names::Name;
 use crate::asm::scanner::Scanner;
 use crate::asm::source::{File, Span};
-use crate::asm::syntax::{self, Global, Macro, Routine, Scope, Statement, Syntax};
+use crate::asm::syntax::{self, Macro, Routine, Scope, Skipped, Statement};
 
 impl Parser<'_> {
     pub(super) fn conditional(&mut self, line: &mut Scanner, within: Within) -> Result<()> {
         let start = line.position() - 1;
         let mut body = Vec::new();
         self.labels(line, &mut body)?;
-        let (keys, span) = (Scope::new(body), line.since(start));
-        let mut body = keys.body;
+        let (head, span) = (body.len(), line.since(start));
         self.words_or_call(line, &mut body)?;
         match within {
             Within::Block => {
@@ -26,31 +24,23 @@ impl Parser<'_> {
             Within::Macro => {
                 self.warn(span, "inside a macro, a line that starts with a colon is ignored")
             }
-            Within::File if keys.labels.is_empty() => {
+            Within::File if head == 0 => {
                 self.warn(span, "this line starts with no label, so it is never used")
             }
-            Within::File => self.routine(&keys.labels, span, body),
+            Within::File => self.routine(span, head, body),
         }
         Ok(())
     }
 
-    /// Keeps `body` until one of `keys` is needed.
-    pub(super) fn routine(&mut self, keys: &[Name], span: Span, body: Vec<Statement>) {
-        let Syntax { globals, routines, .. } = &mut self.syntax;
-        let global = Global::InRoutine(routines.len() as u32);
-        keys.iter().for_each(|&key| *globals.slot(key) = Some(global));
+    /// Keeps `body` until one of its labels is needed.
+    pub(super) fn routine(&mut self, span: Span, head: usize, body: Vec<Statement>) {
         let mut name = None;
-        syntax::visit_scope(&body, &mut |statement| match statement {
-            Statement::Label(label, _) => {
+        syntax::visit_scope(&body, &Skipped::default(), &mut |statement| {
+            if let Statement::Label(label, _) = statement {
                 name.get_or_insert(*label);
-                globals.slot(*label).get_or_insert(global);
             }
-            Statement::Constant(constant) => {
-                _ = globals.slot(constant.0).get_or_insert(Global::PlacedConstant);
-            }
-            _ => {}
         });
-        routines.extend(name.map(|name| Routine { name, span, body }));
+        self.syntax.routines.extend(name.map(|name| Routine { name, span, head, body }));
     }
 
     pub(super) fn definition(
@@ -73,7 +63,10 @@ impl Parser<'_> {
         }
         externals.sort_unstable();
         let mut body = Vec::new();
-        match self.statements(lines, Within::Macro, &mut body)? {
+        let outer = std::mem::replace(&mut self.parameters, parameters);
+        let closer = self.statements(lines, Within::Macro, &mut body)?;
+        let parameters = std::mem::replace(&mut self.parameters, outer);
+        match closer {
             Closer::MacroEnd(_) => {}
             Closer::EndOfFile => {
                 self.warn(span, "this macro has no `.end`, so it takes the rest of the file")

@@ -5,12 +5,15 @@ use crate::asm::diagnostic::{Diagnostic, Result};
 use crate::asm::limits;
 use crate::asm::scanner::Scanner;
 use crate::asm::source::Span;
-use crate::asm::syntax::{Expr, If, Operand, Repeat, Scope, Statement};
+use crate::asm::syntax::{
+    Branch, Constant, Declaration, Expr, If, Operand, Repeat, Scope, Slot, Statement, Usage,
+};
 use crate::host::text;
 
-const DIRECTIVES: [&str; 14] = [
-    "align", "assert", "const", "default", "elif", "else", "end", "if", "library", "ondemand",
-    "reach", "rep", "space", "word",
+pub const DIRECTIVES: [&str; 24] = [
+    "align", "assert", "calls", "const", "default", "elif", "else", "end", "if", "library",
+    "number", "ondemand", "pins", "reach", "readonly", "reads", "rep", "space", "string", "target",
+    "tests", "text", "word", "writes",
 ];
 
 impl Parser<'_> {
@@ -51,13 +54,36 @@ impl Parser<'_> {
             }
             "ondemand" => {
                 self.finish(line)?;
-                let scope = Scope::new(self.block(lines, span)?);
-                self.routine(&scope.labels, span, scope.body);
+                let body = self.block(lines, span)?;
+                self.routine(span, body.len(), body);
             }
             "reach" => out.push(Statement::Reach(self.last_expression(line)?)),
             "rep" => out.push(self.repetition(line, lines, span)?),
             "space" => out.push(Statement::Space(self.last_expression(line)?)),
             "word" => self.data(line, out)?,
+            "string" => {
+                self.data(line, out)?;
+                let expr = self.syntax.push(Expr::number(0));
+                out.push(Statement::Word(Operand { expr, span }, Slot::Data));
+            }
+            "pins" => out.push(self.finish(line).map(|()| Statement::Pins(span))?),
+            "readonly" => {
+                while !self.at_end(line) {
+                    let (name, _) = self.name(line, "a label")?;
+                    self.syntax.read_only.insert(name);
+                }
+            }
+            "calls" => out.push(self.declaration(line, Usage::Calls)?),
+            "number" => out.push(self.declaration(line, Usage::Number)?),
+            "reads" => out.push(self.declaration(line, Usage::Reads)?),
+            "target" => out.push(self.declaration(line, Usage::Target)?),
+            "tests" => out.push(self.declaration(line, Usage::Tests)?),
+            "text" => out.push(self.declaration(line, Usage::Text)?),
+            "writes" => out.push(self.declaration(line, Usage::Writes)?),
+            "include" | "def" => {
+                let help = format!("this one starts with a dot: `.{word}`");
+                return Err(Diagnostic::error(span, "unknown directive").help(help));
+            }
             _ => {
                 let help = text::closest(&word, DIRECTIVES)
                     .map(|known| format!("did you mean `%{known}`?"));
@@ -65,6 +91,29 @@ impl Parser<'_> {
             }
         }
         Ok(None)
+    }
+
+    /// `%reads X Y`, or `%number N: FROM..TO`.
+    fn declaration(&mut self, line: &mut Scanner, usage: Usage) -> Result<Statement> {
+        let (mut parameters, mut range) = (Vec::new(), None);
+        while parameters.is_empty() || !self.at_end(line) {
+            let (name, span) = self.name(line, "the name of an argument")?;
+            if !self.parameters.contains(&name) {
+                let name = &self.syntax.names[name];
+                let message = format!("`{name}` is not an argument of a macro around this line");
+                return Err(Diagnostic::error(span, message));
+            }
+            parameters.push(name);
+            if usage == Usage::Number && line.eat(':') {
+                let from = self.reader(line)?.expression()?;
+                line.skip_blanks();
+                if !line.eat_all("..") {
+                    return Err(line.expected("`..`"));
+                }
+                range = Some((from, self.last_expression(line)?));
+            }
+        }
+        Ok(Statement::Declare(Box::new(Declaration { usage, parameters, range })))
     }
 
     fn last_expression(&mut self, line: &mut Scanner) -> Result<Operand> {
@@ -83,14 +132,16 @@ impl Parser<'_> {
 
     fn choice(&mut self, line: &mut Scanner, lines: &mut Lines, opener: Span) -> Result<Statement> {
         let mut condition = Some(self.last_expression(line)?);
-        let mut branches = Vec::new();
+        let (mut branches, mut id) = (Vec::new(), opener.start);
         loop {
             let mut body = Vec::new();
             let closer = self.statements(lines, Within::Block, &mut body)?;
-            branches.push((condition, body));
+            branches.push(Branch { id, condition, scope: Scope::new(body) });
             match closer {
                 Closer::BlockEnd(_) => return Ok(Statement::If(Box::new(If { branches }))),
-                Closer::Branch(_, next) if condition.is_some() => condition = next,
+                Closer::Branch(span, next) if condition.is_some() => {
+                    (id, condition) = (span.start, next)
+                }
                 other => return Err(unclosed(opener, &other)),
             }
         }
@@ -124,7 +175,11 @@ impl Parser<'_> {
         let placed =
             self.syntax.exprs[first_expr..].iter().any(|expr| matches!(expr, Expr::Here(_)));
         if within == Within::File && !placed {
-            self.syntax.declare_constant(name, value, default && self.in_library);
+            self.syntax.constants.push(Constant {
+                name,
+                value,
+                default: default && self.in_library,
+            });
         }
         let span = Span { start: span.start, end: value.span.end };
         Ok(Statement::Constant(Box::new((name, Operand { span, ..value }))))
@@ -140,7 +195,7 @@ impl Parser<'_> {
                 line.literal('"')?.ok_or_else(|| line.expected("a message in double quotes"))?;
             message = text::printable(&String::from_utf8_lossy(&bytes));
         }
-        self.finish(line).map(|()| Statement::Assert(Box::new((condition, message))))
+        self.finish(line).map(|()| Statement::Assert(Box::new((condition, message.into()))))
     }
 
     fn data(&mut self, line: &mut Scanner, out: &mut Vec<Statement>) -> Result<()> {
@@ -152,10 +207,13 @@ impl Parser<'_> {
                     for byte in bytes {
                         self.check_size(line)?;
                         let expr = self.syntax.push(Expr::number(byte.into()));
-                        out.push(Statement::Word(Operand { expr, span: line.since(start) }));
+                        out.push(Statement::Word(
+                            Operand { expr, span: line.since(start) },
+                            Slot::Data,
+                        ));
                     }
                 }
-                None => out.push(Statement::Word(self.reader(line)?.operand()?)),
+                None => out.push(Statement::Word(self.reader(line)?.operand()?, Slot::Data)),
             }
             if self.at_end(line) {
                 return Ok(());

@@ -11,10 +11,12 @@ use rustc_hash::FxHashSet;
 use super::diagnostic::{Diagnostic, Result};
 use super::names::Name;
 use super::operand::Reader;
+use super::options::Options;
 use super::scanner::Scanner;
 use super::source::{File, Sources, Span};
-use super::syntax::{self, Call, Expr, Global, Operand, Statement, Syntax};
-use super::{Options, library, limits};
+use super::syntax::{Call, Constant, Expr, Operand, Skipped, Slot, Statement, Syntax};
+use super::{library, limits};
+pub use directive::DIRECTIVES;
 
 pub fn parse(sources: &mut Sources, root: Rc<File>, options: &Options) -> Result<Syntax> {
     let mut parser = Parser {
@@ -24,6 +26,7 @@ pub fn parse(sources: &mut Sources, root: Rc<File>, options: &Options) -> Result
         open_files: Vec::new(),
         libraries: FxHashSet::default(),
         in_library: false,
+        parameters: Vec::new(),
         depth: 0,
         items: 0,
     };
@@ -33,18 +36,15 @@ pub fn parse(sources: &mut Sources, root: Rc<File>, options: &Options) -> Result
     parser.file(&prelude, Within::File, &mut main)?;
 
     let mut syntax = parser.syntax;
-    let value = Operand { expr: syntax.push(Expr::AddressBits), span: Span::default() };
     syntax.literal_pool = syntax.names.intern("(literals)", true);
-    let address_bits = syntax.names.intern("ADDRESS_BITS", true);
-    syntax.declare_constant(address_bits, value, false);
-    syntax::visit_scope(&main, &mut |statement| match statement {
-        Statement::Label(name, _) => *syntax.globals.slot(*name) = Some(Global::Label),
-        Statement::Constant(constant) => {
-            _ = syntax.globals.slot(constant.0).get_or_insert(Global::PlacedConstant);
-        }
-        _ => {}
-    });
+    let compact = Expr::number(options.compact.into());
+    for (name, expr) in [("ADDRESS_BITS", Expr::AddressBits), ("COMPACT", compact)] {
+        let value = Operand { expr: syntax.push(expr), span: Span::default() };
+        let name = syntax.names.intern(name, true);
+        syntax.constants.push(Constant { name, value, default: false });
+    }
     syntax.main = main;
+    syntax.declare_globals(&Skipped::default());
     Ok(syntax)
 }
 
@@ -56,6 +56,8 @@ struct Parser<'a> {
     /// The `%library` files that have been read.
     libraries: FxHashSet<PathBuf>,
     in_library: bool,
+    /// Those of the macro that is being read.
+    parameters: Vec<Name>,
     depth: usize,
     /// All but the values so far, weighted by the memory that they take.
     items: usize,
@@ -163,7 +165,15 @@ impl Parser<'_> {
             Some("end") => return Ok(Some(Closer::MacroEnd(span))),
             Some("include") => self.include(ahead, lines.file, within, out)?,
             _ if line.at_end() => {}
-            _ => self.words_or_call(line, out)?,
+            _ => {
+                let mut first = *line;
+                self.words_or_call(line, out).map_err(|error| match first.name() {
+                    Some(name) if self.sources.may_define(&name) => {
+                        error.help(super::diagnostic::missing_dot(&name))
+                    }
+                    _ => error,
+                })?
+            }
         }
         Ok(None)
     }
@@ -241,7 +251,7 @@ impl Parser<'_> {
             let mut call =
                 Call { name: self.intern(&name), arguments: Vec::new(), span: line.since(start) };
             while !self.at_end(line) {
-                call.arguments.push(self.reader(line)?.operand()?.expr);
+                call.arguments.push(self.reader(line)?.operand()?);
                 call.span = line.since(start);
             }
             self.items += limits::CALL_ITEMS;
@@ -249,8 +259,8 @@ impl Parser<'_> {
             return Ok(());
         }
         let mut span = line.since(start);
-        for count in 0..3 {
-            if count == 1 && self.at_end(line) {
+        for slot in [Slot::A, Slot::B, Slot::C] {
+            if slot == Slot::B && self.at_end(line) {
                 let help = "`%word` places a single word".to_owned();
                 return Err(Diagnostic::error(
                     span,
@@ -258,14 +268,14 @@ impl Parser<'_> {
                 )
                 .help(help));
             }
-            let word = if count == 2 && self.at_end(line) {
+            let word = if slot == Slot::C && self.at_end(line) {
                 Operand { expr: self.syntax.push(Expr::Here(1)), span }
             } else {
                 self.labels(line, out)?;
                 self.reader(line)?.operand()?
             };
             span = word.span;
-            out.push(Statement::Word(word));
+            out.push(Statement::Word(word, slot));
         }
         if self.at_end(line) {
             return Ok(());

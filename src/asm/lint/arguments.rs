@@ -1,0 +1,148 @@
+//! Holds each argument against what its macro declared.
+
+use std::cell::LazyCell;
+
+use rustc_hash::FxHashSet;
+
+use super::linked::Linked;
+use crate::asm::claim::Claim;
+use crate::asm::diagnostic::Diagnostic;
+use crate::asm::limits;
+use crate::asm::map::FrameId;
+use crate::asm::syntax::{Slot, Usage};
+use crate::asm::value::{Base, Sort};
+
+/// What is wrong, to follow the name of the argument, and the cure.
+type Complaint = (String, String);
+
+/// Gives the warnings, and the calls that they are about.
+pub fn check(linked: &Linked, whole: bool) -> (Vec<Diagnostic>, FxHashSet<FrameId>) {
+    let (mut warnings, mut faulty, mut seen) =
+        (Vec::new(), FxHashSet::default(), FxHashSet::default());
+    let named = LazyCell::new(|| words_named(linked));
+    for claim in linked.object.claims.arguments.iter().filter(|claim| !claim.trusted) {
+        // What a faulty call passes on is the same mistake.
+        if warnings.len() == limits::WARNINGS
+            || linked.frames(claim.argument.frame).any(|frame| faulty.contains(&frame))
+        {
+            continue;
+        }
+        let text = linked.text(claim.argument.span);
+        let complaint = match claim.usage {
+            Usage::Number => number(claim, text),
+            Usage::Target | Usage::Calls => target(linked, claim, text),
+            _ => cell(linked, claim, text, |word| named.contains(&word))
+                .or_else(|| string(linked, claim, text).filter(|_| whole)),
+        };
+        if let Some((what, cure)) = complaint {
+            faulty.insert(claim.frame);
+            let (name, parameter) = (&linked.names[claim.called], &linked.names[claim.parameter]);
+            if seen.insert(claim.argument.span.start) {
+                let message = format!("{parameter} of `.{name}` {what}");
+                warnings.push(linked.warning(claim.argument, message, cure));
+            }
+        }
+    }
+    (warnings, faulty)
+}
+
+/// The words that the program's own words may point at.
+fn words_named(linked: &Linked) -> FxHashSet<usize> {
+    let words = linked.object.words.iter().enumerate().filter(|&(word, _)| !linked.built_in(word));
+    words.map(|(_, &value)| (value >> linked.object.width.shift()) as usize).collect()
+}
+
+fn cell(
+    linked: &Linked,
+    claim: &Claim,
+    text: &str,
+    named: impl Fn(usize) -> bool,
+) -> Option<Complaint> {
+    let (width, writes) = (linked.object.width, claim.usage == Usage::Writes);
+    let own_cell = || "write to a cell of your own, such as `x` after `x: %word 0`".to_owned();
+    match claim.value.sort {
+        Sort::Number => {
+            // Memory past the image has no labels. A number there is a cell if anything fills it.
+            let number = claim.number?;
+            let word = usize::try_from(number >> width.shift()).ok();
+            let spare = word.is_some_and(|word| {
+                word >= linked.object.words.len() && (linked.written.contains(&word) || named(word))
+            });
+            let port = number == -1 && claim.usage == Usage::Tests;
+            let cure = match claim.usage {
+                Usage::Writes => own_cell(),
+                Usage::Text => "give a string, such as \"Hi\"; `.out` writes one character".into(),
+                _ => format!("`={text}` is a cell that holds this number"),
+            };
+            let what = format!("is a cell, so the number {number} is taken for an address");
+            (!spare && !port).then_some((what, cure))
+        }
+        Sort::Literal | Sort::Text if writes => {
+            Some((format!("is written, which changes what `{text}` means everywhere"), own_cell()))
+        }
+        Sort::ReadOnly if writes => {
+            Some((format!("is written, and `{text}` is a constant"), own_cell()))
+        }
+        Sort::Literal if claim.usage == Usage::Text => Some((
+            "is a string, and this cell has no 0 after it".into(),
+            "give a string, such as \"Hi\", or its label without `=`".into(),
+        )),
+        _ => None,
+    }
+}
+
+fn number(claim: &Claim, text: &str) -> Option<Complaint> {
+    if claim.value.sort.is_address() {
+        let cure = match text.strip_prefix('=') {
+            Some(number) => format!("leave out the `=`: `{number}`"),
+            None => "give a number, or a name from `%const`".into(),
+        };
+        return Some((
+            format!("is a number, so it gets the address of `{text}`, not its value"),
+            cure,
+        ));
+    }
+    let (number, (from, to)) = (claim.number?, claim.range?);
+    let cure = format!("give a number from {from} to {}", to.saturating_sub(1));
+    (!(from..to).contains(&number))
+        .then(|| (format!("is {number}, which is out of its range"), cure))
+}
+
+fn target(linked: &Linked, claim: &Claim, text: &str) -> Option<Complaint> {
+    let stray = |&number: &i128| number > 0 && number % i128::from(linked.object.width.bits()) != 0;
+    let what = match claim.value.sort {
+        _ if claim.value.base == Base::Landing => {
+            "is a target, and `?` counts from a word inside the macro, not from this line".into()
+        }
+        Sort::Literal | Sort::Text | Sort::ReadOnly => format!("is a target, and `{text}` is data"),
+        Sort::Number => {
+            format!("is a target, and no word starts at {}", claim.number.filter(stray)?)
+        }
+        _ => return None,
+    };
+    Some((what, "put a label on the line to jump to, and give that label".into()))
+}
+
+/// Reads a string as `.prs` would. A cell that is written may not be 0 by then.
+fn string(linked: &Linked, claim: &Claim, text: &str) -> Option<Complaint> {
+    let object = linked.object;
+    if claim.usage != Usage::Text || claim.value.sort != Sort::Label {
+        return None;
+    }
+    let first = usize::try_from(claim.number? >> object.width.shift()).ok()?;
+    let end = object.layout.own_words;
+    if first >= end {
+        return None;
+    }
+    if linked.role(first).1 == Sort::Text {
+        let what = format!("is a string, and `{text}` holds only the address of one");
+        return Some((what, format!("`{text}: %string \"...\"` places the text itself")));
+    }
+    let is_text = |&word: &usize| linked.role(word).1 != Sort::Label && !linked.built_in(word);
+    let variable = |word| linked.role(word).0 != Slot::Padding && linked.written.contains(&word);
+    // A string that starts with 0 is a buffer, which the program will fill.
+    let ends = |word| object.words[word] as u8 == 0 && (word == first || !variable(word));
+    let cure = "`%string` places a text with a 0 after it".to_owned();
+    (!(first..end).take_while(is_text).any(ends))
+        .then(|| (format!("is a string, and no 0 ends the one at `{text}`"), cure))
+}

@@ -1,0 +1,30 @@
+//! Warnings for a program that assembles, but is probably not what its author meant.
+//!
+//! A false alarm is a fault, so each check keeps quiet about whatever it cannot know.
+
+mod arguments;
+mod flow;
+mod linked;
+
+use super::diagnostic::Diagnostic;
+use super::link::Object;
+use super::names::Names;
+use super::source::Sources;
+pub use flow::Stray;
+use linked::Linked;
+
+/// If the words are not `whole`, only the arguments are checked: they may explain the error.
+pub fn check(
+    object: &mut Object,
+    names: &Names,
+    sources: &Sources,
+    whole: bool,
+) -> (Vec<Diagnostic>, Vec<Stray>) {
+    for claim in &mut object.claims.arguments {
+        claim.number = object.nodes.number(claim.value);
+    }
+    let linked = Linked::new(object, names, sources);
+    let (mut warnings, faulty) = arguments::check(&linked, whole);
+    let strays = if whole { flow::check(&linked, &faulty, &mut warnings) } else { Vec::new() };
+    (warnings, strays)
+}

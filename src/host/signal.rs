@@ -1,0 +1,64 @@
+//! Ctrl-C and SIGTERM. Both end the process, once whatever is under way has been put in order.
+
+use std::collections::BTreeMap;
+use std::io;
+use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
+use std::sync::{Mutex, MutexGuard, PoisonError};
+
+type Action = Box<dyn FnOnce() + Send>;
+
+static ACTIONS: Mutex<BTreeMap<u64, Action>> = Mutex::new(BTreeMap::new());
+static CTRL_C: Mutex<Option<&'static AtomicBool>> = Mutex::new(None);
+
+const SIGINT: i32 = 2;
+
+/// Locks `mutex`, whose contents are sound even if another thread has panicked.
+pub fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+    mutex.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
+/// Something to do if a signal comes while this is alive.
+pub struct Guard(u64);
+
+/// Makes something, together with the action that undoes it. No signal comes between the two.
+pub fn guarded<T, E, F: FnOnce() + Send + 'static>(
+    make: impl FnOnce() -> Result<(T, F), E>,
+) -> Result<(T, Guard), E> {
+    static NEXT: AtomicU64 = AtomicU64::new(0);
+    let mut actions = lock(&ACTIONS);
+    let ((made, action), number) = (make()?, NEXT.fetch_add(1, Ordering::Relaxed));
+    actions.insert(number, Box::new(action));
+    Ok((made, Guard(number)))
+}
+
+impl Drop for Guard {
+    fn drop(&mut self) {
+        lock(&ACTIONS).remove(&self.0);
+    }
+}
+
+/// From now on Ctrl-C only sets `flag`.
+pub fn divert_ctrl_c(flag: &'static AtomicBool) {
+    *lock(&CTRL_C) = Some(flag);
+}
+
+fn handle(signal: i32) {
+    if let Some(flag) = lock(&CTRL_C).filter(|_| signal == SIGINT) {
+        return flag.store(true, Ordering::Relaxed);
+    }
+    // The lock is kept to the end, so other threads stop where they would make or drop a guard.
+    let mut actions = lock(&ACTIONS);
+    std::mem::take(&mut *actions).into_values().rev().for_each(|action| action());
+    std::process::exit(128 + signal);
+}
+
+#[cfg(unix)]
+pub fn catch() -> io::Result<()> {
+    let mut signals = signal_hook::iterator::Signals::new([SIGINT, signal_hook::consts::SIGTERM])?;
+    std::thread::Builder::new().spawn(move || signals.forever().for_each(handle)).map(drop)
+}
+
+#[cfg(not(unix))]
+pub fn catch() -> io::Result<()> {
+    ctrlc::set_handler(|| handle(SIGINT)).map_err(io::Error::other)
+}
