@@ -9,6 +9,7 @@ mod cosim;
 mod fpga;
 mod host;
 mod hw;
+mod ice40;
 mod inspect;
 mod machine;
 

@@ -12,7 +12,7 @@ fn every_case_holds() {
     folder.copy("tests/cases");
     for entry in std::fs::read_dir(support::project("tests/cases")).unwrap() {
         let name = entry.unwrap().file_name().into_string().unwrap();
-        println!("{name}");
+        print!("{name} ");
         let source = folder.read(&name);
         let wants: Vec<(&str, &str)> =
             source.lines().filter_map(|line| line.strip_prefix("#> ")?.split_once(' ')).collect();

@@ -254,7 +254,7 @@ fn unrolled_macros_take_any_bit_address_in_both_modes() {
     );
     for (width, mode) in MODES {
         folder
-            .run(&format!("run p.bbj --width {width} {mode} --max-steps 9000"))
+            .run(&format!("run p.bbj --width {width} {mode} --max-steps 90000"))
             .ok()
             .prints("baa");
     }

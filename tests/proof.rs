@@ -1,15 +1,15 @@
-//! Proves by induction that the emitted `bchdl_core` does what the machine's definition says.
+//! Proves by induction that each emitted core does what the machine's definition says.
 
 mod support;
 
-use support::proof::Proof;
+use support::proof::{Core, Proof};
 
 fn prove(width: u32, words: u32) {
-    for single_port in [false, true] {
+    for core in [Core::TwoPorts, Core::OnePort, Core::Serial] {
         assert_eq!(
-            Proof::new(width, words, single_port).induce("core.v"),
+            Proof::new(width, words, core).induce("core.v"),
             Ok(()),
-            "{words} words, single port {single_port}"
+            "{words} words, {core:?}"
         );
     }
 }
@@ -36,23 +36,43 @@ fn holds_at_width_64() {
 
 #[test]
 fn every_cover_is_reachable() {
-    let covers = support::project_text("hdl/core_proof.v").matches(": cover (").count();
-    for (width, words) in [(8, 16), (16, 2048), (32, 4096)] {
-        let done = Proof::new(width, words, false).solve("core.v", false, "-c -t 12").ok();
+    let covers = support::project_text("hdl/step.vh").matches(": cover (").count();
+    let fast =
+        [(8, 16), (32, 4096)].map(|size| [(size, Core::TwoPorts, 12), (size, Core::OnePort, 12)]);
+    for ((width, words), core, clocks) in
+        fast.into_iter().flatten().chain([((8, 8), Core::Serial, 34)])
+    {
+        let done =
+            Proof::new(width, words, core).solve("core.v", false, &format!("-c -t {clocks}")).ok();
         assert_eq!(done.out.matches("Reached cover statement").count(), covers, "{}", done.out);
     }
 }
 
 #[test]
 fn a_broken_core_fails_it() {
-    let proof = Proof::new(8, 16, false);
+    let proof = Proof::new(8, 16, Core::TwoPorts);
     let core = proof.folder.read("core.v");
     for (right, wrong) in [
         ("patch && !on_target", "patch"),
-        (" || was_on_last", ""),
+        ("|| was_on_last", ""),
         ("posedge", "negedge"),
         (".clk(clk),\n    .load(", ".clk(1'b0),\n    .load("),
-        ("reg storing = 1'b0", "reg storing = 1'b1"),
+        ("    storing = 1'b0", "    storing = 1'b1"),
+    ] {
+        assert!(core.contains(right), "{right}");
+        proof.folder.write("broken.v", core.replace(right, wrong));
+        assert!(proof.induce("broken.v").is_err(), "{right}");
+    }
+}
+
+#[test]
+fn a_broken_serial_core_fails_it() {
+    let proof = Proof::new(8, 16, Core::Serial);
+    let core = proof.folder.read("core.v");
+    for (right, wrong) in [
+        ("|| past_end", ""),
+        ("(|operand[2:0])", "(|operand[1:0])"),
+        ("ones <= 1'b1", "ones <= 1'b0"),
     ] {
         assert!(core.contains(right), "{right}");
         proof.folder.write("broken.v", core.replace(right, wrong));

@@ -191,6 +191,7 @@ impl<'a> Evaluator<'a> {
                 self.spend(bytes.len() / 16)?;
                 self.literal(Literal::Text(bytes), author)
             }
+            Expr::Pins => Value::known(self.object.pins.into()),
             Expr::AddressBits => {
                 self.object.uses_address_bits = true;
                 Value::known(self.address_bits.into())

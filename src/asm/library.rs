@@ -34,6 +34,7 @@ const PARTS: &[File] = &[
     file!("random.bbj"),
     file!("shift.bbj"),
     file!("jump.bbj"),
+    file!("pins.bbj"),
     file!("pointer.bbj"),
     file!("stack.bbj"),
 ];

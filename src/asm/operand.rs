@@ -116,7 +116,7 @@ impl<'a, 'b> Reader<'a, 'b> {
         } else if self.line.eat('=') {
             Expr::Cell(self.term()?, author)
         } else if self.line.eat('@') {
-            Expr::IsCell(self.term()?)
+            Expr::IsCell(self.with_offsets()?)
         } else if self.line.eat('-') {
             Expr::Binary(Operator::Subtract, self.syntax.push(Expr::number(0)), self.term()?)
         } else if self.line.eat('!') {

@@ -33,6 +33,8 @@ pub enum Expr {
     /// `@V`: whether the value is sure to start a word.
     IsCell(ExprId),
     AddressBits,
+    /// Whether `%pins` has come yet.
+    Pins,
 }
 
 /// Who wrote a literal. The two share none, so a program that writes to one cannot harm a library.

@@ -44,6 +44,12 @@ impl Args {
         };
         let implied = || Format::from_str(&program::extension(self.output.as_ref()?), true).ok();
         let format = self.format.or_else(implied).unwrap_or(Format::Dec);
+        let extension =
+            self.output.as_deref().map(program::extension).filter(|name| !name.is_empty());
+        let unknown = extension.filter(|_| self.format.or_else(implied).is_none());
+        self.flags.warn(unknown.map(|name| {
+            format!("warning: the extension .{name} names no format, so this writes decimals; --format chooses one")
+        }))?;
         // No file is replaced until all of them are written.
         let mut drafts = Vec::new();
         if let Some(path) = &self.listing {

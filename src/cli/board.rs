@@ -5,11 +5,12 @@ use std::path::PathBuf;
 use anyhow::Result;
 use clap::builder::PossibleValuesParser;
 
-use super::hardware::Uart;
-use super::program::Flags;
-use crate::fpga::{Board, Device, Feed, Pins, Plan, Request};
+use super::hardware::Hardware;
+use super::program::{self, Flags};
+use crate::fpga::{Board, Pins, Plan, Request};
 use crate::host::text;
 use crate::hw::Contents;
+use crate::ice40::{Device, Feed};
 
 #[derive(clap::Args)]
 #[command(next_help_heading = "Board")]
@@ -71,6 +72,23 @@ impl BoardFlags {
         Ok(board.map(|board| Board { pll: self.pll.unwrap_or(board.pll), ..board }))
     }
 
+    /// The arguments that say the same again from any folder, and a command that prints the `.pcf`.
+    pub fn repeat(&self, bchdl: &str) -> Result<(Vec<String>, String)> {
+        let pcf = self.pcf.as_deref().map(program::absolute_word).transpose()?;
+        let options = [
+            ("board", self.board.clone()),
+            ("device", self.device.map(Device::name)),
+            ("package", self.package.clone()),
+            ("oscillator-hz", self.oscillator_hz.map(|hz| hz.to_string())),
+            ("pcf", pcf.clone()),
+            ("pll", self.pll.map(|feed| format!("{feed:?}").to_lowercase())),
+        ];
+        let words =
+            options.into_iter().filter_map(|(name, value)| Some(format!("--{name} {}", value?)));
+        let own = || format!("{bchdl} boards --pcf {}", self.board.as_deref().unwrap_or_default());
+        Ok((words.collect(), pcf.map_or_else(own, |pcf| format!("cat {pcf}"))))
+    }
+
     fn described(&self, pins: Option<Pins>) -> Option<Board> {
         let (device, package) = (self.device?, self.package.clone()?);
         Some(Board::new(
@@ -86,10 +104,10 @@ impl BoardFlags {
 pub fn plan(
     board: Board,
     flags: &Flags,
-    uart: &Uart,
+    &Hardware { core, clock_hz, baud }: &Hardware,
     contents: Contents,
-    spram: bool,
+    (spram, pins): (bool, bool),
 ) -> Result<Plan> {
-    let (width, words, clock_hz, baud) = (flags.width, flags.words, uart.clock_hz, uart.baud);
-    Ok(Plan::new(board, Request { width, contents, words, spram, clock_hz, baud })?)
+    let (width, words) = (flags.width, flags.words);
+    Ok(Plan::new(board, Request { width, core, contents, pins, words, spram, clock_hz, baud })?)
 }

@@ -1,7 +1,8 @@
 use anyhow::Result;
 
 use super::{Exit, board, streams};
-use crate::fpga::{Board, Feed};
+use crate::fpga::Board;
+use crate::ice40::Feed;
 use crate::machine::Width;
 
 /// List the boards, with the words of memory that each offers

@@ -4,11 +4,11 @@ use anyhow::{Context, Result};
 
 use super::Exit;
 use super::board::{self, BoardFlags};
-use super::hardware::Uart;
+use super::hardware::Hardware;
 use super::program::{Flags, PROGRAM_HELP};
 use super::streams::{self, say};
 use crate::fpga::Plan;
-use crate::fpga::flow::{self, Flow};
+use crate::fpga::flow::Flow;
 use crate::hw::Contents;
 
 /// Build a bitstream for an iCE40 board, with yosys and nextpnr
@@ -26,29 +26,29 @@ pub struct Args {
 #[command(mut_group("any_board", |group| group.required(true)))]
 pub struct Job {
     #[arg(value_name = "PROG", help = PROGRAM_HELP)]
-    program: PathBuf,
+    pub program: PathBuf,
     #[command(flatten)]
-    flags: Flags,
+    pub flags: Flags,
     #[command(flatten)]
-    uart: Uart,
+    pub hardware: Hardware,
     /// Run from SPRAM, even if the program fits in block RAM
     #[arg(long)]
     spram: bool,
-    /// The seed of the placer
-    #[arg(long, value_name = "N", default_value_t = 1, value_parser = clap::value_parser!(u32).range(..1 << 31))]
-    seed: u32,
+    /// The seed of the placer [default: the first of several that meets the clock]
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(..1 << 31))]
+    seed: Option<u32>,
     /// The folder for the bitstream, the Verilog and the logs [default: build/BOARD]
     #[arg(short, long, value_name = "DIR")]
     output: Option<PathBuf>,
     #[command(flatten)]
-    board: BoardFlags,
+    pub board: BoardFlags,
 }
 
 impl Job {
     pub fn plan(&self) -> Result<Plan> {
         let board = self.board.board(&self.flags)?.context("name a board with --board")?;
         let image = self.flags.load_for(&self.program, Some(&board))?.image;
-        board::plan(board, &self.flags, &self.uart, Contents::Image(image), self.spram)
+        board::plan(board, &self.flags, &self.hardware, Contents::Image(image), (self.spram, true))
     }
 
     pub fn flow<'a>(&self, plan: &'a Plan) -> Flow<'a> {
@@ -73,7 +73,7 @@ pub fn build(flow: &Flow) -> Result<String> {
         report[if flow.plan.spram { "sprams" } else { "brams" }],
         mhz("clock_hz"),
         mhz("fmax_hz"),
-        flow.folder.join(flow::BITSTREAM).display()
+        flow.flash_file().display()
     ))
 }
 

@@ -2,10 +2,11 @@ use std::io::{self, IsTerminal};
 use std::time::Duration;
 
 use anyhow::Result;
+use serialport::SerialPort;
 
 use super::streams::say;
 use super::{Exit, board};
-use crate::fpga::console;
+use crate::fpga::{console, port};
 use crate::hw::Serial;
 
 /// Talk to a board over its serial port
@@ -15,40 +16,54 @@ use crate::hw::Serial;
 #[derive(clap::Args)]
 #[command(after_help = "Example:\n  echo '6 * 7' | bchdl console --port /dev/ttyUSB1")]
 pub struct Args {
-    /// The serial port [default: that of the only board that is plugged in]
-    #[arg(long, value_name = "PATH")]
-    port: Option<String>,
+    #[command(flatten)]
+    session: Session,
     /// The UART's rate
     #[arg(long, value_name = "N", default_value_t = Serial::DEFAULT_BAUD as u32, value_parser = clap::value_parser!(u32).range(1..))]
     baud: u32,
-    /// The board, which says whether CTS is wired [default: use CTS if it is asserted]
+    /// The board, which says whether CTS is wired [default: obey CTS once it has been asserted]
     #[arg(long, value_name = "NAME", value_parser = board::names())]
     board: Option<String>,
+}
+
+/// What the commands that talk to a board share.
+#[derive(clap::Args)]
+pub struct Session {
+    /// The serial port [default: that of the only board that is plugged in]
+    #[arg(long, value_name = "PATH")]
+    port: Option<String>,
     /// How long the board must be quiet after the end of input
     #[arg(long, value_name = "MS", default_value_t = 1000)]
     linger_ms: u64,
 }
 
-impl Args {
-    pub fn run(self) -> Result<Exit> {
-        let name = self.port.map_or_else(console::find_port, Ok)?;
-        let port = console::open(
-            &name,
-            self.baud,
-            board::named(self.board.as_deref()).map(|board| board.has_cts()),
-        )?;
+impl Session {
+    pub fn open(&self, baud: u32) -> Result<Box<dyn SerialPort>> {
+        Ok(port::open(&self.port.clone().map_or_else(port::find_port, Ok)?, baud)?)
+    }
+
+    /// `cts` says whether the board wires it, if that is known.
+    pub fn talk(&self, port: Box<dyn SerialPort>, cts: Option<bool>) -> Result<Exit> {
         if io::stdin().is_terminal() {
             say!(
-                "{name} at {} baud. Enter sends a line, Ctrl-D ends the input, Ctrl-C leaves.",
-                self.baud
+                "{}: Enter sends a line, Ctrl-D ends the input, Ctrl-C leaves.",
+                port.name().unwrap_or_default()
             );
         }
         console::talk(
             port,
+            cts,
             io::stdin(),
             &mut io::stdout().lock(),
             Duration::from_millis(self.linger_ms),
         )?;
         Ok(Exit::Done)
+    }
+}
+
+impl Args {
+    pub fn run(self) -> Result<Exit> {
+        let cts = board::named(self.board.as_deref()).map(|board| board.has_cts());
+        self.session.talk(self.session.open(self.baud)?, cts)
     }
 }

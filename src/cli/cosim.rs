@@ -1,17 +1,20 @@
-use std::io::{self, LineWriter};
+use std::io::{self, LineWriter, Write};
 use std::ops::Range;
 use std::path::PathBuf;
 
-use anyhow::{Result, ensure};
+use anyhow::{Context, Result, bail, ensure};
 
 use super::Exit;
-use super::hardware::{self, Uart};
+use super::hardware::Hardware;
+use super::outside::{self, InputFile};
 use super::program::{Flags, PROGRAM_HELP};
-use super::streams::say;
+use super::streams::{self, say};
 use super::trace_file::TraceFile;
-use crate::cosim::{self, Cosim, Kind, Mismatch, Setup, Trace};
+use crate::cosim::{self, Bench, Clock, Coverage, Kind, Listener, Mismatch, Trace};
 use crate::host::text;
+use crate::hw::{self, System};
 use crate::inspect;
+use crate::machine::{Image, pins};
 
 /// Run a program on the hardware and on the emulator, and compare them on every clock
 ///
@@ -19,15 +22,26 @@ use crate::inspect;
 #[derive(clap::Args)]
 #[command(after_help = "Example:\n  bchdl cosim hello.bbj --vcd hello.vcd --vcd-cycles 240..400")]
 pub struct Args {
-    #[arg(value_name = "PROG", help = PROGRAM_HELP)]
-    program: PathBuf,
+    #[arg(value_name = "PROG", help = PROGRAM_HELP, required_unless_present = "random")]
+    program: Option<PathBuf>,
+    /// Run N seeded images in place of a program, with noise, floods and resets on the pins
+    #[arg(long, value_name = "N", conflicts_with_all = ["program", "max_steps", "pin_inputs"], value_parser = clap::value_parser!(u64).range(1..))]
+    random: Option<u64>,
+    /// The seed of the first of them
+    #[arg(long, value_name = "N", default_value_t = 0, requires = "random")]
+    seed: u32,
+    /// Simulate the system with pins, even if the program does not ask for them
+    #[arg(long)]
+    pins: bool,
+    #[command(flatten)]
+    pin_file: InputFile,
     #[command(flatten)]
     flags: Flags,
     /// The simulator
     #[arg(long, default_value = "builtin")]
     sim: Kind,
     #[command(flatten)]
-    uart: Uart,
+    hardware: Hardware,
     /// Simulate the system that boots from SPI flash into SPRAM
     #[arg(long)]
     spram: bool,
@@ -40,10 +54,16 @@ pub struct Args {
     /// Trace only these cycles: FROM..TO without TO, or FROM.. or ..TO
     #[arg(long, value_name = "RANGE", requires = "vcd", value_parser = cycle_range)]
     vcd_cycles: Option<Range<u64>>,
+    /// Trace only these signals, or the groups pins, core and emulator
+    #[arg(long, value_name = "NAMES", requires = "vcd", value_delimiter = ',')]
+    vcd_signals: Vec<String>,
+    /// Also write a view of the trace for GTKWave
+    #[arg(long, value_name = "FILE", requires = "vcd")]
+    gtkw: Option<PathBuf>,
     /// Stop after this many steps, with exit status 4
     #[arg(long, value_name = "N")]
     max_steps: Option<u64>,
-    /// Print the words, the steps and the cycles on stderr
+    /// Print the words, the steps, the cycles and what was never exercised on stderr
     #[arg(long)]
     stats: bool,
 }
@@ -56,55 +76,162 @@ fn cycle_range(text: &str) -> Result<Range<u64>, &'static str> {
     range.filter(|range| !range.is_empty()).ok_or("expected a range of cycles, such as 100..200")
 }
 
+/// Passes a run on to the user.
+struct Audience<'a> {
+    trace: Option<Trace<LineWriter<&'a mut TraceFile>>>,
+    /// The program's output is noise.
+    random: bool,
+}
+
+impl Listener for Audience<'_> {
+    fn bytes(&mut self, bytes: &[u8]) -> Result<(), cosim::Error> {
+        let mut out = io::stdout();
+        out.write_all(if self.random { &[] } else { bytes })
+            .and_then(|()| out.flush())
+            .map_err(cosim::Error::Port)
+    }
+
+    fn outputs(&mut self, milliseconds: u64, before: u16, after: u16) {
+        if !self.random {
+            outside::show_outputs(milliseconds, before, after);
+        }
+    }
+
+    fn wants_clocks(&self) -> bool {
+        self.trace.is_some()
+    }
+
+    fn clock(&mut self, clock: &Clock) -> Result<(), cosim::Error> {
+        self.trace.as_mut().map_or(Ok(()), |trace| trace.record(clock)).map_err(cosim::Error::Trace)
+    }
+}
+
+fn report(Mismatch { cycle, blame, difference }: &Mismatch) {
+    say!(
+        "error: hardware and emulator disagree on {} at cycle {cycle}, step {}",
+        difference.what,
+        blame.step
+    );
+    say!("  hardware: {}\n  emulator: {}", difference.hardware, difference.emulator);
+}
+
+fn report_coverage(coverage: Coverage) {
+    let missing = coverage.missing();
+    say!(
+        "never exercised: {}",
+        if missing.is_empty() { "nothing".into() } else { missing.join(", ") }
+    );
+}
+
 impl Args {
     pub fn run(self) -> Result<Exit> {
         ensure!(
             self.verilog.is_none() || self.sim != Kind::Builtin,
             "--verilog needs --sim icarus or --sim verilator"
         );
-        let program = self.flags.load_runnable(&self.program)?;
-        let shape = hardware::shape(&self.flags, &program.image, self.spram)?;
-        let verilog = self.verilog.as_deref().map(text::read).transpose()?.map(|text| text.content);
-        let setup = Setup {
-            image: &program.image,
-            shape,
-            serial: self.uart.serial()?,
-            spram: self.spram,
-            verilog,
+        ensure!(
+            self.vcd.is_none() || self.random.unwrap_or(1) == 1,
+            "a trace holds one run: give --random 1, with its --seed"
+        );
+        let program =
+            self.program.as_deref().map(|path| self.flags.load_runnable(path)).transpose()?;
+        let stand_in = Image { pins: self.pins, ..hw::echo(self.flags.width) };
+        let image = program.as_ref().map_or(&stand_in, |program| &program.image);
+        let system = System {
+            pins: self.pins || image.pins,
+            ..self.hardware.system(&self.flags, image, self.spram)?
         };
+        let (shape, inputs) = (system.shape, self.pin_file.read(&self.flags, image)?);
+        let has_room = pins::fit(shape.width()) && shape.words() >= pins::WORDS.end;
+        ensure!(
+            !system.pins || has_room,
+            "the pins need a width of 16 or more, and {} words",
+            pins::WORDS.end
+        );
+        self.check_signals(&system)?;
+        let verilog = self.verilog.as_deref().map(text::read).transpose()?;
+        let bench =
+            Bench::new(self.sim, system.clone(), verilog.as_ref().map(|text| &*text.content))?;
 
-        let cosim = Cosim::new(self.sim, &setup, self.max_steps.unwrap_or(u64::MAX))?;
         let mut file = self.vcd.as_deref().map(TraceFile::create).transpose()?;
-        let cycles = self.vcd_cycles.unwrap_or(0..u64::MAX);
-        let trace = file.as_mut().map(|file| Trace::new(LineWriter::new(file), &setup, cycles));
-        let mut trace = trace.transpose().map_err(cosim::Error::Trace)?;
-        let outcome = cosim.run(&mut io::stdin().lock(), &mut io::stdout().lock(), trace.as_mut());
-        drop(trace);
-        if !matches!(outcome, Err(cosim::Error::Trace(_))) {
+        if let Some(path) = &self.gtkw {
+            streams::draft(path, |out| out.write_all(cosim::VIEW.as_bytes()))?.commit()?;
+        }
+        let cycles = self.vcd_cycles.clone().unwrap_or(0..u64::MAX);
+        let trace = file
+            .as_mut()
+            .map(|file| Trace::new(LineWriter::new(file), &system, cycles, &self.vcd_signals));
+        let mut audience = Audience {
+            trace: trace.transpose().map_err(cosim::Error::Trace)?,
+            random: program.is_none(),
+        };
+        let exit = match &program {
+            None => self.run_random(&bench, &mut audience),
+            Some(program) => {
+                let limit = self.max_steps.unwrap_or(u64::MAX);
+                bench.run(image, (&mut io::stdin().lock(), &inputs), limit, &mut audience).map(
+                    |outcome| {
+                        let exit = match &outcome.mismatch {
+                            Some(mismatch) => {
+                                report(mismatch);
+                                say!(
+                                    "{}",
+                                    inspect::place(
+                                        &program.map,
+                                        shape.width(),
+                                        mismatch.blame.pc,
+                                        mismatch.blame.caller
+                                    )
+                                );
+                                Exit::Mismatch
+                            }
+                            None => program.conclude(shape, outcome.status),
+                        };
+                        if self.stats {
+                            program.print_stats(shape, outcome.status);
+                            say!("cycles: {}", outcome.cycles);
+                            say!(
+                                "clocks a step: {:.2}",
+                                outcome.step_cycles as f64 / outcome.status.steps.max(1) as f64
+                            );
+                            report_coverage(outcome.coverage);
+                        }
+                        exit
+                    },
+                )
+            }
+        };
+        { audience }.trace.map_or(Ok(()), Trace::finish).context("cannot write the trace")?;
+        if !matches!(exit, Err(cosim::Error::Trace(_))) {
             file.map(TraceFile::keep).transpose()?;
         }
-        let outcome = outcome?;
+        Ok(exit?)
+    }
 
-        let exit = match &outcome.mismatch {
-            Some(Mismatch { cycle, blame, difference }) => {
-                let (what, step) = (&difference.what, blame.step);
-                say!(
-                    "error: hardware and emulator disagree on {what} at cycle {cycle}, step {step}"
-                );
-                say!("  hardware: {}\n  emulator: {}", difference.hardware, difference.emulator);
-                say!("{}", inspect::place(&program.map, shape.width(), blame.pc, blame.caller));
-                Exit::Mismatch
-            }
-            None => program.conclude(shape, outcome.status),
-        };
-        if self.stats {
-            program.print_stats(shape, outcome.status);
-            say!("cycles: {}", outcome.cycles);
-            say!(
-                "clocks a step: {:.2}",
-                outcome.step_cycles as f64 / outcome.status.steps.max(1) as f64
-            );
+    fn check_signals(&self, system: &System) -> Result<()> {
+        let names = cosim::signal_names(system);
+        if let Some(unknown) = self.vcd_signals.iter().find(|name| !names.contains(name)) {
+            bail!("a trace has no signal {}; it has {}", text::quote(unknown), names.join(", "));
         }
-        Ok(exit)
+        Ok(())
+    }
+
+    fn run_random(&self, bench: &Bench, audience: &mut Audience) -> Result<Exit, cosim::Error> {
+        let (mut coverage, mut cycles, count) = (Coverage::default(), 0, self.random.unwrap_or(1));
+        for seed in (self.seed.into()..).take(count as usize) {
+            streams::progress(format_args!("seed {seed}"));
+            let outcome = bench.run_random(seed, audience)?;
+            streams::progress("");
+            if let Some(mismatch) = &outcome.mismatch {
+                report(mismatch);
+                say!("  `--random 1 --seed {seed} --vcd FILE` traces this run");
+                return Ok(Exit::Mismatch);
+            }
+            coverage.add(outcome.coverage);
+            cycles += outcome.cycles;
+        }
+        say!("images: {count}\ncycles: {cycles}");
+        report_coverage(coverage);
+        Ok(Exit::Done)
     }
 }

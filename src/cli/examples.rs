@@ -16,7 +16,7 @@ macro_rules! examples {
 }
 
 const EXAMPLES: &[(&str, &str)] = examples! {
-    "hello.bbj" "start.bbj" "echo.bbj" "greeting.bbj" "shout.bbj" "factorials.bbj" "sieve.bbj" "hanoi.bbj"
+    "hello.bbj" "start.bbj" "blink.bbj" "button.bbj" "echo.bbj" "greeting.bbj" "shout.bbj" "factorials.bbj" "sieve.bbj" "hanoi.bbj"
     "sort.bbj" "calculator.bbj" "brainfuck.bbj" "self.bbj"
 };
 

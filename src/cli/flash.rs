@@ -1,10 +1,17 @@
-use anyhow::Result;
+use std::path::Path;
+
+use anyhow::{Result, ensure};
 
 use super::Exit;
 use super::build::{self, Job};
+use super::console::Session;
+use super::program::absolute_word;
 use super::streams::{self, say};
-use crate::fpga::Programmer;
-use crate::host::tool;
+use crate::fpga::flow::{self, Flow};
+use crate::fpga::{Programmer, load};
+use crate::hw::Contents;
+use crate::ice40;
+use crate::ice40::tools::{CONSTRAINTS, VERILOG};
 
 /// Build a program for a board, if it has changed, and write it to the board's flash
 ///
@@ -18,6 +25,11 @@ pub struct Args {
     /// Print the commands, and run none of them
     #[arg(long)]
     dry_run: bool,
+    /// Then start the program afresh, and be its console from the first byte
+    #[arg(long, conflicts_with = "dry_run")]
+    console: bool,
+    #[command(flatten)]
+    session: Session,
     #[command(flatten)]
     job: Job,
 }
@@ -29,23 +41,75 @@ impl Args {
         let programmer = self.programmer.unwrap_or(plan.board.programmer);
         let file = std::path::absolute(flow.flash_file())?;
         if self.dry_run {
-            streams::deliver(None, |out| {
-                writeln!(
-                    out,
-                    "cd {}",
-                    tool::shell_word(std::path::absolute(&flow.folder)?.as_os_str())
-                )?;
-                flow.calls()
-                    .into_iter()
-                    .chain([programmer.call(&file)])
-                    .try_for_each(|call| writeln!(out, "{call}"))
-            })?;
+            streams::print(&(self.script(&flow, programmer, &file)?.join("\n") + "\n"))?;
             return Ok(Exit::Done);
         }
         say!("{}", build::build(&flow)?.trim_end());
         say!("{}: {}", plan.board.name, programmer.call(&file));
         programmer.program(&file)?;
-        say!("The program starts at once. `bchdl console` shows what it says from then on.");
-        Ok(Exit::Done)
+        match &plan.contents {
+            Contents::Image(image) if self.console => {
+                let mut port = self.session.open(self.job.hardware.baud.try_into()?)?;
+                let gateware = load::knock(&mut port)?;
+                load::send(&mut port, gateware, image)?;
+                self.session.talk(port, Some(plan.board.has_cts()))
+            }
+            _ => {
+                say!(
+                    "The program starts at once. `bchdl load` runs it again, or another, and is its console."
+                );
+                Ok(Exit::Done)
+            }
+        }
+    }
+
+    /// Lines for a shell that do what this command would.
+    fn script(&self, flow: &Flow, programmer: Programmer, file: &Path) -> Result<Vec<String>> {
+        let (job, plan) = (&self.job, flow.plan);
+        ensure!(job.program != *"-", "--dry-run needs the program in a file");
+        let (bchdl, folder) =
+            (absolute_word(&std::env::current_exe()?)?, absolute_word(&flow.folder)?);
+        let (board, constraints) = job.board.repeat(&bchdl)?;
+        let program = format!(
+            "{} --words {} {}",
+            absolute_word(&job.program)?,
+            plan.shape.words(),
+            job.flags.repeat()?.join(" ")
+        );
+        let mut options =
+            vec![format!("--core {:?} --baud {}", plan.core, job.hardware.baud).to_lowercase()];
+        options.extend(job.hardware.clock_hz.map(|hz| format!("--clock-hz {hz}")));
+        options.extend(
+            [(plan.spram, "--spram"), (plan.pins, "--pins")]
+                .iter()
+                .filter(|flag| flag.0)
+                .map(|flag| flag.1.into()),
+        );
+        let mut sources = vec![
+            (
+                format!(
+                    "{bchdl} gen --program {program} {} {}",
+                    board.join(" "),
+                    options.join(" ")
+                ),
+                VERILOG,
+            ),
+            (constraints, CONSTRAINTS),
+        ];
+        sources.extend(
+            plan.spram.then(|| (format!("{bchdl} asm {program} --format flash"), flow::PROGRAM)),
+        );
+        let mut lines = vec![format!("mkdir -p {folder}"), format!("cd {folder}")];
+        lines.extend(flow.script(sources));
+        lines.push(programmer.call(file).to_string());
+        // The size of the largest file that an iCESugar is given.
+        if let Some(call) = programmer.read_back(
+            &(ice40::FLASH_OFFSET as u64 + ice40::SPRAM_BITS / 8 + 12).to_string(),
+            Path::new("read.bin"),
+        ) {
+            let file = absolute_word(file)?;
+            lines.push(format!("{call} && cmp -n \"$(wc -c < {file})\" {file} read.bin"));
+        }
+        Ok(lines)
     }
 }

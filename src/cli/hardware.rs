@@ -3,14 +3,18 @@
 use anyhow::{Result, ensure};
 
 use super::program::Flags;
-use crate::hw::{self, Serial};
+use crate::hw::{self, Contents, CoreKind, Serial, System};
+use crate::ice40;
 use crate::machine::{Image, Shape};
 
 /// The largest memory that is generated: far more than any FPGA holds.
 const MOST_WORDS: usize = Image::MAX_WORDS;
 
 #[derive(clap::Args)]
-pub struct Uart {
+pub struct Hardware {
+    /// The CPU
+    #[arg(long, default_value = "fast")]
+    pub core: CoreKind,
     /// The clock [default: 12000000, or the board's]
     #[arg(long, value_name = "N")]
     pub clock_hz: Option<u64>,
@@ -19,20 +23,27 @@ pub struct Uart {
     pub baud: u64,
 }
 
-impl Uart {
-    pub fn serial(&self) -> Result<Serial> {
-        Ok(Serial::new(self.clock_hz.unwrap_or(Serial::DEFAULT_CLOCK_HZ), self.baud)?)
+impl Hardware {
+    /// The memory of a design that is not for a board.
+    pub fn shape(&self, flags: &Flags, image: &Image, spram: bool) -> Result<Shape> {
+        let bits = if spram { ice40::SPRAM_BITS } else { hw::DEFAULT_BITS };
+        let shape = flags.shape(image, hw::default_words(image, bits))?;
+        let most = MOST_WORDS >> self.core.word_shift(shape);
+        ensure!(
+            shape.words() <= most,
+            "this hardware has at most {most} words of memory, not {}",
+            shape.words()
+        );
+        Ok(shape)
     }
-}
 
-/// The memory of a design that is not for a board.
-pub fn shape(flags: &Flags, image: &Image, spram: bool) -> Result<Shape> {
-    let bits = if spram { hw::SPRAM_BITS } else { hw::DEFAULT_BITS };
-    let shape = flags.shape(image, hw::default_words(image, bits))?;
-    ensure!(
-        shape.words() <= MOST_WORDS,
-        "hardware has at most {MOST_WORDS} words of memory, not {}",
-        shape.words()
-    );
-    Ok(shape)
+    /// A system that is not for a board, with `image` in its memory or in its flash.
+    pub fn system(&self, flags: &Flags, image: &Image, spram: bool) -> Result<System> {
+        let serial = Serial::new(self.clock_hz.unwrap_or(Serial::DEFAULT_CLOCK_HZ), self.baud)?;
+        let contents = if spram { Contents::Flash } else { Contents::Image(image.clone()) };
+        Ok(System {
+            pins: image.pins,
+            ..System::new(self.shape(flags, image, spram)?, self.core, serial, contents)
+        })
+    }
 }

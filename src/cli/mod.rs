@@ -13,7 +13,9 @@ mod examples;
 mod flash;
 mod generate;
 mod hardware;
+mod load;
 mod manual;
+mod outside;
 mod program;
 mod ring;
 mod run;
@@ -58,6 +60,7 @@ enum Command {
     Cosim(cosim::Args),
     Build(build::Args),
     Flash(flash::Args),
+    Load(load::Args),
     Console(console::Args),
     Boards(boards::Args),
     Deps(deps::Args),
@@ -99,6 +102,7 @@ fn run() -> Exit {
         Command::Cosim(args) => args.run(),
         Command::Build(args) => args.run(),
         Command::Flash(args) => args.run(),
+        Command::Load(args) => args.run(),
         Command::Console(args) => args.run(),
         Command::Boards(args) => args.run(),
         Command::Deps(args) => args.run(),

@@ -8,7 +8,7 @@ use super::Exit;
 use super::streams::{self, say};
 use crate::asm::{self, Assembly, Root, SourceMap, Stray};
 use crate::fpga::Board;
-use crate::host::text;
+use crate::host::{text, tool};
 use crate::inspect;
 use crate::machine::{End, Fault, Image, Shape, Status, Width, read};
 
@@ -94,7 +94,8 @@ impl Flags {
         self.load_within(path, self.words)
     }
 
-    fn load_within(&self, path: &Path, room: Option<u64>) -> Result<Program> {
+    /// The program must fit `room` words, if it can.
+    pub fn load_within(&self, path: &Path, room: Option<u64>) -> Result<Program> {
         let bare = |image: Image| (SourceMap::empty(image.width), image, Vec::new());
         let (map, image, strays) = match extension(path).as_str() {
             _ if is_source(path) => {
@@ -125,6 +126,16 @@ impl Flags {
         Ok(program)
     }
 
+    /// The arguments that say the same again from any folder, but for `--words`.
+    pub fn repeat(&self) -> Result<Vec<String>> {
+        let mut words = vec![format!("--width {}", self.width)];
+        words.extend(self.compact.then(|| "--compact".into()));
+        for folder in self.include.iter().map(PathBuf::as_path).chain([Path::new(".")]) {
+            words.push(format!("-I {}", absolute_word(folder)?));
+        }
+        Ok(words)
+    }
+
     /// The memory that `--words` asks for, or else one of `default` words.
     pub fn shape(&self, image: &Image, default: u64) -> Result<Shape> {
         Ok(image.shape(self.words.unwrap_or(default))?)
@@ -135,8 +146,13 @@ pub fn extension(path: &Path) -> String {
     path.extension().unwrap_or_default().to_string_lossy().to_lowercase()
 }
 
+/// `path` as a word for a shell that is in any folder.
+pub fn absolute_word(path: &Path) -> Result<String> {
+    Ok(tool::shell_word(std::path::absolute(path)?.as_os_str()))
+}
+
 pub fn is_source(path: &Path) -> bool {
-    !["dec", "run", "hex", "bin", "flash", "ihex", "memb", "mif"]
+    !["dec", "run", "hex", "bin", "flash", "ihex", "memb", "mif", "bits", "mem", "coe"]
         .contains(&extension(path).as_str())
 }
 

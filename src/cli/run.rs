@@ -1,9 +1,11 @@
 use std::io::{self, BufWriter, IsTerminal, Read, Write};
 use std::path::PathBuf;
+use std::time::{Duration, Instant};
 
 use anyhow::{Context, Result};
 
 use super::Exit;
+use super::outside::{self, Outside};
 use super::program::{Flags, PROGRAM_HELP, Program};
 use crate::inspect::{self, Profile};
 use crate::machine::{FastPath, Machine, Port};
@@ -34,20 +36,22 @@ pub struct Args {
     /// Print the words and the steps of each source line and macro on stderr
     #[arg(long)]
     profile: bool,
+    #[command(flatten)]
+    outside: Outside,
 }
 
 impl Args {
     pub fn run(self) -> Result<Exit> {
         let program = self.flags.load_runnable(&self.program)?;
         let shape = self.flags.shape(&program.image, program.image.roomy_words())?;
-        let mut machine = Machine::new(&program.image, shape);
+        let mut machine = self.outside.machine(&self.flags, &program.image, shape)?;
         if self.unaligned {
             machine.allow_unaligned();
         }
         let mut port =
             Port::new(io::stdin().lock(), io::stdout().lock(), io::stdout().is_terminal());
         let limit = self.max_steps.unwrap_or(u64::MAX);
-        let result = if self.trace || self.profile {
+        let result = if self.trace || self.profile || machine.has_pins() {
             self.run_watched(&program, &mut machine, &mut port, limit)
         } else {
             run_fast(&mut machine, &mut port, limit)
@@ -70,8 +74,11 @@ impl Args {
     ) -> io::Result<()> {
         let mut log = BufWriter::new(io::stderr().lock());
         let mut profile = self.profile.then(|| Profile::new(&program.map, &program.image));
+        let (start, mut shown, mut now) = (Instant::now(), 0, machine.milliseconds());
+        // On a terminal the pins' time keeps to the real one, so that a blink can be seen.
+        let paced = io::stderr().is_terminal();
         while machine.end().is_none() && machine.steps() < limit {
-            if machine.wants_input() {
+            if self.trace && machine.wants_input() {
                 log.flush()?;
             }
             let operands = [0, 1].map(|n| machine.operand(n));
@@ -81,6 +88,21 @@ impl Args {
             }
             if let Some(profile) = &mut profile {
                 profile.count(machine.width().word_of(step.pc));
+            }
+            if step.changed && machine.outputs() != shown {
+                port.flush().and_then(|()| log.flush())?;
+                outside::show_outputs(
+                    machine.milliseconds().unwrap_or(0),
+                    shown,
+                    machine.outputs(),
+                );
+                shown = machine.outputs();
+            }
+            if paced && machine.milliseconds() != now {
+                now = machine.milliseconds();
+                std::thread::sleep(
+                    Duration::from_millis(now.unwrap_or(0)).saturating_sub(start.elapsed()),
+                );
             }
             if machine.steps().is_multiple_of(FLUSH_STEPS) {
                 port.flush()?;

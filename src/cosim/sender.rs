@@ -1,67 +1,48 @@
-//! Drives `uart_rx`: the input, as fast as there is room, and then a break.
+//! Drives the system as a user would: the input, as fast as there is room, and then a break.
 
 use std::io::{self, BufRead};
 
-use super::Hold;
-use super::checker::Checker;
-use crate::hw::Serial;
+use super::checker::{CAPACITY, Checker};
+use super::line::{Flaws, Line, Stimulus};
+use crate::machine::pins::Inputs;
 
-/// The system promises to buffer this many bytes.
-const ROOM: usize = 16;
 /// How long the line rests when there is nothing to send. Rests start short and grow.
-const RESTS: std::ops::Range<u32> = 128..3072;
+const RESTS: std::ops::Range<u32> = 128..2048;
 
-pub struct Sender {
-    bit_clocks: u32,
-    /// Clocks that all batches so far take.
-    clock: u64,
+pub struct Sender<'a> {
+    input: &'a mut dyn BufRead,
+    pins: &'a Inputs,
     /// Bytes that can be read without waiting.
     buffered: usize,
     ended: bool,
     rest: u32,
 }
 
-impl Sender {
-    pub fn new(serial: Serial) -> Self {
-        Self {
-            bit_clocks: serial.bit_clocks() as u32,
-            clock: 0,
-            buffered: 0,
-            ended: false,
-            rest: RESTS.start,
-        }
+impl<'a> Sender<'a> {
+    pub fn new(input: &'a mut dyn BufRead, pins: &'a Inputs) -> Self {
+        Self { input, pins, buffered: 0, ended: false, rest: RESTS.start }
     }
+}
 
+impl Stimulus for Sender<'_> {
     /// Waits for input only when the CPU does, so a program that reads nothing needs none.
-    pub fn next_batch(
-        &mut self,
-        input: &mut dyn BufRead,
-        checker: &mut Checker,
-    ) -> io::Result<Vec<Hold>> {
+    fn drive(&mut self, line: &mut Line, checker: &mut Checker) -> io::Result<()> {
+        let age = checker.started_at.map_or(0, |start| line.clock - start);
+        line.pins = self.pins.at(age / line.serial.millisecond_clocks());
         if self.ended
-            || checker.input.unread_bytes() >= ROOM
+            || checker.model.input.unread_bytes() >= CAPACITY - 1
             || self.buffered == 0 && !checker.starved()
         {
-            let clocks = self.rest;
-            self.rest = (2 * clocks).min(RESTS.end);
-            self.clock += u64::from(clocks);
-            return Ok(vec![Hold { level: true, clocks }]);
+            line.hold(true, false, self.rest);
+            self.rest = (2 * self.rest).min(RESTS.end);
+            return Ok(());
         }
         self.rest = RESTS.start;
-        let available = input.fill_buf()?;
+        let available = self.input.fill_buf()?;
         let byte = available.first().copied();
         (self.buffered, self.ended) = (available.len().saturating_sub(1), byte.is_none());
-        let (levels, bits) = match byte {
-            Some(byte) => {
-                input.consume(1);
-                (1 << 9 | u32::from(byte) << 1, 10)
-            }
-            None => (1 << 12, 13),
-        };
-        self.clock += u64::from(bits * self.bit_clocks);
-        checker.input.expect(byte, self.clock);
-        Ok((0..bits)
-            .map(|bit| Hold { level: levels >> bit & 1 == 1, clocks: self.bit_clocks })
-            .collect())
+        self.input.consume(byte.is_some().into());
+        line.frame(byte, Flaws::default(), checker);
+        Ok(())
     }
 }

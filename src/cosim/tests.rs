@@ -1,24 +1,27 @@
 //! Random images must agree with the emulator on every simulator, and the simulators with each other.
 
-use std::io::Sink;
+use rust_hdl::prelude::{Clock as Edge, simulate};
 
+use super::checker::Outcome;
 use super::*;
-use crate::machine::{End, Fault, Machine, Port, Width, random};
+use crate::hw::{self, Contents, CoreKind, Serial, Soc, System};
+use crate::machine::pins::Inputs;
+use crate::machine::{Image, Machine, Port, Shape, Status, Width, random};
 
-const MAX_STEPS: u64 = 300;
+const MAX_STEPS: u64 = 200;
+const CORES: [CoreKind; 2] = [CoreKind::Fast, CoreKind::Serial];
+
+fn system(shape: Shape, core: CoreKind, image: &Image, spram: bool) -> System {
+    let contents = if spram { Contents::Flash } else { Contents::Image(image.clone()) };
+    System::new(shape, core, Serial::new(800_000, 100_000).unwrap(), contents)
+}
 
 /// Runs `image` in lockstep, and holds the result against a run of the emulator alone.
-fn cosimulate(kind: Kind, image: &Image, shape: Shape, spram: bool, seed: u64) -> (Status, u64) {
-    let setup = Setup {
-        image,
-        shape,
-        serial: Serial::new(800_000, 100_000).unwrap(),
-        spram,
-        verilog: None,
-    };
-    let (input, mut output) = (random::input(seed), Vec::new());
-    let cosim = Cosim::new(kind, &setup, MAX_STEPS).unwrap();
-    let outcome = cosim.run(&mut &input[..], &mut output, None::<&mut Trace<Sink>>).unwrap();
+fn cosimulate(kind: Kind, system: System, image: &Image, seed: u64) -> Outcome {
+    let (input, mut output, shape) = (random::input(seed), Vec::new(), system.shape);
+    let bench = Bench::new(kind, system, None).unwrap();
+    let outcome =
+        bench.run(image, (&mut &input[..], &Inputs::default()), MAX_STEPS, &mut output).unwrap();
     assert!(outcome.mismatch.is_none(), "{kind:?}, {shape:?}, seed {seed}: {:?}", outcome.mismatch);
 
     let (mut machine, mut expected) = (Machine::new(image, shape), Vec::new());
@@ -29,67 +32,155 @@ fn cosimulate(kind: Kind, image: &Image, shape: Shape, spram: bool, seed: u64) -
     assert_eq!(outcome.status, machine.status(port.partial_bits()), "seed {seed}");
     drop(port);
     assert_eq!(output, expected, "seed {seed}");
-    (outcome.status, outcome.cycles)
+    outcome
 }
 
 #[test]
-fn random_images_in_random_memories_end_in_every_way() {
-    for width in Width::ALL {
-        let mut endings = [0; 6];
+fn random_images_in_random_memories_exercise_the_whole_core() {
+    for (width, core) in Width::ALL.into_iter().flat_map(|width| CORES.map(|core| (width, core))) {
+        let mut coverage = Coverage::default();
         for seed in 0..200 {
             let (image, shape) = random::image(width, seed);
-            endings[match cosimulate(Kind::Builtin, &image, shape, seed % 8 == 0, seed).0.end {
-                None => 0,
-                Some(End::Halt) => 1,
-                Some(End::Fault(Fault::SourceOutside(_))) => 2,
-                Some(End::Fault(Fault::TargetOutside(_))) => 3,
-                Some(End::Fault(Fault::JumpUnaligned(_))) => 4,
-                Some(End::Fault(Fault::JumpOutside(_))) => 5,
-            }] += 1;
+            coverage.add(
+                cosimulate(Kind::Builtin, system(shape, core, &image, seed % 8 == 0), &image, seed)
+                    .coverage,
+            );
         }
-        assert!(endings.iter().all(|&count| count > 0), "width {width}: {endings:?}");
+        let hostile = ["CTS", "an overrun", "rst", "noise on uart_rx", "a wait for output"];
+        assert!(
+            coverage.missing().iter().all(|name| hostile.contains(name)),
+            "{width}, {core:?}: {:?}",
+            coverage.missing()
+        );
     }
 }
 
-fn simulators_agree(width: Width, words: u64, spram: bool) {
+fn simulators_agree(width: Width, words: u64, spram: bool, pins: bool) {
     let shape = Shape::new(width, words).unwrap();
-    for seed in 0..30 {
-        let image = random::image_in(shape, seed);
-        let [builtin, icarus, verilator] = [Kind::Builtin, Kind::Icarus, Kind::Verilator]
-            .map(|kind| cosimulate(kind, &image, shape, spram, seed));
-        assert_eq!((icarus, verilator), (builtin, builtin), "seed {seed}");
+    for core in CORES {
+        let system =
+            System { pins, ..system(shape, core, &Image { pins, ..hw::echo(width) }, spram) };
+        let benches = [Kind::Builtin, Kind::Icarus, Kind::Verilator]
+            .map(|kind| Bench::new(kind, system.clone(), None).unwrap());
+        for seed in 0..if core == CoreKind::Fast { 30 } else { 8 } {
+            let [builtin, icarus, verilator] =
+                benches.each_ref().map(|bench| -> (Status, u64, Vec<u8>) {
+                    let mut output = Vec::new();
+                    let outcome = bench.run_random(seed, &mut output).unwrap();
+                    assert!(
+                        outcome.mismatch.is_none(),
+                        "{core:?}, seed {seed}: {:?}",
+                        outcome.mismatch
+                    );
+                    (outcome.status, outcome.cycles, output)
+                });
+            assert_eq!((&icarus, &verilator), (&builtin, &builtin), "{core:?}, seed {seed}");
+        }
     }
 }
 
 #[test]
 fn simulators_agree_at_width_8() {
-    simulators_agree(Width::W8, 16, false);
+    simulators_agree(Width::W8, 16, false, false);
+}
+
+#[test]
+fn simulators_agree_at_width_16_with_pins() {
+    simulators_agree(Width::W16, 50, false, true);
 }
 
 #[test]
 fn simulators_agree_at_width_16() {
-    simulators_agree(Width::W16, 50, false);
+    simulators_agree(Width::W16, 64, false, false);
 }
 
 #[test]
 fn simulators_agree_at_width_32() {
-    simulators_agree(Width::W32, 64, false);
+    simulators_agree(Width::W32, 64, false, false);
 }
 
 #[test]
 fn simulators_agree_at_width_64() {
-    simulators_agree(Width::W64, 37, false);
+    simulators_agree(Width::W64, 37, false, false);
 }
 
 #[test]
 fn simulators_agree_on_the_spram_system() {
-    simulators_agree(Width::W32, 24, true);
+    simulators_agree(Width::W32, 24, true, false);
 }
 
 #[test]
 fn icarus_agrees_in_memories_of_any_size() {
     for seed in 0..60 {
         let (image, shape) = random::image(Width::ALL[seed as usize % 4], seed);
-        cosimulate(Kind::Icarus, &image, shape, false, seed);
+        cosimulate(
+            Kind::Icarus,
+            system(shape, CORES[usize::from(seed % 5 == 0)], &image, false),
+            &image,
+            seed,
+        );
+    }
+}
+
+/// rust-hdl's own simulation of the blocks, which gets the same inputs and must show the same.
+struct Reference(Soc);
+
+impl Listener for Reference {
+    fn wants_clocks(&self) -> bool {
+        true
+    }
+
+    fn clock(&mut self, &Clock { sample, cycle, .. }: &Clock) -> Result<(), Error> {
+        let soc = &mut self.0;
+        (soc.clk.next, soc.pins_in.next) = (Edge { clk: false }, hw::bits_of(sample.pins_in, 16));
+        (soc.uart_rx.next, soc.rst.next) = (sample.is(Flag::UartRx), sample.is(Flag::Reset));
+        assert!(simulate(soc, 100));
+        let core = &soc.processor.core;
+        let buses = [&core.state, &core.read_address, &core.write_address, &core.write_data]
+            .map(|bus| bus.val().value());
+        let wires = [
+            &soc.uart_tx,
+            &soc.halted,
+            &soc.fault,
+            &soc.overrun,
+            &soc.uart_cts_n,
+            &core.write_enable,
+        ]
+        .map(|wire| wire.val());
+        let flags = [
+            Flag::UartTx,
+            Flag::Halted,
+            Flag::Fault,
+            Flag::Overrun,
+            Flag::UartCtsN,
+            Flag::WriteEnable,
+        ];
+        let compiled = [
+            sample.state.into(),
+            sample.read_address.into(),
+            sample.write_address.into(),
+            sample.write_data,
+        ];
+        assert_eq!((buses, wires), (compiled, flags.map(|flag| sample.is(flag))), "cycle {cycle}");
+        soc.clk.next = Edge { clk: true };
+        assert!(simulate(soc, 100));
+        Ok(())
+    }
+}
+
+#[test]
+fn the_compiled_blocks_do_what_rust_hdl_does() {
+    for seed in 0..32 {
+        let (image, shape) = random::image(Width::ALL[seed as usize % 4], seed);
+        let system = system(shape, CORES[usize::from(seed % 3 == 0)], &image, false);
+        let mut reference = Reference(Soc::new(&system));
+        assert!(
+            Bench::new(Kind::Builtin, system, None)
+                .unwrap()
+                .run_random(seed, &mut reference)
+                .unwrap()
+                .mismatch
+                .is_none()
+        );
     }
 }

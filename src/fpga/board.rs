@@ -1,10 +1,9 @@
 //! The boards that bchdl knows by name.
 
-use super::device::Device::{self, Hx1k, Hx8k, Up5k};
 use super::pins::{self, Pins};
-use super::pll::Feed;
 use super::programmer::Programmer::{self, Iceprog, Icesprog};
-use crate::hw;
+use crate::ice40::Device::{self, Hx1k, Hx8k, Up5k};
+use crate::ice40::{self, Feed};
 use crate::machine::Width;
 
 #[derive(Clone)]
@@ -46,7 +45,7 @@ impl Board {
         oscillator_hz: u64,
         pins: Pins,
     ) -> Self {
-        let pll = Feed::usual(&package, pins.pin("clk").unwrap_or_default());
+        let pll = Feed::usual(device, &package, pins.pin("clk").unwrap_or_default());
         Self {
             name,
             device,
@@ -82,7 +81,7 @@ impl Board {
     pub fn spram_words(&self, width: Width) -> Option<u64> {
         let usable =
             self.device.has_spram() && pins::FLASH.iter().all(|port| self.pins.pin(port).is_some());
-        usable.then(|| width.words_in(hw::SPRAM_BITS))
+        usable.then(|| width.words_in(ice40::SPRAM_BITS))
     }
 
     pub fn most_words(&self, width: Width) -> u64 {

@@ -1,7 +1,4 @@
-//! From a plan to a bitstream, with yosys, nextpnr and icepack.
-//!
-//! The tools run in the output folder on files with fixed names, so no text of the user's reaches
-//! a script.
+//! From a plan to a bitstream. The tools run in the output folder.
 
 use std::fs;
 use std::path::PathBuf;
@@ -12,25 +9,27 @@ use super::plan::{Clock, Plan};
 use super::top;
 use crate::host::output;
 use crate::host::tool::{self, Call, Tool};
-use crate::hw::Contents;
+use crate::hw::{Contents, CoreKind};
+use crate::ice40::FLASH_OFFSET;
+use crate::ice40::tools::{
+    self, CONSTRAINTS, GATEWARE, ICEPACK, NETLIST, NEXTPNR, PLACED, TIMING, VERILOG, YOSYS,
+};
 use crate::machine::flash_image;
 
-const YOSYS: Tool = Tool { name: "yosys", install: "`sudo apt install yosys`" };
-const NEXTPNR: Tool = Tool { name: "nextpnr-ice40", install: "`sudo apt install nextpnr-ice40`" };
-pub(super) const ICEPACK: Tool =
-    Tool { name: "icepack", install: "`sudo apt install fpga-icestorm`" };
-const ICEMULTI: Tool = Tool { name: "icemulti", ..ICEPACK };
-
-pub const BITSTREAM: &str = "bchdl.bin";
+const BITSTREAM: &str = "bchdl.bin";
+/// The boot image, in a script.
+pub const PROGRAM: &str = "program.flash";
 const REPORT: &str = "report.json";
 /// The bitstream behind a header that lets the FPGA load it again.
 const RELOADABLE: &str = "warmboot/bchdl.bin";
-const GATEWARE: &str = "gateware.bin";
 /// The figures of the gateware, and a fingerprint of what it was made from.
 const RECORD: &str = "gateware.json";
 
 /// A default clock must be this far under the maximum, or a slower one is tried.
 const MARGIN: f64 = 1.05;
+/// A placement that comes this near to it is tried again, with up to so many seeds in all.
+const NEAR: f64 = 0.88;
+const SEEDS: u32 = 8;
 
 #[derive(Debug, thiserror::Error)]
 pub enum Error {
@@ -52,7 +51,8 @@ pub enum Error {
 pub struct Flow<'a> {
     pub plan: &'a Plan,
     pub folder: PathBuf,
-    pub seed: u32,
+    /// `None` leaves the choice to the flow.
+    pub seed: Option<u32>,
 }
 
 impl Flow<'_> {
@@ -62,48 +62,50 @@ impl Flow<'_> {
     }
 
     fn synthesis(&self) -> Call {
-        let script = format!(
-            "synth_ice40{} -top {} -json netlist.json",
-            if self.plan.spram { " -spram" } else { "" },
-            top::MODULE
-        );
-        YOSYS.call(["-p", &script, "bchdl.v"])
+        tools::synthesis(top::MODULE, self.plan.spram)
     }
 
-    fn placement(&self, clock: Clock) -> Call {
+    fn placement(&self, clock: Clock, seed: u32) -> Call {
         let board = &self.plan.board;
-        let options = format!(
-            "--{} --package {} --pcf bchdl.pcf --json netlist.json --asc bchdl.asc --report timing.json \
-             --freq {} --seed {} --placer {} --timing-allow-fail",
-            board.device.name(),
-            board.package,
-            clock.serial.clock_hz() as f64 / 1e6,
-            self.seed,
-            board.placer
+        tools::placement(board.device, &board.package, board.placer, clock.serial.clock_hz(), seed)
+    }
+
+    /// Lines for a shell that is in the folder. They make the flash's file at the first clock and
+    /// seed, from the files that `sources` writes, or else leave none.
+    pub fn script(&self, sources: impl IntoIterator<Item = (String, &'static str)>) -> Vec<String> {
+        let products = [VERILOG, NETLIST, PLACED, GATEWARE, BITSTREAM, RELOADABLE, REPORT, PROGRAM];
+        let mut lines = vec![format!("rm -f {}", products.join(" "))];
+        lines.extend(
+            sources
+                .into_iter()
+                .map(|(command, file)| format!("{command} > {file}.new && mv {file}.new {file}")),
         );
-        NEXTPNR.call(options.split_whitespace())
-    }
-
-    fn packing() -> Call {
-        ICEPACK.call(["bchdl.asc", GATEWARE])
-    }
-
-    fn heading() -> Call {
-        ICEMULTI.call(["-p0", "-o", "reloadable.bin", GATEWARE])
-    }
-
-    /// What a first build runs in the folder, if the first clock meets timing.
-    pub fn calls(&self) -> Vec<Call> {
-        let calls = [self.synthesis(), self.placement(self.plan.clocks[0]), Self::packing()];
-        calls.into_iter().chain(self.plan.reloads().then(Self::heading)).collect()
+        lines.push(self.synthesis().to_string());
+        lines.push(format!(
+            "{} || rm -f {PLACED}",
+            self.placement(self.plan.clocks[0], self.seed.unwrap_or(1))
+        ));
+        lines.push(format!("{} || rm -f {GATEWARE}", tools::packing()));
+        lines.push(match self.plan.spram {
+            true => format!("test -s {PROGRAM} && cp {GATEWARE} {BITSTREAM} && dd if={PROGRAM} of={BITSTREAM} bs={FLASH_OFFSET} seek=1"),
+            false => format!("cp {GATEWARE} {BITSTREAM}"),
+        });
+        lines.extend(
+            self.plan
+                .reloads()
+                .then(|| format!("mkdir -p warmboot && {}", tools::heading(RELOADABLE))),
+        );
+        lines
     }
 
     fn fingerprint(&self) -> String {
-        let plan = self.plan;
-        let arguments: Vec<_> = self.calls().into_iter().map(|call| call.arguments).collect();
+        let (plan, clock) = (self.plan, self.plan.clocks[0]);
+        let calls = [self.synthesis(), self.placement(clock, 0)].map(|call| call.arguments);
         tool::fingerprint(&(
-            arguments,
-            plan.verilog(plan.clocks[0]),
+            calls,
+            self.seed,
+            tools::identities(),
+            top::verilog(plan, clock),
             &plan.board.pins.text,
             plan.clocks.len(),
         ))
@@ -138,12 +140,12 @@ impl Flow<'_> {
                 report.insert("program_words".into(), image.words.len().into());
             }
             if plan.spram {
-                bitstream.resize(flash_image::OFFSET, 0xff);
+                bitstream.resize(FLASH_OFFSET, 0xff);
                 bitstream.extend(flash_image::encode(image));
             }
         }
         if plan.reloads() {
-            self.run(&Self::heading(), "icemulti.log")?;
+            self.run(&tools::heading("reloadable.bin"), "icemulti.log")?;
             let (made, path) = (self.folder.join("reloadable.bin"), self.flash_file());
             let parent = path.parent().unwrap_or(&self.folder);
             fs::create_dir_all(parent)
@@ -164,37 +166,44 @@ impl Flow<'_> {
         let mut missed = (0, 0);
         while let Some(clock) = clocks.next() {
             let clock_hz = clock.serial.clock_hz();
-            output::write(&self.folder.join("bchdl.v"), plan.verilog(clock))?;
-            output::write(&self.folder.join("bchdl.pcf"), &plan.board.pins.text)?;
+            output::write(&self.folder.join(VERILOG), top::verilog(plan, clock))?;
+            output::write(&self.folder.join(CONSTRAINTS), &plan.board.pins.text)?;
             stage("synthesis (yosys)");
             self.run(&self.synthesis(), "yosys.log")?;
-            stage(&format!("place and route at {} MHz (nextpnr)", clock_hz as f64 / 1e6));
-            self.run(&self.placement(clock), "nextpnr.log")?;
-            let figures = self.figures(clock)?;
-            let fmax_hz = figures["fmax_hz"].as_u64().unwrap_or(0);
-            let margin = if clocks.peek().is_some() { MARGIN } else { 1.0 };
-            if fmax_hz as f64 >= clock_hz as f64 * margin {
-                stage("bitstream (icepack)");
-                self.run(&Self::packing(), "icepack.log")?;
-                return Ok(figures);
+            let wanted = clock_hz as f64 * if clocks.peek().is_some() { MARGIN } else { 1.0 };
+            for seed in self.seed.map_or(1..=SEEDS, |seed| seed..=seed) {
+                stage(&format!(
+                    "place and route at {} MHz, seed {seed} (nextpnr)",
+                    clock_hz as f64 / 1e6
+                ));
+                let mut placement = self.placement(clock, seed);
+                placement.arguments.push(tools::ALLOW_MISS.into());
+                self.run(&placement, "nextpnr.log")?;
+                let figures = self.figures(clock, seed)?;
+                missed = (figures["fmax_hz"].as_u64().unwrap_or(0), clock_hz);
+                if missed.0 as f64 >= wanted {
+                    stage("bitstream (icepack)");
+                    self.run(&tools::packing(), "icepack.log")?;
+                    return Ok(figures);
+                } else if (missed.0 as f64) < NEAR * wanted {
+                    break;
+                }
             }
-            missed = (fmax_hz, clock_hz);
         }
         // Nothing that could be taken for this design's bitstream stays under that name.
         let set_aside = |name: &str| {
             fs::rename(self.folder.join(name), self.folder.join(format!("{name}.old"))).is_ok()
         };
         let [moved, ..] = [BITSTREAM, RELOADABLE, REPORT].map(set_aside);
-        let _ = ["bchdl.asc", GATEWARE].map(|name| fs::remove_file(self.folder.join(name)));
+        let _ = [PLACED, GATEWARE].map(|name| fs::remove_file(self.folder.join(name)));
         Err(Error::Timing { fmax_hz: missed.0, clock_hz: missed.1, moved })
     }
 
-    fn figures(&self, clock: Clock) -> Result<Value, Error> {
-        let (netlist, timing) =
-            (self.read_json("netlist.json", YOSYS)?, self.read_json("timing.json", NEXTPNR)?);
+    fn figures(&self, clock: Clock, seed: u32) -> Result<Value, Error> {
+        let (netlist, timing) = (self.read_json(NETLIST, YOSYS)?, self.read_json(TIMING, NEXTPNR)?);
         let cells = netlist["modules"][top::MODULE]["cells"]
             .as_object()
-            .ok_or_else(|| self.bad_product("netlist.json", YOSYS))?;
+            .ok_or_else(|| self.bad_product(NETLIST, YOSYS))?;
         let count = |kind: &str| {
             cells
                 .values()
@@ -203,21 +212,22 @@ impl Flow<'_> {
         };
         let clocks = timing["fmax"].as_object().into_iter().flat_map(|clocks| clocks.values());
         let fmax_mhz = clocks.filter_map(|clock| clock["achieved"].as_f64()).reduce(f64::min);
-        let fmax_mhz = fmax_mhz.ok_or_else(|| self.bad_product("timing.json", NEXTPNR))?;
+        let fmax_mhz = fmax_mhz.ok_or_else(|| self.bad_product(TIMING, NEXTPNR))?;
         let plan = self.plan;
-        Ok(json!({
+        let mut figures = json!({
             "board": plan.board.name,
             "width": plan.shape.width().bits(),
             "words": plan.shape.words(),
             "memory": if plan.spram { "spram" } else { "bram" },
             "baud": clock.serial.baud(),
-            "luts": count("SB_LUT4"),
-            "flip_flops": count("SB_DFF"),
-            "brams": count("SB_RAM40_4K"),
-            "sprams": count("SB_SPRAM256KA"),
+            "core": if plan.core == CoreKind::Fast { "fast" } else { "serial" },
+            "seed": seed,
+            "logic_cells": timing["utilization"][tools::LOGIC_CELL]["used"],
             "clock_hz": clock.serial.clock_hz(),
             "fmax_hz": (fmax_mhz * 1e6) as u64,
-        }))
+        });
+        tools::CELLS.into_iter().for_each(|(name, cell)| figures[name] = count(cell).into());
+        Ok(figures)
     }
 
     fn run(&self, call: &Call, log: &str) -> Result<(), Error> {

@@ -1,18 +1,18 @@
-//! iCE40 boards: their top levels, the yosys and nextpnr flow, programmers and the serial console.
+//! Boards: their top levels, the flow to a bitstream, programmers, the loader and the console.
 
 mod board;
 pub mod console;
-mod device;
 pub mod flow;
+pub mod load;
 mod pins;
 mod plan;
-mod pll;
+pub mod port;
 mod programmer;
-mod top;
+#[cfg(test)]
+mod tests;
+pub mod top;
 
 pub use board::Board;
-pub use device::Device;
 pub use pins::Pins;
 pub use plan::{Plan, Request};
-pub use pll::Feed;
 pub use programmer::Programmer;

@@ -3,6 +3,7 @@
 use std::collections::BTreeMap;
 
 use crate::host::text;
+use crate::machine::pins::{input_name, output_name};
 
 const REQUIRED: [&str; 3] = ["clk", "uart_rx", "uart_tx"];
 pub const FLASH: [&str; 4] = ["flash_cs_n", "flash_clk", "flash_mosi", "flash_miso"];
@@ -41,6 +42,8 @@ impl Pins {
     pub fn parse(file: &str, text: &str) -> Result<Self, Error> {
         let text: String = text.chars().map(text::plain).collect();
         let (mut pins, mut warnings) = (BTreeMap::new(), Vec::new());
+        let named = (0..16).flat_map(|bit| [input_name(bit), output_name(bit)]);
+        let named: Vec<String> = named.flat_map(|name| [format!("{name}_n"), name]).collect();
         for (line, content) in (1..).zip(text.lines()) {
             let fail = |cause: String| Error::Line { file: file.into(), line, cause };
             let words: Vec<&str> =
@@ -51,7 +54,13 @@ impl Pins {
                     if pins.insert(port.to_owned(), pin.to_owned()).is_some() {
                         return Err(fail(format!("{} already has a pin", text::quote(port))));
                     }
-                    let known = || REQUIRED.into_iter().chain(FLASH).chain(OPTIONAL);
+                    let known = || {
+                        REQUIRED
+                            .into_iter()
+                            .chain(FLASH)
+                            .chain(OPTIONAL)
+                            .chain(named.iter().map(String::as_str))
+                    };
                     if let Some(close) =
                         text::closest(port, known()).filter(|_| known().all(|name| name != port))
                     {

@@ -1,16 +1,19 @@
 //! Chooses a memory and a clock for a program on a board, or says why there is none.
 
 use super::board::Board;
-use super::pll::{Feed, Pll};
-use crate::hw::{Contents, Design, Serial, SerialError};
-use crate::machine::{Shape, SizeError, Width};
+use crate::hw::{Contents, CoreKind, Serial, SerialError, System};
+use crate::ice40::{self, Feed, Pll};
+use crate::machine::{Shape, SizeError, Width, pins};
 
 /// The PLL's output may be this far from the clock that was asked for. The UART uses the real one.
 const CLOCK_TOLERANCE: f64 = 0.02;
 
 pub struct Request {
     pub width: Width,
+    pub core: CoreKind,
     pub contents: Contents,
+    /// Offer the pins, even to a program that does not ask for them.
+    pub pins: bool,
     pub words: Option<u64>,
     pub spram: bool,
     pub clock_hz: Option<u64>,
@@ -46,7 +49,9 @@ pub struct Clock {
 pub struct Plan {
     pub board: Board,
     pub shape: Shape,
+    pub core: CoreKind,
     pub contents: Contents,
+    pub pins: bool,
     pub spram: bool,
     /// The clocks to try, fastest first. There is at least one.
     pub clocks: Vec<Clock>,
@@ -54,10 +59,10 @@ pub struct Plan {
 
 impl Plan {
     pub fn new(board: Board, request: Request) -> Result<Self, Error> {
-        let Request { width, contents, words, spram, clock_hz, baud } = request;
+        let Request { width, core, contents, pins, words, spram, clock_hz, baud } = request;
         let program_words = match &contents {
             Contents::Image(image) => image.words.len() as u64,
-            Contents::File(_) => 0,
+            _ => 0,
         };
         let needed = program_words.max(words.unwrap_or(0));
         if needed > board.most_words(width) {
@@ -86,21 +91,21 @@ impl Plan {
         };
         let shape = match &contents {
             Contents::Image(image) => image.shape(words.unwrap_or(room))?,
-            Contents::File(_) if spram => return Err(Error::InitInSpram),
-            Contents::File(_) => Shape::new(width, words.unwrap_or(room))?,
+            _ if spram => return Err(Error::InitInSpram),
+            _ => Shape::new(width, words.unwrap_or(room))?,
         };
         let clocks = match clock_hz {
             Some(wanted_hz) => vec![clock(&board, wanted_hz, baud)?],
             None => default_clocks(&board, baud)?,
         };
-        Ok(Self { board, shape, contents, spram, clocks })
+        let pins = pins && pins::fit(width) && shape.words() >= pins::WORDS.end;
+        Ok(Self { board, shape, core, contents, pins, spram, clocks })
     }
 
-    pub fn design(&self, clock: Clock) -> Design {
-        match self.spram {
-            true => Design::FlashSoc(self.shape, clock.serial),
-            false => Design::Soc(self.shape, clock.serial, self.contents.clone()),
-        }
+    pub fn system(&self, clock: Clock) -> System {
+        let contents = if self.spram { Contents::Flash } else { self.contents.clone() };
+        let plain = System::new(self.shape, self.core, clock.serial, contents);
+        System { pins: self.pins, loader: true, large_ram_style: Some(ice40::SPRAM_STYLE), ..plain }
     }
 
     /// The button makes the FPGA configure itself again, which needs a header in the flash.
@@ -129,7 +134,7 @@ fn clock(board: &Board, wanted_hz: u64, baud: u64) -> Result<Clock, Error> {
 /// The device's usual clocks that suit the baud rate, or else the oscillator.
 fn default_clocks(board: &Board, baud: u64) -> Result<Vec<Clock>, Error> {
     let usual =
-        board.device.clocks_mhz().iter().filter_map(|mhz| clock(board, mhz * 1_000_000, baud).ok());
+        board.device.clocks_khz().iter().filter_map(|khz| clock(board, khz * 1000, baud).ok());
     let clocks: Vec<Clock> = usual.collect();
     if clocks.is_empty() { Ok(vec![clock(board, board.oscillator_hz, baud)?]) } else { Ok(clocks) }
 }

@@ -3,8 +3,9 @@
 use std::ffi::OsStr;
 use std::path::Path;
 
-use super::flow::ICEPACK;
+use crate::host::output::{self, Scratch};
 use crate::host::tool::{self, Call, Tool};
+use crate::ice40::tools::ICEPROG;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
 pub enum Programmer {
@@ -17,7 +18,13 @@ pub enum Programmer {
 #[derive(Debug, thiserror::Error)]
 pub enum Error {
     #[error(transparent)]
-    Tool(tool::Error),
+    Tool(#[from] tool::Error),
+    #[error(transparent)]
+    File(#[from] output::Error),
+    #[error(
+        "{0} did not write the flash correctly\nTry again, perhaps with another cable or port."
+    )]
+    Unverified(&'static str),
     #[error(
         "{0} could not program the board\n\
          Check that it is plugged in with a data cable, and that you may use it. On Linux that takes\n\
@@ -30,7 +37,7 @@ pub enum Error {
 impl Programmer {
     pub fn tool(self) -> Tool {
         match self {
-            Self::Iceprog => Tool { name: "iceprog", ..ICEPACK },
+            Self::Iceprog => ICEPROG,
             Self::Icesprog => {
                 Tool { name: "icesprog", install: "the instructions at github.com/wuxx/icesugar" }
             }
@@ -45,20 +52,36 @@ impl Programmer {
         let options: &[&str] = match self {
             Self::Iceprog => &[],
             Self::Icesprog => &["-w"],
-            Self::OpenFpgaLoader => &["-b", "ice40_generic", "-f"],
+            Self::OpenFpgaLoader => &["-b", "ice40_generic", "-f", "--verify"],
         };
         self.tool().call(options.iter().map(OsStr::new).chain([file.as_os_str()]))
     }
 
+    /// icesprog never checks what it wrote. This reads as many bytes back, into `copy`.
+    pub fn read_back(self, bytes: &str, copy: &Path) -> Option<Call> {
+        (self == Self::Icesprog).then(|| {
+            self.tool().call(["-r".as_ref(), "-l".as_ref(), bytes.as_ref(), copy.as_os_str()])
+        })
+    }
+
     /// The programmer's own messages go to stderr as they come.
     pub fn program(self, file: &Path) -> Result<(), Error> {
-        let tool = self.tool();
-        let status = self.call(file).command(Path::new(".")).stdout(std::io::stderr()).status();
-        match status.map_err(|cause| Error::Tool(tool.missing(cause)))?.success() {
-            true => Ok(()),
-            false => {
-                Err(Error::Failed(tool.name, if self == Self::Icesprog { "1d50" } else { "0403" }))
-            }
+        let name = self.tool().name;
+        let run = |call: Call| match call.capture(Path::new("."), &mut std::io::stderr())? {
+            (status, said) if status.success() => Ok(said),
+            _ => Err(Error::Failed(name, if self == Self::Icesprog { "1d50" } else { "0403" })),
+        };
+        // openFPGALoader exits with 0 whatever has happened, but it says so.
+        let said = run(self.call(file))?.replace(&*file.to_string_lossy(), "").to_lowercase();
+        let mut sound = self != Self::OpenFpgaLoader
+            || !["fail", "error", "timeout"].iter().any(|word| said.contains(word));
+        let (written, folder) =
+            (std::fs::read(file).map_err(output::Error::at(file))?, Scratch::new()?);
+        let copy = folder.path().join("flash.bin");
+        if let Some(call) = self.read_back(&written.len().to_string(), &copy) {
+            run(call)?;
+            sound = std::fs::read(copy).is_ok_and(|read| read.starts_with(&written));
         }
+        if sound { Ok(()) } else { Err(Error::Unverified(name)) }
     }
 }

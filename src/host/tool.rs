@@ -46,6 +46,21 @@ impl Tool {
         }
     }
 
+    /// Its file's place, size and date, and what it prints for the flag `version`.
+    pub fn identity(self, version: Option<&str>) -> String {
+        let (program, folders) = (self.program(), std::env::var_os("PATH").unwrap_or_default());
+        let file = std::env::split_paths(&folders)
+            .map(|folder| folder.join(&program))
+            .find(|file| file.is_file());
+        let stamp = file
+            .as_ref()
+            .and_then(|file| file.metadata().ok())
+            .map(|data| (data.len(), data.modified().ok()));
+        let said = version
+            .and_then(|flag| self.call([flag]).capture(Path::new("."), &mut io::sink()).ok());
+        format!("{file:?} {stamp:?} {said:?}")
+    }
+
     pub fn call(self, arguments: impl IntoIterator<Item = impl AsRef<OsStr>>) -> Call {
         Call {
             tool: self,

@@ -41,7 +41,7 @@ impl Bus {
     }
 
     pub fn get_bit(self, index: impl Index) -> bool {
-        self.value >> index.get() & 1 == 1
+        self.value.unbounded_shr(index.get() as u32) & 1 == 1
     }
 
     pub fn replace_bit(self, index: impl Index, bit: bool) -> Self {

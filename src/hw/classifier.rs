@@ -72,14 +72,14 @@ impl Logic for Classifier {
             self.high_ones.d.next = bits_of(self.word.val() >> self.half.val(), self._half).all();
             self.high_set.d.next =
                 bits_of(self.word.val() >> self.address_bits.val(), self._high_bits).any();
-            self.beyond.d.next = self.ragged.val()
-                && bits_of(self.word.val() >> self.block_bits.val(), self._blocks_width)
+            self.beyond.d.next =
+                bits_of(self.word.val() >> self.block_bits.val(), self._blocks_width)
                     >= self.blocks.val();
             self.sign.d.next = self.word.val().get_bit(self.sign_bit.val());
             self.offset_set.d.next = bits_of(self.word.val(), self._offset_bits).any();
         }
         self.port.next = self.low_ones.q.val() && self.high_ones.q.val();
-        self.outside.next = self.high_set.q.val() || self.beyond.q.val();
+        self.outside.next = self.high_set.q.val() || self.ragged.val() && self.beyond.q.val();
         self.negative.next = self.sign.q.val();
         self.unaligned.next = self.offset_set.q.val();
     }

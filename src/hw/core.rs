@@ -1,4 +1,4 @@
-//! The CPU alone: `bchdl_core`.
+//! The CPU alone: it reads and writes whole words, and takes 5 clocks a step.
 
 use rust_hdl::prelude::*;
 
@@ -7,16 +7,8 @@ use super::cells::{Parameter, constant};
 use super::classifier::Classifier;
 use super::datapath::Datapath;
 use super::sequencer::Sequencer;
+use super::variant::Ports;
 use crate::machine::Shape;
-
-/// What the memory can do in one clock.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Ports {
-    /// Read one word and write another.
-    Separate,
-    /// Read or write. A step that writes takes a clock more.
-    Shared,
-}
 
 #[derive(LogicBlock, Default)]
 pub struct Core {
@@ -84,10 +76,9 @@ impl Logic for Core {
         self.classifier.word.next = self.datapath.word.val();
 
         self.datapath.clk.next = self.clk.val();
-        // ReadB, ReadSource and ReadC.
-        self.datapath.load_a.next = self.sequencer.state.val().get_bit(1);
-        self.datapath.load_b.next = self.sequencer.state.val().get_bit(2);
-        self.datapath.load_bit.next = self.sequencer.state.val().get_bit(3);
+        self.datapath.load_a.next = self.sequencer.has_a.val();
+        self.datapath.load_b.next = self.sequencer.has_b.val();
+        self.datapath.load_bit.next = self.sequencer.has_source.val();
         self.datapath.from_port.next = self.sequencer.from_port.val();
         self.datapath.patch.next = self.sequencer.patch.val();
         self.datapath.read_data.next = self.read_data.val();
@@ -100,8 +91,8 @@ impl Logic for Core {
         self.in_ready.next = self.sequencer.in_ready.val();
         self.out_valid.next = self.sequencer.out_valid.val();
         self.out_bit.next = self.datapath.copied.val();
-        self.halted.next = self.sequencer.state.val().get_bit(5);
-        self.fault.next = self.sequencer.state.val().get_bit(6);
+        self.halted.next = self.sequencer.shows_halt.val();
+        self.fault.next = self.sequencer.shows_fault.val();
         self.state.next = self.sequencer.state.val();
     }
 }

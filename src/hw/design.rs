@@ -1,30 +1,23 @@
 //! A top level with its parameters, and the Verilog file for it.
 
-use super::core::{Core, Ports};
-use super::flash_soc::FlashSoc;
-use super::serial::Serial;
+use super::core::Core;
+use super::netlist::{self, Module};
+use super::serial_core::SerialCore;
 use super::soc::Soc;
+use super::stream::Stream;
+use super::variant::{Contents, CoreKind, Ports, System};
 use super::verilog;
 use crate::host::text;
-use crate::machine::{Image, Shape, Width, flash_image};
+use crate::ice40;
+use crate::machine::{Image, Shape, Width};
 
 pub const DEFAULT_BITS: u64 = 64 << 10;
-/// What an UP5K has.
-pub const SPRAM_BITS: u64 = 1 << 20;
-
-/// What a block RAM holds at power-up.
-#[derive(Clone)]
-pub enum Contents {
-    Image(Image),
-    /// The name of a file for `$readmemh`.
-    File(Vec<u8>),
-}
 
 #[derive(Clone)]
 pub enum Design {
-    Core(Shape, Ports),
-    Soc(Shape, Serial, Contents),
-    FlashSoc(Shape, Serial),
+    Core(Shape, CoreKind, Ports),
+    Soc(System),
+    Stream(System),
 }
 
 /// `bits` of memory, or less if the width says so, or the next power of two if `image` needs more.
@@ -38,11 +31,41 @@ pub fn echo(width: Width) -> Image {
 }
 
 impl Design {
+    /// The top module's name, without the prefix.
     pub fn module(&self) -> &'static str {
         match self {
-            Self::Core(..) => "bchdl_core",
-            Self::Soc(..) => "bchdl_soc",
-            Self::FlashSoc(..) => "bchdl_flash_soc",
+            Self::Core(_, CoreKind::Fast, _) => "core",
+            Self::Core(_, CoreKind::Serial, _) => "serial_core",
+            Self::Stream(_) => "stream",
+            Self::Soc(system) => match (system.boots_from_flash(), system.pins) {
+                (false, false) => "soc",
+                (true, false) => "flash_soc",
+                (false, true) => "pin_soc",
+                (true, true) => "pin_flash_soc",
+            },
+        }
+    }
+
+    pub fn netlist(&self) -> Module {
+        let name = self.module();
+        match self {
+            Self::Core(shape, CoreKind::Fast, ports) => {
+                netlist::elaborate(Core::new(*shape, *ports), name, &[])
+            }
+            Self::Core(shape, CoreKind::Serial, _) => {
+                netlist::elaborate(SerialCore::new(*shape), name, &[])
+            }
+            Self::Stream(system) => netlist::elaborate(Stream::new(system), name, &[]),
+            Self::Soc(system) => {
+                let mut hidden = Vec::new();
+                if !system.boots_from_flash() {
+                    hidden.extend(["flash_cs_n", "flash_clk", "flash_mosi", "flash_miso"]);
+                }
+                if !system.pins {
+                    hidden.extend(["pins_in", "pins_out", "pins_used"]);
+                }
+                netlist::elaborate(Soc::new(system), name, &hidden)
+            }
         }
     }
 
@@ -52,52 +75,43 @@ impl Design {
 
     /// The file, with the modules `above` before the design's own.
     pub fn verilog_under(&self, above: &str) -> String {
-        let modules = match self.clone() {
-            Self::Core(shape, ports) => verilog::modules(Core::new(shape, ports), self.module()),
-            Self::Soc(shape, serial, contents) => {
-                verilog::modules(Soc::new(shape, serial, contents), self.module())
-            }
-            Self::FlashSoc(shape, serial) => {
-                verilog::modules(FlashSoc::new(shape, serial), self.module())
-            }
-        };
-        verilog::file(&self.description(), &(above.to_owned() + &modules))
+        verilog::file(&self.description(), above, &self.netlist())
     }
 
     fn description(&self) -> String {
-        let (Self::Core(shape, _) | Self::Soc(shape, ..) | Self::FlashSoc(shape, _)) = self;
-        let uart = |serial: &Serial| {
-            let (hz, baud, clocks) = (serial.clock_hz(), serial.baud(), serial.bit_clocks());
-            format!("  clock    {hz} Hz\n  UART     {baud} baud, 8N1 ({clocks} clocks a bit)\n")
-        };
+        let (Self::Core(shape, ..)
+        | Self::Soc(System { shape, .. })
+        | Self::Stream(System { shape, .. })) = self;
         let (parameters, ports) = match self {
-            Self::Core(_, Ports::Separate) => {
-                ("  ports    one to read and one to write\n".into(), CORE_PORTS.into())
-            }
-            Self::Core(_, Ports::Shared) => {
-                ("  ports    one, which reads unless it writes\n".into(), CORE_PORTS.into())
-            }
-            Self::Soc(_, serial, Contents::Image(image)) => (
-                format!("{}  program  {} words\n", uart(serial), image.words.len()),
-                SOC_PORTS.into(),
+            Self::Core(_, CoreKind::Serial, _) => (
+                "  ports    one, which is one bit wide\n".into(),
+                [CORE_PORTS, SERIAL_STATES].concat(),
             ),
-            Self::Soc(_, serial, Contents::File(name)) => {
-                let name = text::printable(&String::from_utf8_lossy(name));
+            Self::Core(_, _, Ports::Separate) => (
+                "  ports    one to read and one to write\n".into(),
+                [CORE_PORTS, FAST_STATES].concat(),
+            ),
+            Self::Core(_, _, Ports::Shared) => (
+                "  ports    one, which reads unless it writes\n".into(),
+                [CORE_PORTS, FAST_STATES].concat(),
+            ),
+            Self::Stream(system) => (parameters(system), STREAM_PORTS.into()),
+            Self::Soc(system) => {
+                let (baud, clocks) = (system.serial.baud(), system.serial.bit_clocks());
+                let uart = format!("  UART     {baud} baud, 8N1 ({clocks} clocks a bit)\n");
+                let groups = [
+                    (SOC_PORTS, true),
+                    (FLASH_PORTS, system.boots_from_flash()),
+                    (PIN_PORTS, system.pins),
+                ];
                 (
-                    format!("{}  program  read from the file {name}\n", uart(serial)),
-                    SOC_PORTS.into(),
-                )
-            }
-            Self::FlashSoc(_, serial) => {
-                let place = flash_image::OFFSET;
-                (
-                    format!("{}  program  at {place:#x} in the flash\n", uart(serial)),
-                    [SOC_PORTS, FLASH_PORTS].concat(),
+                    parameters(system) + &uart,
+                    groups.iter().filter(|group| group.1).map(|group| group.0).collect(),
                 )
             }
         };
         format!(
-            "{}: a CPU for Oleg Mazonka's BitBitJump. Generated by bchdl {}.\n\n\
+            "bchdl_{}: a CPU for Oleg Mazonka's BitBitJump. Generated by bchdl {}.\n\n\
              Parameters\n  width    {} bits\n  memory   {} words\n{parameters}\nPorts\n{ports}",
             self.module(),
             env!("CARGO_PKG_VERSION"),
@@ -106,6 +120,38 @@ impl Design {
         )
     }
 }
+
+fn parameters(system: &System) -> String {
+    let program = match &system.contents {
+        Contents::Image(image) => format!("{} words", image.words.len()),
+        Contents::File(name) => {
+            format!("read from the file {}", text::printable(&String::from_utf8_lossy(name)))
+        }
+        Contents::Flash => format!("at {:#x} in the flash", ice40::FLASH_OFFSET),
+    };
+    format!("  program  {program}\n  clock    {} Hz\n", system.serial.clock_hz())
+}
+
+const PIN_PORTS: &str =
+    "  in   pins_in      16 bits: BUTTON0 to 7, IN0 to 7; they are synchronised here
+  out  pins_out     16 bits: LED0 to 7, OUT0 to 7
+  out  pins_used    the program has asked for the pins
+";
+
+const STREAM_PORTS: &str = "  in   clk
+  in   rst          synchronous, active high; may be tied low
+  in   s_axis_tdata, s_axis_tvalid
+  out  s_axis_tready
+  in   s_axis_tlast the input ends after this byte, until the next; may be tied low
+  out  m_axis_tdata, m_axis_tvalid
+  in   m_axis_tready
+  out  halted       the program has halted, and its last byte has been taken
+  out  fault        likewise, for a fault
+";
+
+const FAST_STATES: &str = "  out  state           one-hot, from bit 0: ReadA, ReadB, ReadSource, ReadC, ReadTarget, Halted, Faulted\n";
+const SERIAL_STATES: &str =
+    "  out  state           from bit 0: the word is A, B, C; Use, Store, Halted, Faulted\n";
 
 const SOC_PORTS: &str = "  in   clk
   in   rst          synchronous, active high; may be tied low
@@ -123,7 +169,7 @@ const FLASH_PORTS: &str = "  out  flash_cs_n, flash_clk, flash_mosi
 
 const CORE_PORTS: &str = "  in   clk
   in   rst             synchronous, active high; may be tied low
-  out  read_address    a word's index; read_data must hold that word in the next clock
+  out  read_address    read_data must hold what is there in the next clock
   in   read_data
   out  write_enable    store write_data at write_address
   out  write_address
@@ -137,5 +183,4 @@ const CORE_PORTS: &str = "  in   clk
   out  out_bit
   out  halted
   out  fault
-  out  state           one-hot, from bit 0: ReadA, ReadB, ReadSource, ReadC, ReadTarget, Halted, Faulted
 ";

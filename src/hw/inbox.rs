@@ -14,6 +14,8 @@ pub struct Inbox {
     pub clk: Signal<In, Clock>,
     pub rst: Signal<In, Bit>,
 
+    /// The CPU has stopped. Input is dropped, so that a sender who obeys CTS does not wait for ever.
+    pub discard: Signal<In, Bit>,
     pub push: Signal<In, Bit>,
     pub data: Signal<In, Bus>,
     pub ended: Signal<In, Bit>,
@@ -88,8 +90,12 @@ impl Logic for Inbox {
         self.lost.d.next = self.lost.q.val() || self.push.val() && self.full.q.val().get_bit(0);
         self.drained.d.next = self.ended.val() && !self.full.q.val().any() && !self.in_valid.val();
 
-        if self.rst.val() {
+        if self.discard.val() || self.rst.val() {
             self.full.d.next = bits_of(0u64, 16);
+        }
+        if self.rst.val() {
+            self.half_full.d.next = false;
+            self.drained.d.next = false;
             self.left.d.next = bits_of(0u64, 8);
             self.lost.d.next = false;
         }

@@ -2,17 +2,15 @@
 
 use rust_hdl::prelude::*;
 
-use super::bus::{Bus, bits_of};
-use super::cells::{Parameter, constant, register, width_for};
-use super::core::{Core, Ports};
+use super::bus::Bus;
+use super::cells::Parameter;
 use super::inbox::Inbox;
+use super::loader::Loader;
 use super::receiver::Receiver;
-use super::serial::Serial;
+use super::socket::Socket;
+use super::starter::Starter;
 use super::transmitter::Transmitter;
-use crate::machine::Shape;
-
-/// An iCE40's block RAM reads zeros for some microseconds after configuration.
-const SETTLING_MICROSECONDS: u64 = 20;
+use super::variant::System;
 
 #[derive(LogicBlock, Default)]
 pub struct Processor {
@@ -34,34 +32,39 @@ pub struct Processor {
     pub write_address: Signal<Out, Bus>,
     pub write_data: Signal<Out, Bus>,
 
-    pub core: Core,
+    /// The core is in reset.
+    pub hold: Signal<Out, Bit>,
+
+    /// A boot image is about to come over the UART, and these are its bits.
+    pub knock: Signal<Out, Bit>,
+    pub image_valid: Signal<Out, Bit>,
+    pub image_bit: Signal<Out, Bit>,
+    pub image_taken: Signal<In, Bit>,
+    /// What the boot block made of it.
+    pub verdict: Signal<In, Bus>,
+
+    pub core: Socket,
+    starter: Starter,
     receiver: Receiver,
     inbox: Inbox,
     transmitter: Transmitter,
+    loader: Loader,
 
-    /// Counts up from `unsettled`, until its top bit is set.
-    settling: DFF<Bus>,
-    holding: DFF<Bit>,
     shows_halt: DFF<Bit>,
     shows_fault: DFF<Bit>,
-    unsettled: Parameter<Bus>,
-    top_bit: Parameter<Bus>,
+    has_loader: Parameter<Bit>,
 }
 
 impl Processor {
-    pub fn new(shape: Shape, ports: Ports, serial: Serial) -> Self {
-        let clocks = serial.clocks_in(SETTLING_MICROSECONDS);
-        let top_bit = width_for(clocks);
-        let unsettled = bits_of((1 << top_bit) - clocks, top_bit + 1);
+    pub fn new(system: &System) -> Self {
         Self {
-            core: Core::new(shape, ports),
-            receiver: Receiver::new(serial),
+            core: Socket::new(system.shape, system.core, system.ports()),
+            starter: Starter::new(system.serial),
+            receiver: Receiver::new(system.serial),
             inbox: Inbox::new(),
-            transmitter: Transmitter::new(serial),
-            settling: register(unsettled),
-            holding: register(true),
-            unsettled: Parameter::new(unsettled),
-            top_bit: constant(top_bit.into()),
+            transmitter: Transmitter::new(system.serial),
+            loader: Loader::new(system),
+            has_loader: Parameter::new(system.loader),
             ..Self::default()
         }
     }
@@ -70,25 +73,32 @@ impl Processor {
 impl Logic for Processor {
     #[hdl_gen]
     fn update(&mut self) {
-        dff_setup!(self, clk, settling, holding, shows_halt, shows_fault);
-        if !self.settling.q.val().get_bit(self.top_bit.val()) {
-            self.settling.d.next = self.settling.q.val() + 1;
-        }
-        self.holding.d.next =
-            !(self.settling.q.val().get_bit(self.top_bit.val()) && self.start.val());
+        dff_setup!(self, clk, shows_halt, shows_fault);
         self.shows_halt.d.next =
-            self.core.halted.val() && self.transmitter.idle.val() && !self.holding.q.val();
+            self.core.halted.val() && self.transmitter.idle.val() && !self.hold.val();
         self.shows_fault.d.next =
-            self.core.fault.val() && self.transmitter.idle.val() && !self.holding.q.val();
-        if self.rst.val() {
-            self.settling.d.next = self.unsettled.val();
-            self.holding.d.next = true;
-            self.shows_halt.d.next = false;
-            self.shows_fault.d.next = false;
-        }
+            self.core.fault.val() && self.transmitter.idle.val() && !self.hold.val();
+
+        self.starter.clk.next = self.clk.val();
+        self.starter.rst.next = self.rst.val();
+        self.starter.start.next =
+            self.start.val() && !(self.has_loader.val() && self.loader.busy.val());
+        self.hold.next = self.starter.hold.val();
+
+        self.loader.clk.next = self.clk.val();
+        self.loader.rst.next = self.rst.val();
+        self.loader.valid.next = self.receiver.valid.val();
+        self.loader.unframed.next = self.receiver.unframed.val();
+        self.loader.data.next = self.receiver.data.val();
+        self.loader.image_taken.next = self.image_taken.val();
+        self.loader.verdict.next = self.verdict.val();
+        self.loader.out_ready.next = self.transmitter.out_ready.val();
+        self.knock.next = self.loader.knock.val();
+        self.image_valid.next = self.loader.image_valid.val();
+        self.image_bit.next = self.loader.image_bit.val();
 
         self.core.clk.next = self.clk.val();
-        self.core.rst.next = self.holding.q.val();
+        self.core.rst.next = self.hold.val();
         self.core.read_data.next = self.read_data.val();
         self.core.in_valid.next = self.inbox.in_valid.val();
         self.core.in_bit.next = self.inbox.in_bit.val();
@@ -100,16 +110,23 @@ impl Logic for Processor {
         self.receiver.rx.next = self.uart_rx.val();
 
         self.inbox.clk.next = self.clk.val();
-        self.inbox.rst.next = self.rst.val();
+        self.inbox.rst.next = self.rst.val() || self.has_loader.val() && self.loader.busy.val();
+        self.inbox.discard.next = self.core.halted.val() || self.core.fault.val();
         self.inbox.push.next = self.receiver.valid.val();
         self.inbox.data.next = self.receiver.data.val();
         self.inbox.ended.next = self.receiver.ended.val();
         self.inbox.in_ready.next = self.core.in_ready.val();
 
         self.transmitter.clk.next = self.clk.val();
-        self.transmitter.rst.next = self.holding.q.val();
-        self.transmitter.out_valid.next = self.core.out_valid.val();
-        self.transmitter.out_bit.next = self.core.out_bit.val();
+        self.transmitter.rst.next =
+            self.rst.val() || self.has_loader.val() && self.loader.knock.val();
+        if self.has_loader.val() && self.loader.busy.val() {
+            self.transmitter.out_valid.next = self.loader.out_valid.val();
+            self.transmitter.out_bit.next = self.loader.out_bit.val();
+        } else {
+            self.transmitter.out_valid.next = self.core.out_valid.val();
+            self.transmitter.out_bit.next = self.core.out_bit.val();
+        }
 
         self.uart_tx.next = self.transmitter.tx.val();
         self.uart_cts_n.next = self.inbox.crowded.val();

@@ -1,17 +1,17 @@
-//! A memory with a read port and a write port, in the form that synthesis maps to block RAM.
-//!
-//! rust-hdl's language has no arrays, so a memory describes itself.
+//! The memory, in a form that synthesis maps to RAM blocks. A word comes a clock after its address.
 
 use std::fmt::Write;
 
 use rust_hdl::prelude::*;
 
 use super::bus::{Bus, bits_of};
-use super::design::Contents;
+use super::variant::{Contents, Geometry, System};
 use super::verilog;
-use crate::machine::Shape;
 
-#[derive(LogicBlock)]
+/// yosys takes time in the square of an `initial` block's length, so the contents are cut into many.
+const BLOCK_ENTRIES: usize = 64;
+
+#[derive(LogicBlock, Default)]
 pub struct Ram {
     pub clk: Signal<In, Clock>,
     pub read_address: Signal<In, Bus>,
@@ -19,88 +19,133 @@ pub struct Ram {
     pub write_enable: Signal<In, Bit>,
     pub write_address: Signal<In, Bus>,
     pub write_data: Signal<In, Bus>,
-    _words: Vec<u64>,
-    _shape: Shape,
-    _contents: Contents,
+    _entries: Vec<u64>,
+    _width: u32,
+    _one_port: bool,
+    _verilog: String,
+}
+
+/// What the memory of `system` holds at power-up, as far as bchdl can know.
+pub fn entries(system: &System) -> Vec<u64> {
+    let (shape, geometry) = (system.shape, system.ram_geometry());
+    match &system.contents {
+        Contents::Image(image) => {
+            geometry.split(&image.padded(shape), shape.width().bits()).collect()
+        }
+        Contents::File(_) => vec![0; geometry.depth as usize],
+        // Not zeros: the real memory starts with noise.
+        Contents::Flash => vec![0xa5a5_a5a5_a5a5_a5a5 & shape.width().ones(); shape.words()],
+    }
 }
 
 impl Ram {
-    pub fn new(shape: Shape, contents: Contents) -> Self {
-        let words = match &contents {
-            Contents::Image(image) => image.padded(shape),
-            Contents::File(_) => vec![0; shape.words()],
-        };
+    pub fn new(system: &System) -> Self {
+        let width = system.ram_geometry().width;
         Self {
-            clk: Signal::default(),
-            read_address: Signal::default(),
-            read_data: Signal::new_with_default(bits_of(0u64, shape.width().bits())),
-            write_enable: Signal::default(),
-            write_address: Signal::default(),
-            write_data: Signal::default(),
-            _words: words,
-            _shape: shape,
-            _contents: contents,
-        }
-    }
-
-    pub fn words(&self) -> &[u64] {
-        &self._words
-    }
-
-    fn initialisation(&self) -> String {
-        let (width, words) = (self._shape.width().bits(), self._shape.words());
-        let clear_from = |first| {
-            format!("    for (i = {first}; i < {words}; i = i + 1) words[i] = {width}'h0;\n")
-        };
-        match &self._contents {
-            // The file may be short. yosys would let the zeros win over it, and clears the rest anyway.
-            Contents::File(name) => {
-                format!(
-                    "`ifndef SYNTHESIS\n{}`endif\n    $readmemh({}, words);\n",
-                    clear_from(0),
-                    verilog::string(name)
-                )
-            }
-            Contents::Image(image) => {
-                let (mut text, digits) = (String::new(), width as usize / 4);
-                for (index, word) in image.words.iter().enumerate() {
-                    let _ = writeln!(text, "    words[{index}] = {width}'h{word:0digits$x};");
-                }
-                text + &clear_from(image.words.len())
-            }
+            read_data: Signal::new_with_default(bits_of(0u64, width)),
+            _entries: entries(system),
+            _width: width,
+            _one_port: system.boots_from_flash(),
+            _verilog: body(system),
+            ..Self::default()
         }
     }
 }
 
-/// Verilog for "`address` names a word of memory", which tests only the bits that matter.
-pub(super) fn inside(shape: Shape, address: &str) -> String {
-    let (high, low) = (shape.index_bits(), shape.words().trailing_zeros());
+/// rust-hdl's language has no arrays, so a memory describes itself.
+fn body(system: &System) -> String {
+    let geometry = system.ram_geometry();
+    let (style, access) = if system.boots_from_flash() {
+        let style =
+            system.large_ram_style.map(|style| format!("  (* ram_style = \"{style}\" *)\n"));
+        let (top_bit, if_inside) = (geometry.address_bits() - 1, if_inside(geometry, "address"));
+        (
+            style.unwrap_or_default(),
+            format!(
+                include_str!("../../hdl/one_port.v.in"),
+                top_bit = top_bit,
+                if_inside = if_inside
+            ),
+        )
+    } else {
+        let style = "  // No core needs the word that it is writing, so there is no bypass.\n  (* no_rw_check, ram_style = \"block\" *)\n";
+        (
+            style.into(),
+            format!(
+                include_str!("../../hdl/two_ports.v.in"),
+                if_inside = if_inside(geometry, "read_address")
+            ),
+        )
+    };
+    format!(
+        include_str!("../../hdl/ram.v.in"),
+        style = style,
+        top_bit = geometry.width - 1,
+        last_word = geometry.depth - 1,
+        access = access,
+        initialisation = initialisation(system),
+    )
+}
+
+/// The test that `address` names an entry, which looks only at the bits that matter.
+fn if_inside(geometry: Geometry, address: &str) -> String {
+    let (high, low) = (geometry.address_bits(), geometry.depth.trailing_zeros());
     match high - low {
-        0 => "1'b1".into(),
-        bits => format!("{address}[{}:{low}] < {bits}'d{}", high - 1, shape.words() >> low),
+        0 => String::new(),
+        bits => format!("if ({address}[{}:{low}] < {bits}'d{}) ", high - 1, geometry.depth >> low),
     }
+}
+
+fn initialisation(system: &System) -> String {
+    let Geometry { width, depth } = system.ram_geometry();
+    let clear = |from| format!("for (i = {from}; i < {depth}; i = i + 1) words[i] = {width}'h0;\n");
+    let image = match &system.contents {
+        Contents::Flash => return String::new(),
+        // The file may be short. yosys would let the zeros win over it, and clears the rest anyway.
+        Contents::File(name) => {
+            let (zeros, name) = (clear(0), verilog::string(name));
+            return format!(
+                "\n  integer i;\n  initial begin\n`ifndef SYNTHESIS\n    {zeros}`endif\n    $readmemh({name}, words);\n  end\n"
+            );
+        }
+        Contents::Image(image) => image,
+    };
+    let entries: Vec<u64> = system.ram_geometry().split(&image.words, image.width.bits()).collect();
+    let (mut text, digits) = (String::from("\n"), width.div_ceil(4) as usize);
+    for (first, block) in (0..).step_by(BLOCK_ENTRIES).zip(entries.chunks(BLOCK_ENTRIES)) {
+        text += "  initial begin\n";
+        let per_line = if width == 1 { 4 } else { 1 };
+        for (first, line) in (first..).step_by(per_line).zip(block.chunks(per_line)) {
+            let line = (first..)
+                .zip(line)
+                .map(|(index, entry)| format!(" words[{index}] = {width}'h{entry:0digits$x};"));
+            let _ = writeln!(text, "   {}", line.collect::<String>());
+        }
+        text += "  end\n";
+    }
+    text + &format!(
+        "\n`ifndef SYNTHESIS\n  // Synthesis clears the rest by itself.\n  integer i;\n  initial {}`endif\n",
+        clear(entries.len())
+    )
 }
 
 impl Logic for Ram {
     fn update(&mut self) {
         if self.clk.pos_edge() {
-            if let Some(&word) = self._words.get(self.read_address.val().value() as usize) {
-                self.read_data.next = bits_of(word, self._shape.width().bits());
+            let reads = !(self._one_port && self.write_enable.val());
+            if let Some(&word) =
+                self._entries.get(self.read_address.val().value() as usize).filter(|_| reads)
+            {
+                self.read_data.next = bits_of(word, self._width);
             }
             if self.write_enable.val() {
-                self._words[self.write_address.val().value() as usize] =
+                self._entries[self.write_address.val().value() as usize] =
                     self.write_data.val().value();
             }
         }
     }
 
     fn hdl(&self) -> Verilog {
-        Verilog::Custom(format!(
-            include_str!("../../hdl/ram.v.in"),
-            top_bit = self._shape.width().bits() - 1,
-            last_word = self._shape.words() - 1,
-            inside = inside(self._shape, "read_address"),
-            initialisation = self.initialisation(),
-        ))
+        Verilog::Custom(self._verilog.clone())
     }
 }

@@ -14,6 +14,8 @@ pub struct Receiver {
 
     /// `data` is a new byte, for this clock.
     pub valid: Signal<Out, Bit>,
+    /// The same, for a frame that had no stop bit.
+    pub unframed: Signal<Out, Bit>,
     pub data: Signal<Out, Bus>,
     /// A break came, and no byte since.
     pub ended: Signal<Out, Bit>,
@@ -32,6 +34,7 @@ pub struct Receiver {
     position: DFF<Bus>,
     shifter: DFF<Bus>,
     complete: DFF<Bit>,
+    incomplete: DFF<Bit>,
     broken: DFF<Bit>,
 
     glitch_clocks: Parameter<Bus>,
@@ -66,8 +69,9 @@ impl Logic for Receiver {
     #[hdl_gen]
     fn update(&mut self) {
         dff_setup!(self, clk, synchroniser, dissent, line, was_high);
-        dff_setup!(self, clk, busy, timer, tick, position, shifter, complete, broken);
+        dff_setup!(self, clk, busy, timer, tick, position, shifter, complete, incomplete, broken);
         self.valid.next = self.complete.q.val();
+        self.unframed.next = self.incomplete.q.val();
         self.data.next = self.shifter.q.val();
         self.ended.next = self.broken.q.val();
 
@@ -95,6 +99,7 @@ impl Logic for Receiver {
         }
 
         self.complete.d.next = false;
+        self.incomplete.d.next = false;
         if !self.busy.q.val() {
             self.busy.d.next = self.was_high.q.val() && !self.line.q.val();
             self.position.d.next = bits_of(0u64, 4);
@@ -108,12 +113,18 @@ impl Logic for Receiver {
                 // A frame without its stop bit is dropped. If it was low throughout, it is a break.
                 self.busy.d.next = false;
                 self.complete.d.next = self.line.q.val();
+                self.incomplete.d.next = !self.line.q.val();
                 self.broken.d.next =
                     !self.line.q.val() && (self.broken.q.val() || !self.shifter.q.val().any());
             }
         }
 
         if self.rst.val() {
+            self.synchroniser.d.next = bits_of(3u64, 2);
+            self.dissent.d.next = bits_of(0u64, self._dissent_bits);
+            self.line.d.next = true;
+            self.was_high.d.next = false;
+            self.incomplete.d.next = false;
             self.busy.d.next = false;
             self.complete.d.next = false;
             self.broken.d.next = false;

@@ -4,49 +4,22 @@ use rust_hdl::prelude::*;
 
 use super::bus::{Bus, bits_of};
 use super::cells::{Parameter, constant, register, zeros};
-use super::core::Ports;
+use super::variant::Ports;
 use crate::machine::Shape;
 
-/// A state is named for the word whose address is on `read_address`. That word arrives in the
-/// next state. The hardware has a flip-flop for each, in this order.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum State {
-    ReadA,
-    ReadB,
-    ReadSource,
-    ReadC,
-    ReadTarget,
-    Halted,
-    Faulted,
-}
-
-impl State {
-    const ALL: [Self; 7] = [
-        Self::ReadA,
-        Self::ReadB,
-        Self::ReadSource,
-        Self::ReadC,
-        Self::ReadTarget,
-        Self::Halted,
-        Self::Faulted,
-    ];
-
-    /// The state's value on the `state` port.
-    pub fn code(self) -> u8 {
-        1 << self as u8
-    }
-
-    pub fn name(code: u8) -> String {
-        let state = Self::ALL.into_iter().find(|state| state.code() == code);
-        state.map_or_else(|| format!("{code:#09b}"), |state| format!("{state:?}"))
-    }
-}
-
+/// A state is named for the word whose address is on `read_address`. That word arrives in the next
+/// state.
 #[derive(LogicBlock, Default)]
 pub struct Sequencer {
     pub clk: Signal<In, Clock>,
     pub rst: Signal<In, Bit>,
     pub state: Signal<Out, Bus>,
+    /// The word that arrives is A, B, or the one that holds the source bit.
+    pub has_a: Signal<Out, Bit>,
+    pub has_b: Signal<Out, Bit>,
+    pub has_source: Signal<Out, Bit>,
+    pub shows_halt: Signal<Out, Bit>,
+    pub shows_fault: Signal<Out, Bit>,
 
     pub read_address: Signal<Out, Bus>,
     pub write_address: Signal<Out, Bus>,
@@ -78,9 +51,11 @@ pub struct Sequencer {
     halted: DFF<Bit>,
     faulted: DFF<Bit>,
 
+    /// The index of the word that is being read, of C, and of the word that B names.
     address: DFF<Bus>,
     c_address: DFF<Bus>,
     target: DFF<Bus>,
+    /// A is -1.
     reads_port: DFF<Bit>,
     /// A jump led to this instruction; only the first has none to check.
     jumped: DFF<Bit>,
@@ -95,6 +70,7 @@ pub struct Sequencer {
     on_last: Signal<Local, Bit>,
     following: Signal<Local, Bus>,
     bad_operand: Signal<Local, Bit>,
+    /// The last jump leads to no whole instruction, so the machine halts or faults.
     stopping: Signal<Local, Bit>,
     has_bit: Signal<Local, Bit>,
     awaiting_input: Signal<Local, Bit>,
@@ -143,13 +119,13 @@ impl Logic for Sequencer {
         self.has_bit.next = !self.reads_port.q.val() || self.in_valid.val();
         self.awaiting_input.next = !self.has_bit.val() && !self.in_end.val();
         self.awaiting_output.next = self.giving.q.val() && !self.out_ready.val();
-        self.awaiting_memory.next =
-            self.single_port.val() && self.read_a.q.val() && self.storing.q.val();
+        self.awaiting_memory.next = self.read_a.q.val() && self.storing.q.val();
 
         // The states.
-        self.read_a.d.next =
-            self.read_target.q.val() && !self.awaiting_output.val() || self.awaiting_memory.val();
-        self.read_b.d.next = self.read_a.q.val() && !self.awaiting_memory.val();
+        self.read_a.d.next = self.read_target.q.val() && !self.awaiting_output.val()
+            || self.single_port.val() && self.awaiting_memory.val();
+        self.read_b.d.next =
+            self.read_a.q.val() && !(self.single_port.val() && self.awaiting_memory.val());
         self.read_source.d.next = self.read_b.q.val() && !self.stopping.val();
         self.read_c.d.next = (self.read_source.q.val()
             || self.read_c.q.val() && self.awaiting_input.val())
@@ -167,7 +143,8 @@ impl Logic for Sequencer {
         if self.read_c.q.val() {
             self.address_stays.next = self.awaiting_input.val() || self.port.val();
         } else {
-            self.address_stays.next = self.awaiting_output.val() || self.awaiting_memory.val();
+            self.address_stays.next =
+                self.awaiting_output.val() || self.single_port.val() && self.awaiting_memory.val();
         }
         if !self.address_stays.val() {
             if self.read_a.q.val() {
@@ -193,9 +170,9 @@ impl Logic for Sequencer {
         // same word, it arrives again in ReadB and is written then.
         self.patch.next = self.storing.q.val() && self.was_on_target.q.val();
         if self.single_port.val() {
-            self.write_enable.next = self.awaiting_memory.val();
+            self.write_enable.next = self.awaiting_memory.val() && !self.rst.val();
         } else {
-            self.write_enable.next = self.patch.val() && !self.on_target.val();
+            self.write_enable.next = self.patch.val() && !self.on_target.val() && !self.rst.val();
         }
         self.storing.d.next = self.read_c.q.val() && self.has_bit.val() && !self.outside.val()
             || self.storing.q.val() && !self.write_enable.val();
@@ -216,6 +193,11 @@ impl Logic for Sequencer {
             self.giving.d.next = false;
         }
 
+        self.has_a.next = self.read_b.q.val();
+        self.has_b.next = self.read_source.q.val();
+        self.has_source.next = self.read_c.q.val();
+        self.shows_halt.next = self.halted.q.val();
+        self.shows_fault.next = self.faulted.q.val();
         self.read_address.next = self.address.q.val();
         self.write_address.next = self.target.q.val();
         self.from_port.next = self.reads_port.q.val();

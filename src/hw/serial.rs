@@ -75,8 +75,13 @@ impl Serial {
     }
 
     /// A pulse of this many clocks or fewer is a glitch.
-    pub(super) fn glitch_clocks(self) -> u64 {
+    pub fn glitch_clocks(self) -> u64 {
         (self.bit_clocks() / 8).max(1)
+    }
+
+    /// The clocks of the pins' time base.
+    pub fn millisecond_clocks(self) -> u64 {
+        ((self.clock_hz + 500) / 1000).max(2)
     }
 
     /// At least `microseconds`, in clocks.

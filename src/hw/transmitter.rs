@@ -91,6 +91,8 @@ impl Logic for Transmitter {
         }
 
         if self.rst.val() {
+            self.timer.d.next = bits_of(0u64, self._timer_bits);
+            self.tick.d.next = false;
             self.gathered.d.next = bits_of(0u64, 4);
             self.position.d.next = bits_of(0u64, 4);
             self.line.d.next = true;

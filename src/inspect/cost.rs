@@ -2,6 +2,7 @@
 
 use crate::asm::reference::{Entry, Parameter};
 use crate::asm::{self, Assembly, Options, Root};
+use crate::machine::pins::{Inputs, World};
 use crate::machine::{Machine, Width};
 
 const INPUT: &[u8] = b"1234\n";
@@ -52,6 +53,7 @@ impl Cost {
             .shape(ready.image.roomy_words())
             .expect("the memory is larger than the image");
         let mut machine = Machine::new(&ready.image, shape);
+        machine.connect(World { inputs: Inputs::default(), steps_per_millisecond: 2400 }.into());
         let mut input = INPUT.iter().flat_map(|byte| (0..8).map(move |bit| byte >> bit & 1 == 1));
         let [start, end] = ["start", "end"].map(|label| {
             while machine.pc() != place(&ready, label) && machine.end().is_none() {

@@ -2,7 +2,9 @@
 
 use std::fmt;
 use std::io::{self, Read, Write};
+use std::rc::Rc;
 
+use super::pins::{self, World};
 use super::{Address, Image, Port, Shape, Width};
 
 /// Where a bit comes from or goes to.
@@ -69,6 +71,7 @@ pub struct Step {
     pub changed: bool,
 }
 
+#[derive(Clone)]
 pub struct Machine {
     shape: Shape,
     pub(super) memory: Vec<u64>,
@@ -80,6 +83,10 @@ pub struct Machine {
     pub(super) end: Option<End>,
     /// The low bits that C must leave clear.
     alignment: u64,
+    has_pins: bool,
+    world: Option<Rc<World>>,
+    /// The step after which the world's time moves on.
+    next_tick: u64,
 }
 
 impl Machine {
@@ -88,7 +95,65 @@ impl Machine {
         let memory = image.padded(shape);
         let alignment = u64::from(shape.width().bits() - 1);
         let (pc, own_end) = (Address(0), shape.width().address_of(image.own_words));
-        Self { shape, memory, pc, own_end, caller: pc, steps: 0, end: None, alignment }
+        Self {
+            shape,
+            memory,
+            pc,
+            own_end,
+            caller: pc,
+            steps: 0,
+            end: None,
+            alignment,
+            has_pins: image.pins,
+            world: None,
+            next_tick: u64::MAX,
+        }
+    }
+
+    pub fn has_pins(&self) -> bool {
+        self.has_pins
+    }
+
+    /// From now on `world` drives the inputs and the time, if the program has asked for them.
+    pub fn connect(&mut self, world: Rc<World>) {
+        self.world = self.has_pins.then_some(world);
+        self.look_outside();
+    }
+
+    pub fn milliseconds(&self) -> Option<u64> {
+        Some(self.steps / self.world.as_ref()?.steps_per_millisecond)
+    }
+
+    #[cold]
+    fn look_outside(&mut self) {
+        if let Some((now, world)) = self.milliseconds().zip(self.world.clone()) {
+            self.next_tick = (now + 1).saturating_mul(world.steps_per_millisecond);
+            self.sense(world.inputs.at(now), now as u16);
+        }
+    }
+
+    /// For a machine that has pins.
+    pub fn sense(&mut self, inputs: u16, time: u16) {
+        for (word, value) in [(pins::INPUTS, inputs), (pins::TIME, time)] {
+            self.memory[word] = self.memory[word] & !0xffff | u64::from(value);
+        }
+    }
+
+    pub fn outputs(&self) -> u16 {
+        if self.has_pins { self.memory[pins::OUTPUTS] as u16 } else { 0 }
+    }
+
+    /// Goes on at address 0, with the memory as it is.
+    pub fn reset(&mut self) {
+        (self.pc, self.caller, self.end) = (Address(0), Address(0), None);
+    }
+
+    /// Replaces the word that starts at `address`, which must lie wholly inside memory.
+    pub fn set_word(&mut self, address: Address, value: u64) {
+        let changed = self.word_at(address) ^ value;
+        (0..self.width().bits())
+            .filter(|bit| changed >> bit & 1 == 1)
+            .for_each(|bit| self.flip(Address(address.0 + u64::from(bit))));
     }
 
     /// Lets C be any bit address, with words counted from there.
@@ -214,6 +279,7 @@ impl Machine {
         };
         if let (Place::Memory(to), Some(bit)) = (instruction.to, step.bit)
             && self.bit(to) != bit
+            && !(self.has_pins && pins::is_sensed(self.width(), to))
         {
             self.flip(to);
             step.changed = true;
@@ -221,6 +287,9 @@ impl Machine {
         match self.target(self.operand(2)) {
             Ok(next) => self.pc = next,
             Err(end) => self.end = Some(end),
+        }
+        if self.steps >= self.next_tick {
+            self.look_outside();
         }
         step
     }
@@ -249,6 +318,9 @@ impl Machine {
         self.pc = step.pc;
         self.steps -= 1;
         self.end = None;
+        if self.has_pins {
+            self.look_outside();
+        }
     }
 }
 

@@ -5,7 +5,8 @@
 //! The words that a trace took as given are *pinned*. A write to a pinned word drops every trace
 //! and marks the word *volatile*: from then on it is read afresh at each use.
 //!
-//! The port and faults of A or B are left to the reference step.
+//! The port and faults of A or B are left to the reference step. So is code that changes too
+//! often for decoding to pay: it gets a budget, which grows with the steps that have been taken.
 
 use std::io::{self, Read, Write};
 
@@ -14,6 +15,12 @@ use super::{Address, Machine, Place, Port};
 const TRACE_STEPS: u32 = 512;
 /// Traces are dropped when they hold this many operations, which bounds their memory.
 const MOST_OPS: usize = 1 << 20;
+
+/// Instructions that may be decoded: so many, and one more for each `STEPS_A_DECODING` steps.
+const FIRST_DECODINGS: u64 = 1 << 13;
+const STEPS_A_DECODING: u64 = 8;
+/// Reference steps that are taken when the budget is spent.
+const PAUSE_STEPS: u64 = 1 << 12;
 
 const FREE: u8 = 0;
 const PINNED: u8 = 1;
@@ -48,6 +55,7 @@ pub struct FastPath {
     ops: Vec<Op>,
     /// The words whose `starts` or `status` must be reset when traces are dropped.
     touched: Vec<usize>,
+    decodings: u64,
 }
 
 impl FastPath {
@@ -60,6 +68,7 @@ impl FastPath {
             traces: Vec::new(),
             ops: Vec::new(),
             touched: Vec::new(),
+            decodings: 0,
         }
     }
 
@@ -72,13 +81,19 @@ impl FastPath {
     ) -> io::Result<()> {
         while machine.end().is_none() && machine.steps < limit {
             self.follow(machine, limit);
-            if machine.end.is_none()
-                && let Some(address) = machine.step(port)?.flipped()
-            {
-                self.release(machine.width().word_of(address));
+            let pause = if self.spent(machine) { PAUSE_STEPS } else { 1 };
+            let until = limit.min(machine.steps + pause);
+            while machine.end.is_none() && machine.steps < until {
+                if let Some(address) = machine.step(port)?.flipped() {
+                    self.release(machine.width().word_of(address));
+                }
             }
         }
         Ok(())
+    }
+
+    fn spent(&self, machine: &Machine) -> bool {
+        self.decodings > FIRST_DECODINGS + machine.steps / STEPS_A_DECODING
     }
 
     /// Follows traces up to a step that needs the reference, and at most to step `limit - 1`.
@@ -87,6 +102,9 @@ impl FastPath {
         while width.offset_of(machine.pc) == 0 && limit - machine.steps > u64::from(TRACE_STEPS) {
             let start = width.word_of(machine.pc);
             let Some(index) = self.starts[start].checked_sub(1) else {
+                if self.spent(machine) {
+                    return;
+                }
                 self.decode(machine, start);
                 continue;
             };
@@ -159,6 +177,7 @@ impl FastPath {
         let (mut at, mut last, mut steps) = (start, start, 0);
         let (is_own, mut last_own) = (|word| width.address_of(word) < machine.own_end, None);
         while steps < TRACE_STEPS && (is_own(last) || !is_own(at)) {
+            self.decodings += 1;
             let Some(op) = self.decode_one(machine, at, steps as u16) else { break };
             if let Op::Move { to, .. } | Op::Load { to, .. } = op {
                 if self.release(to as usize) {
@@ -254,6 +273,19 @@ impl Op {
 mod tests {
     use super::*;
     use crate::machine::{Width, random};
+
+    #[test]
+    fn code_that_is_always_rewritten_is_not_decoded_again_and_again() {
+        // Each instruction writes to the one before it.
+        let mut words: Vec<u64> =
+            (0..50_000u64).flat_map(|n| [0, (96 * n).saturating_sub(65), 96 * (n + 1)]).collect();
+        words.extend([0, 0, Width::W32.ones()]);
+        let image = crate::machine::Image::new(Width::W32, words);
+        let mut machine = Machine::new(&image, image.shape(image.roomy_words()).unwrap());
+        let mut fast = FastPath::new(&machine);
+        fast.run(&mut machine, &mut Port::new(io::empty(), io::sink(), false), u64::MAX).unwrap();
+        assert!(machine.steps == 50_001 && fast.decodings < 16_000, "{}", fast.decodings);
+    }
 
     #[test]
     fn agrees_with_the_reference_step_on_random_images() {

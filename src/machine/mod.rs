@@ -6,6 +6,7 @@ pub mod flash_image;
 mod image;
 pub mod pins;
 mod port;
+pub mod random;
 pub mod read;
 pub mod ring;
 mod width;
@@ -16,6 +17,3 @@ pub use fast::FastPath;
 pub use image::{Image, Shape, SizeError};
 pub use port::Port;
 pub use width::{Address, Width};
-
-#[cfg(test)]
-pub mod random;

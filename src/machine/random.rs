@@ -1,12 +1,13 @@
-//! Seeded images for tests, rich in self-modification, port use and faults.
+//! Seeded images, rich in self-modification, port use and faults.
 
 use rand::{Rng, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 
-use super::{Image, Shape, Width};
+use super::{Image, Shape, pins};
 
 /// An image in a memory of a size that the seed chooses too.
-pub fn image(width: Width, seed: u64) -> (Image, Shape) {
+#[cfg(test)]
+pub fn image(width: super::Width, seed: u64) -> (Image, Shape) {
     let words = ChaCha8Rng::seed_from_u64(!seed).gen_range(3..=width.addressable_words().min(130));
     let shape = Shape::new(width, words).unwrap();
     (image_in(shape, seed), shape)
@@ -62,6 +63,24 @@ pub fn image_in(shape: Shape, seed: u64) -> Image {
     Image { width, own_words: rng.gen_range(0..=words.len()), words, pins: false }
 }
 
+/// `image` behind a start that asks for the pins, and then reads and writes them.
+pub fn with_pins(mut image: Image, shape: Shape, seed: u64) -> Image {
+    let (mut rng, w) = (ChaCha8Rng::seed_from_u64(seed), u64::from(shape.width().bits()));
+    let count = (shape.words() as u64 / 3 - 2).min(12);
+    let pin =
+        |rng: &mut ChaCha8Rng| rng.gen_range(pins::WORDS) as u64 * w + rng.gen_range(0..w.min(20));
+    let mut words = vec![0, 0, if count > 0 { 6 * w } else { shape.width().ones() }, 0, 0, 0];
+    for n in 0..count {
+        let source = [pin(&mut rng), shape.width().ones()][usize::from(rng.gen_bool(0.2))];
+        let target = [pin(&mut rng), shape.width().ones()][usize::from(rng.gen_bool(0.3))];
+        words.extend([source, target, (6 + 3 * ((n + 1) % count)) * w]);
+    }
+    image.words.resize(image.words.len().max(words.len()), 0);
+    image.words[..words.len()].copy_from_slice(&words);
+    Image { pins: true, ..image }
+}
+
+#[cfg(test)]
 pub fn input(seed: u64) -> Vec<u8> {
     let mut rng = ChaCha8Rng::seed_from_u64(seed);
     let length = [0, 2, 24][rng.gen_range(0..3)];

@@ -2,7 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
-use super::{Image, Width};
+use super::{Image, Width, pins, write};
 use crate::host::text;
 
 #[derive(Debug, thiserror::Error)]
@@ -41,6 +41,39 @@ pub fn other_width(shown: Width) -> String {
     format!("Its words have {} digits, so it seems to be for --width {shown}.", shown.bits() / 4)
 }
 
+/// Refuses a file that bchdl could read, but `$readmemh` would misread.
+pub fn check_for_readmemh(path: &Path) -> Result<(), Error> {
+    let bytes = text::read_bytes(path, text::MAX_BYTES)?;
+    let mut in_comment = false;
+    for (line, text) in (1..).zip(bytes.split(|&byte| byte == b'\n')) {
+        let mut rest = text.strip_suffix(b"\r").unwrap_or(text);
+        let mut cause = rest
+            .contains(&0)
+            .then_some("UTF-16")
+            .or(rest.contains(&b'\r').then_some("lines that end with CR alone"));
+        while let (None, [first, after @ ..]) = (cause, rest) {
+            match (in_comment, rest) {
+                (true, [b'*', b'/', ..]) | (false, [b'/', b'*', ..]) => {
+                    (in_comment, rest) = (!in_comment, &after[1..])
+                }
+                (false, [b'/', b'/', ..]) => break,
+                (false, [b'#', ..]) => cause = Some("a `#` remark; its comments start with `//`"),
+                (false, _) if !first.is_ascii() || *first == 0x1a => {
+                    cause = Some("a byte-order mark, or other bytes that are not ASCII")
+                }
+                _ => rest = after,
+            }
+        }
+        if let Some(cause) = cause {
+            let cause = format!(
+                "$readmemh cannot read {cause}\n`bchdl asm FILE -o CLEAN.hex` writes a file that it can."
+            );
+            return Err(Error::Content { path: path.into(), line, cause });
+        }
+    }
+    Ok(())
+}
+
 /// A line number and what is wrong there.
 type Flaw = (usize, String);
 
@@ -56,7 +89,12 @@ fn read(
         line,
         cause,
     })?;
-    Ok(Image::new(width, builder.image.words))
+    let mut image = Image::new(width, builder.image.words);
+    let first = content.lines().next().unwrap_or_default().trim_start_matches(['#', '/']);
+    image.pins = first.trim() == write::PINS_REMARK
+        && pins::fit(width)
+        && image.words.len() >= pins::WORDS.end;
+    Ok(image)
 }
 
 struct Builder {

@@ -15,6 +15,12 @@ pub enum Format {
     Hex,
     /// For $readmemb, a word a line
     Memb,
+    /// For $readmemh into the serial core's memory, a bit a line
+    Bits,
+    /// Xilinx memory file
+    Mem,
+    /// Xilinx coefficient file
+    Coe,
     /// Raw little-endian bytes
     #[value(alias = "raw")]
     Bin,
@@ -26,17 +32,35 @@ pub enum Format {
     Flash,
 }
 
+/// The comment on the first line of an image whose program asks for the pins.
+pub const PINS_REMARK: &str = "bchdl: pins";
+
 /// Writes `image`, padded with zeros to `length` words.
 pub fn write(image: &Image, length: usize, format: Format, out: &mut dyn Write) -> io::Result<()> {
     let width = image.width;
     let (bits, digits) = (width.bits() as usize, width.bits() as usize / 4);
     let mut words = image.words.iter().copied().chain(iter::repeat(0)).take(length);
     match format {
+        Format::Dec if image.pins => writeln!(out, "# {PINS_REMARK}")?,
+        Format::Hex if image.pins => writeln!(out, "// {PINS_REMARK}")?,
+        Format::Mem => writeln!(out, "@00000000")?,
+        Format::Coe => {
+            writeln!(out, "memory_initialization_radix=16;\nmemory_initialization_vector=")?
+        }
+        _ => {}
+    }
+    match format {
+        Format::Bits => words.try_for_each(|word| {
+            (0..bits).try_for_each(|bit| writeln!(out, "{}", word >> bit & 1))
+        }),
+        Format::Coe => words.zip(1..).try_for_each(|(word, count)| {
+            writeln!(out, "{word:0digits$x}{}", if count == length { ';' } else { ',' })
+        }),
         Format::Dec => words.zip(1..).try_for_each(|(word, count)| {
             let end = if count % 3 == 0 || count == length { '\n' } else { ' ' };
             write!(out, "{}{end}", width.signed(word))
         }),
-        Format::Hex => words.try_for_each(|word| writeln!(out, "{word:0digits$x}")),
+        Format::Hex | Format::Mem => words.try_for_each(|word| writeln!(out, "{word:0digits$x}")),
         Format::Memb => words.try_for_each(|word| writeln!(out, "{word:0bits$b}")),
         Format::Bin => words.try_for_each(|word| out.write_all(&word.to_le_bytes()[..bits / 8])),
         Format::Flash => out.write_all(&flash_image::encode(image)),

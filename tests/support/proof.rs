@@ -2,32 +2,53 @@
 
 use super::{Done, Folder};
 
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Core {
+    TwoPorts,
+    OnePort,
+    Serial,
+}
+
 pub struct Proof {
     pub folder: Folder,
+    /// The core's module.
+    pub top: &'static str,
     parameters: String,
+    core: Core,
 }
 
 impl Proof {
     /// Generates the core as `core.v`.
-    pub fn new(width: u32, words: u32, single_port: bool) -> Self {
+    pub fn new(width: u32, words: u32, core: Core) -> Self {
         let folder = Folder::new();
         folder.copy("hdl");
-        let ports = if single_port { "--spram" } else { "" };
+        let (ports, top) = match core {
+            Core::TwoPorts => ("", "bchdl_core"),
+            Core::OnePort => ("--spram", "bchdl_core"),
+            Core::Serial => ("--core serial", "bchdl_serial_core"),
+        };
         folder
             .run(&format!("gen --top core --width {width} --words {words} {ports} -o core.v"))
             .ok();
         Self {
             folder,
+            top,
+            core,
             parameters: format!(
                 "-set W {width} -set WORDS {words} -set SINGLE_PORT {}",
-                u8::from(single_port)
+                u8::from(core != Core::TwoPorts)
             ),
         }
     }
 
     /// The start of a yosys script: the properties around the core in `file`, flattened.
     pub fn elaborate(&self, file: &str, lemmas: bool) -> String {
-        let (define, join) = if lemmas { ("-DLEMMAS", "script core_lemmas.ys;") } else { ("", "") };
+        let (kind, name) =
+            if self.core == Core::Serial { ("-DSERIAL", "serial") } else { ("", "fast") };
+        let (define, join) = match lemmas {
+            true => (format!("{kind} -DLEMMAS"), format!("script {name}_lemmas.ys;")),
+            false => (kind.into(), String::new()),
+        };
         format!(
             "read_verilog {file}; read_verilog -formal {define} core_proof.v; chparam {} bchdl_core_proof; \
              hierarchy -top bchdl_core_proof; proc; flatten; {join} prep -top bchdl_core_proof; check -assert; dffunmap",
@@ -44,8 +65,9 @@ impl Proof {
     /// The solver takes every flip-flop to move on the same edge, so that is checked apart.
     fn has_one_clock(&self, file: &str) -> bool {
         self.folder.yosys(&format!(
-            "read_verilog {file}; proc; flatten; hierarchy -top bchdl_core; simplemap t:$dff; opt_clean; \
-             select -write others.txt t:$_DFF_* t:$_DFF_P_ w:clk %co1:+[C] %i %d"
+            "read_verilog {file}; proc; flatten; hierarchy -top {}; simplemap t:$dff; opt_clean; \
+             select -write others.txt t:$_DFF_* t:$_DFF_P_ w:clk %co1:+[C] %i %d",
+            self.top
         ));
         self.folder.read("others.txt").is_empty()
     }

@@ -38,7 +38,9 @@ pub fn parse(sources: &mut Sources, root: Rc<File>, options: &Options) -> Result
     let mut syntax = parser.syntax;
     syntax.literal_pool = syntax.names.intern("(literals)", true);
     let compact = Expr::number(options.compact.into());
-    for (name, expr) in [("ADDRESS_BITS", Expr::AddressBits), ("COMPACT", compact)] {
+    for (name, expr) in
+        [("ADDRESS_BITS", Expr::AddressBits), ("COMPACT", compact), ("_PINS", Expr::Pins)]
+    {
         let value = Operand { expr: syntax.push(expr), span: Span::default() };
         let name = syntax.names.intern(name, true);
         syntax.constants.push(Constant { name, value, default: false });

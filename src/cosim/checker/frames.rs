@@ -19,6 +19,11 @@ impl FrameDecoder {
         self.place.is_none()
     }
 
+    /// The frame's last data bit has begun, or is about to.
+    pub fn nearly_over(&self) -> bool {
+        self.place.is_some_and(|(bit, _)| bit >= 8)
+    }
+
     /// Gives a byte on the last clock of its stop bit.
     #[inline]
     pub fn watch(&mut self, level: bool) -> Result<Option<u8>, BadFrame> {

@@ -1,256 +1,291 @@
 //! Holds the hardware against the emulator, clock by clock.
 //!
-//! The checker knows which state the documented timing calls for on each clock, so a step that is
-//! too long or too short shows as a wrong state. Every wait has a deadline, so no fault in the
-//! hardware can make a run endless.
+//! Every expectation comes from the emulator, from what was sent, or from the documented timing,
+//! and none from the design. A step that is too long or too short shows as a wrong state. Every
+//! wait has a deadline, so no fault in the hardware can make a run endless.
 
 mod difference;
+mod fast;
 mod frames;
 mod input;
+mod model;
 mod output;
+mod pins;
+mod serial;
 
 use difference::{Blame, differ, flag, same};
 pub use difference::{Mismatch, Verdict};
-use input::{Input, Reading};
+pub use input::CAPACITY;
+use input::Input;
+use model::{Expectation, Model};
 use output::Output;
+use pins::Pins;
 
+use super::coverage::{Coverage, Event};
 use super::sample::{Flag, Sample};
-use super::{Outcome, Setup};
-use crate::hw::State;
-use crate::machine::{Address, End, Fault, Machine, Status, Step};
+use crate::hw::{CoreKind, System};
+use crate::ice40;
+use crate::machine::{self, Address, Image, Machine, Status};
 
-/// What the emulator calls for during one clock.
-pub struct Expectation {
-    pub cycle: u64,
-    pub state: State,
-    pub step: u64,
-    pub pc: Address,
-    /// The index and the new value of a word.
-    pub write: Option<(usize, u64)>,
-    pub output: Option<bool>,
+/// Bit times for which the pins are watched after the run's end.
+const LINGER_BITS: u64 = 12;
+
+#[derive(Clone, Copy)]
+enum Timing {
+    Fast(fast::Fast),
+    Serial(serial::Serial),
 }
 
-pub struct Checker {
-    pub input: Input,
-    pub output: Output,
-    machine: Machine,
-    single_port: bool,
-    max_steps: u64,
+pub struct Outcome {
+    /// The emulator at the end, or at the step limit.
+    pub status: Status,
+    /// Clocks from power-up to the end.
+    pub cycles: u64,
+    /// Clocks of whole steps, without the waits for the UART.
+    pub step_cycles: u64,
+    pub coverage: Coverage,
+    pub mismatch: Option<Mismatch>,
+}
 
-    cycle: u64,
+pub struct Checker<'a> {
+    pub model: Model,
+    system: &'a System,
+    image: &'a Image,
+    timing: Timing,
     step_cycles: u64,
-    state: State,
-    blame: Blame,
-    /// The last step, until the hardware has written its bit or given it to the port.
-    undelivered: Option<Step>,
-    /// The clock by which the core must have started; `None` once it has.
-    start_by: Option<u64>,
-
-    /// The run is over, though the hardware may go on for a while.
-    result: Option<Status>,
+    /// The clock of power-up, or the one after the last `rst`, and that on which the core started.
+    awake_at: u64,
+    pub started_at: Option<u64>,
+    stopped_clocks: u64,
     ended_at: Option<u64>,
 }
 
-impl Checker {
-    pub fn new(setup: &Setup, max_steps: u64) -> Self {
-        let boot_clocks = if setup.spram { 3 * setup.shape.bits() } else { 0 };
-        let mut checker = Self {
-            input: Input::default(),
-            output: Output::new(setup.serial),
-            machine: Machine::new(setup.image, setup.shape),
-            single_port: setup.spram,
-            max_steps,
+fn timing(system: &System) -> Timing {
+    match system.core {
+        CoreKind::Fast => Timing::Fast(fast::Fast::new(system.boots_from_flash())),
+        CoreKind::Serial => Timing::Serial(serial::Serial::new()),
+    }
+}
+
+impl<'a> Checker<'a> {
+    pub fn new(system: &'a System, image: &'a Image, max_steps: u64) -> Self {
+        let mut model = Model {
+            machine: Machine::new(image, system.shape),
+            input: Input::new(system.serial.bit_clocks()),
+            output: Output::new(system.serial.bit_clocks()),
+            pins: system.pins.then(|| Pins::new(system, image.pins)),
+            coverage: Coverage::default(),
             cycle: 0,
-            step_cycles: 0,
-            state: State::ReadA,
             blame: Blame { step: 1, pc: Address(0), caller: Address(0) },
             undelivered: None,
-            start_by: Some(setup.serial.clocks_in(200) + boot_clocks + 1000),
+            waited: false,
             result: None,
-            ended_at: None,
+            max_steps,
         };
-        checker.between_steps();
-        checker
+        model.between_steps();
+        let timing = timing(system);
+        Self {
+            model,
+            system,
+            image,
+            timing,
+            step_cycles: 0,
+            awake_at: 0,
+            started_at: None,
+            stopped_clocks: 0,
+            ended_at: None,
+        }
     }
 
     /// The CPU waits for input that has not been sent, and all that it said has been seen.
     pub fn starved(&self) -> bool {
-        self.input.starved() && self.output.owes_nothing() && self.result.is_none()
+        self.model.input.starved()
+            && self.model.output.owes_nothing()
+            && self.model.result.is_none()
+    }
+
+    pub fn ended(&self) -> bool {
+        self.ended_at.is_some()
     }
 
     pub fn finished(&self) -> bool {
-        self.ended_at.is_some()
+        self.ended_at.is_some_and(|end| {
+            self.model.cycle > end + LINGER_BITS * self.system.serial.bit_clocks()
+        })
     }
 
     pub fn outcome(&self, verdict: Verdict) -> Outcome {
         Outcome {
-            status: self.result.unwrap_or_else(|| self.status()),
-            cycles: self.ended_at.unwrap_or(self.cycle),
+            status: self.model.result.unwrap_or_else(|| self.model.status()),
+            cycles: self.ended_at.unwrap_or(self.model.cycle),
             step_cycles: self.step_cycles,
+            coverage: self.model.coverage,
             mismatch: verdict.err().map(|difference| Mismatch {
-                cycle: self.cycle,
-                blame: difference.blame.unwrap_or(self.blame),
+                cycle: self.model.cycle,
+                blame: difference.blame.unwrap_or(self.model.blame),
                 difference: *difference,
             }),
         }
     }
 
-    fn status(&self) -> Status {
-        self.machine.status(self.output.partial_bits())
-    }
-
-    fn end_run(&mut self) {
-        if self.result.is_none() {
-            self.result = Some(self.status());
-            self.output.close();
+    #[inline]
+    pub fn expectation(&self) -> Expectation {
+        match self.timing {
+            Timing::Fast(timing) => timing.expect(&self.model),
+            Timing::Serial(timing) => timing.expect(&self.model),
         }
     }
 
     #[inline]
-    pub fn expectation(&self, sample: &Sample) -> Expectation {
-        let due = |&word: &usize| match self.state {
-            State::ReadA => self.single_port || sample.read_address as usize != word,
-            state => state == State::ReadB,
-        };
-        let target = self
-            .undelivered
-            .and_then(|step| step.written())
-            .map(|bit| self.machine.width().word_of(bit));
-        Expectation {
-            cycle: self.cycle,
-            state: self.state,
-            step: self.machine.steps(),
-            pc: self.machine.pc(),
-            write: target.filter(due).map(|word| (word, self.machine.memory()[word])),
-            output: self.undelivered.and_then(|step| step.output()),
-        }
-    }
-
     pub fn check(&mut self, sample: &Sample) -> Verdict {
         if sample.is(Flag::Unknown) {
             return Err(differ("a signal of the core or a pin", "X or Z", "0 or 1"));
         }
-        let expected = self.expectation(sample);
+        if sample.is(Flag::Reset) {
+            return self.reset(sample);
+        }
+        let expected = self.expectation();
         self.compare_core(sample, &expected)?;
-        match self.start_by.filter(|_| sample.is(Flag::Holding)) {
-            Some(deadline) if self.cycle >= deadline => {
-                return Err(differ("the start", "still in reset", "running"));
+        let running = self.started_at.is_some() || self.starts(sample)?;
+        flag("the core's reset", sample, Flag::Holding, !running)?;
+        let (model, stopped) = (&mut self.model, self.timing.stopped());
+        let end = model.machine.end().filter(|_| stopped);
+        if running {
+            match &mut self.timing {
+                Timing::Fast(timing) => timing.advance(model, sample, &expected)?,
+                Timing::Serial(timing) => timing.advance(model, sample, &expected)?,
             }
-            Some(_) => {}
-            None => {
-                let next = self.next_state(sample, &expected)?;
-                let waited = next == self.state && next != State::ReadA;
-                self.step_cycles += u64::from(!waited && self.result.is_none());
-                (self.state, self.start_by) = (next, None);
-            }
+            self.step_cycles +=
+                u64::from(!std::mem::take(&mut model.waited) && !stopped && model.result.is_none());
         }
-        if self.output.watch(sample, expected.state)? {
-            self.end_run();
+        self.stopped_clocks += u64::from(stopped);
+        model.input.watch(sample, model.cycle, self.stopped_clocks)?;
+        model.coverage.note_if(sample.is(Flag::UartCtsN), Event::Crowded);
+        model.coverage.note_if(sample.is(Flag::Overrun), Event::Overrun);
+        if let Some(pins) = &mut model.pins {
+            pins.watch(sample, running, expected.write)?;
         }
-        self.cycle += 1;
-        if self.output.complete() {
-            self.ended_at.get_or_insert(self.cycle);
+        if model.output.watch(sample, end)? {
+            model.end_run();
+        }
+        model.cycle += 1;
+        if model.output.complete() {
+            self.ended_at.get_or_insert(model.cycle);
         }
         Ok(())
     }
 
+    /// The core must wait for the memory, and no longer.
+    #[cold]
+    fn starts(&mut self, sample: &Sample) -> Verdict<bool> {
+        let (serial, waited) = (self.system.serial, self.model.cycle - self.awake_at);
+        let (earliest, slack) = match self.system.boots_from_flash() {
+            true => (serial.clocks_in(100), 1000 + 3 * self.system.shape.bits()),
+            false => (serial.clocks_in(ice40::RAM_WAIT_MICROSECONDS), 1),
+        };
+        let running = !sample.is(Flag::Holding);
+        match running {
+            true if waited < earliest => {
+                return Err(differ("the start", "running", "waiting for the memory"));
+            }
+            false if waited >= earliest + slack => {
+                return Err(differ("the start", "still in reset", "running"));
+            }
+            true => self.started_at = Some(self.model.cycle),
+            false => {}
+        }
+        Ok(running)
+    }
+
+    /// `rst` drops a write that is under way. Memory keeps the rest, unless the flash fills it again.
+    #[cold]
+    fn reset(&mut self, sample: &Sample) -> Verdict {
+        flag("write_enable, during rst", sample, Flag::WriteEnable, false)?;
+        self.drop_undelivered();
+        let model = &mut self.model;
+        if self.system.boots_from_flash() {
+            model.max_steps = model.max_steps.saturating_sub(model.machine.steps());
+            model.machine = Machine::new(self.image, self.system.shape);
+        }
+        model.machine.reset();
+        model.input.reset(model.cycle);
+        model.output.reset();
+        model.pins.iter_mut().for_each(Pins::reset);
+        model.coverage.note_if(true, Event::Reset);
+        (model.result, model.cycle) = (None, model.cycle + 1);
+        (self.timing, self.awake_at) = (timing(self.system), model.cycle);
+        (self.started_at, self.ended_at, self.stopped_clocks) = (None, None, 0);
+        Ok(())
+    }
+
+    fn drop_undelivered(&mut self) {
+        if let Some(step) = self.model.undelivered.take().filter(|step| step.written().is_some()) {
+            self.model.machine.undo(step);
+        }
+    }
+
+    #[inline]
     fn compare_core(&mut self, sample: &Sample, expected: &Expectation) -> Verdict {
-        if sample.state != self.state.code() {
+        let (core, shape) = (self.system.core, self.system.shape);
+        if sample.state != expected.state {
             return Err(differ(
                 "the state",
-                State::name(sample.state),
-                State::name(self.state.code()),
+                core.state_name(sample.state),
+                core.state_name(expected.state),
             ));
         }
-        if self.state == State::ReadA && self.machine.end().is_none() {
-            let pc = self.machine.width().address_of(sample.read_address as usize);
-            same("the program counter", pc, expected.pc)?;
+        if let Some(address) =
+            expected.fetch.filter(|&address| address != u64::from(sample.read_address))
+        {
+            let scale = u64::from(core.geometry(shape).width);
+            return Err(differ(
+                "the program counter",
+                u64::from(sample.read_address) * scale,
+                address * scale,
+            ));
         }
         flag("write_enable", sample, Flag::WriteEnable, expected.write.is_some())?;
-        if let Some((word, value)) = expected.write {
-            same("the index of the word written", sample.write_address as usize, word)?;
-            same_word("the value written to", word, sample.write_data, value)?;
-            self.undelivered = None;
+        if let Some((address, value)) = expected.write {
+            same("the address written", sample.write_address.into(), address)?;
+            let word = (address >> core.word_shift(shape)) as usize;
+            self.same_word("the value written to", word, Some(sample.write_data), value)?;
+            self.model.undelivered = None;
         }
         flag("out_valid", sample, Flag::OutValid, expected.output.is_some())?;
-        flag(
-            "in_ready",
-            sample,
-            Flag::InReady,
-            self.state == State::ReadC && self.machine.wants_input(),
-        )
+        flag("in_ready", sample, Flag::InReady, expected.in_ready)
     }
 
-    fn next_state(&mut self, sample: &Sample, expected: &Expectation) -> Verdict<State> {
-        Ok(match self.state {
-            State::ReadA if self.single_port && expected.write.is_some() => State::ReadA,
-            State::ReadA => State::ReadB,
-            State::ReadB => match self.machine.end() {
-                Some(End::Halt) => State::Halted,
-                Some(End::Fault(_)) => State::Faulted,
-                None => {
-                    let Status { steps, pc, caller, .. } = self.status();
-                    self.blame = Blame { step: steps + 1, pc, caller };
-                    State::ReadSource
-                }
-            },
-            State::ReadSource => match self.machine.decode() {
-                Err(Fault::SourceOutside(_)) => self.execute(None),
-                _ => State::ReadC,
-            },
-            State::ReadC if sample.is(Flag::InReady) => {
-                match self.input.read(sample, self.cycle)? {
-                    Reading::Waits => State::ReadC,
-                    Reading::Gets(bit) => self.execute(bit),
-                }
-            }
-            State::ReadC => self.execute(None),
-            State::ReadTarget => {
-                if let Some(bit) = expected.output {
-                    if !self.output.offer(sample, bit, self.blame)? {
-                        return Ok(State::ReadTarget);
-                    }
-                    self.undelivered = None;
-                }
-                self.between_steps();
-                State::ReadA
-            }
-            stopped => stopped,
-        })
-    }
-
-    fn execute(&mut self, input: Option<bool>) -> State {
-        let step = self.undelivered.insert(self.machine.execute(input));
-        if step.instruction.is_some() { State::ReadTarget } else { State::Faulted }
-    }
-
-    fn between_steps(&mut self) {
-        if self.machine.steps() == self.max_steps && self.machine.end().is_none() {
-            self.end_run();
-        }
-    }
-
-    pub fn compare_memory(&mut self, hardware: &[u64]) -> Verdict {
-        if self.start_by.is_some() {
+    pub fn compare_memory(&mut self, hardware: &[Option<u64>]) -> Verdict {
+        if self.started_at.is_none() {
             return Ok(());
         }
-        if let Some(step) = self.undelivered.take() {
-            self.machine.undo(step);
-        }
-        let mut words = hardware.iter().zip(self.machine.memory()).enumerate();
+        self.drop_undelivered();
+        let mut words = hardware.iter().zip(self.model.machine.memory()).enumerate();
         words.try_for_each(|(word, (&hardware, &emulator))| {
-            same_word("the last value of", word, hardware, emulator)
+            self.same_word("the last value of", word, hardware, emulator)
         })
+    }
+
+    /// What memory holds behind the inputs and the time is never read.
+    #[inline]
+    fn same_word(&self, what: &str, word: usize, hardware: Option<u64>, emulator: u64) -> Verdict {
+        let hidden =
+            || self.image.pins && [machine::pins::INPUTS, machine::pins::TIME].contains(&word);
+        if hardware
+            .is_some_and(|value| value == emulator || (value ^ emulator) >> 16 == 0 && hidden())
+        {
+            return Ok(());
+        }
+        let hardware = hardware.map_or("X or Z".into(), |value| format!("{value:#x}"));
+        Err(differ(format_args!("{what} word {word}"), hardware, format_args!("{emulator:#x}")))
     }
 }
 
-fn same_word(what: &str, word: usize, hardware: u64, emulator: u64) -> Verdict {
-    if hardware == emulator {
-        return Ok(());
+impl Timing {
+    fn stopped(self) -> bool {
+        match self {
+            Self::Fast(timing) => timing.stopped(),
+            Self::Serial(timing) => timing.stopped(),
+        }
     }
-    Err(differ(
-        format_args!("{what} word {word}"),
-        format_args!("{hardware:#x}"),
-        format_args!("{emulator:#x}"),
-    ))
 }

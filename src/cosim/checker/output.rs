@@ -5,13 +5,18 @@ use std::collections::VecDeque;
 use super::difference::{Blame, Difference, Verdict, differ, flag, same};
 use super::frames::{BadFrame, FrameDecoder};
 use crate::cosim::sample::{Flag, Sample};
-use crate::hw::{Serial, State};
+use crate::machine::End;
+
+/// Clocks that `halted` and `fault` may take to rise.
+const SHOW_CLOCKS: u64 = 2;
 
 pub struct Output {
     tx: FrameDecoder,
-    /// Clocks for which the pins may show nothing while something is due.
-    patience: u64,
-    idle_clocks: u64,
+    bit_clocks: u64,
+    /// Clocks for which the line has been idle while a byte was due, and while none was.
+    late_clocks: u64,
+    stopped_clocks: u64,
+    shown: bool,
     partial: u8,
     bits_given: u64,
     owed: VecDeque<(u8, Blame)>,
@@ -23,11 +28,13 @@ pub struct Output {
 }
 
 impl Output {
-    pub fn new(serial: Serial) -> Self {
+    pub fn new(bit_clocks: u64) -> Self {
         Self {
-            tx: FrameDecoder::new(serial.bit_clocks()),
-            patience: 20 * serial.bit_clocks(),
-            idle_clocks: 0,
+            tx: FrameDecoder::new(bit_clocks),
+            bit_clocks,
+            late_clocks: 0,
+            stopped_clocks: 0,
+            shown: false,
             partial: 0,
             bits_given: 0,
             owed: VecDeque::new(),
@@ -35,6 +42,11 @@ impl Output {
             last_byte: None,
             bytes: Vec::new(),
         }
+    }
+
+    /// Forgets what has not left yet.
+    pub fn reset(&mut self) {
+        *self = Self { bytes: std::mem::take(&mut self.bytes), ..Self::new(self.bit_clocks) };
     }
 
     pub fn partial_bits(&self) -> u32 {
@@ -59,13 +71,10 @@ impl Output {
     pub fn offer(&mut self, sample: &Sample, bit: bool, blame: Blame) -> Verdict<bool> {
         flag("the output bit", sample, Flag::OutBit, bit)?;
         if !sample.is(Flag::OutReady) {
-            return flag(
-                "out_ready, with nothing left to send",
-                sample,
-                Flag::OutReady,
-                self.owed.is_empty(),
-            )
-            .map(|()| false);
+            // The next byte is gathered while the last one ends, so that frames can follow without a gap.
+            let room = self.owed.len() <= usize::from(self.tx.nearly_over());
+            return flag("out_ready, with nothing left to send", sample, Flag::OutReady, room)
+                .map(|()| false);
         }
         self.partial = self.partial >> 1 | u8::from(bit) << 7;
         self.bits_given += 1;
@@ -77,9 +86,8 @@ impl Output {
 
     /// For every clock. Says whether the pins show that the core has stopped.
     #[inline]
-    pub fn watch(&mut self, sample: &Sample, state: State) -> Verdict<bool> {
-        let stopped = matches!(state, State::Halted | State::Faulted);
-        self.idle_clocks = if self.owed.is_empty() && !stopped { 0 } else { self.idle_clocks + 1 };
+    pub fn watch(&mut self, sample: &Sample, stopped: Option<End>) -> Verdict<bool> {
+        let idle = self.tx.idle() && sample.is(Flag::UartTx);
         match self.tx.watch(sample.is(Flag::UartTx)) {
             Ok(None) => {}
             Ok(Some(byte)) => self.deliver(Some(byte))?,
@@ -87,18 +95,22 @@ impl Output {
                 same("uart_tx, within a frame", u8::from(level), u8::from(!level))?
             }
         }
-        let late = self.idle_clocks > self.patience;
-        if late && !self.owed.is_empty() {
+        self.late_clocks = if idle && !self.owed.is_empty() { self.late_clocks + 1 } else { 0 };
+        if self.late_clocks > self.bit_clocks + 1 {
             self.deliver(None)?;
         }
 
-        // A pin may rise once the last byte has left, and must not take long.
-        let shown = sample.is(Flag::Halted) || sample.is(Flag::Fault);
-        let due = stopped && self.owed.is_empty() && self.tx.idle() && (shown || late);
-        flag("the halted pin", sample, Flag::Halted, due && state == State::Halted)?;
-        flag("the fault pin", sample, Flag::Fault, due && state == State::Faulted)?;
-        flag("the overrun pin", sample, Flag::Overrun, false)?;
-        Ok(due)
+        // The pin rises soon after the last byte has left, and then stays.
+        self.stopped_clocks = if idle && self.owed.is_empty() && stopped.is_some() {
+            self.stopped_clocks + 1
+        } else {
+            0
+        };
+        let risen = sample.is(Flag::Halted) || sample.is(Flag::Fault);
+        self.shown |= self.stopped_clocks > if risen { 0 } else { SHOW_CLOCKS };
+        flag("the halted pin", sample, Flag::Halted, self.shown && stopped == Some(End::Halt))?;
+        flag("the fault pin", sample, Flag::Fault, self.shown && stopped != Some(End::Halt))?;
+        Ok(self.shown)
     }
 
     fn deliver(&mut self, byte: Option<u8>) -> Verdict {
@@ -113,7 +125,7 @@ impl Output {
         if !self.complete() {
             self.bytes.extend(byte);
         }
-        (self.bytes_decoded, self.idle_clocks) = (self.bytes_decoded + 1, 0);
+        self.bytes_decoded += 1;
         Ok(())
     }
 }

@@ -10,12 +10,12 @@ pub struct Net {
     pub width: usize,
     /// At power-up.
     pub value: u64,
-    /// If it holds a state: all the states, as `Type::Name`, in the order of their codes.
-    pub states: Vec<String>,
 }
 
 pub struct Part {
     pub name: String,
+    /// What its module is called, if that is not `name`.
+    pub module: String,
     pub nets: Vec<Net>,
     pub parts: Vec<Part>,
     pub logic: Verilog,
@@ -53,8 +53,10 @@ struct Surveyor(Vec<Part>);
 
 impl Probe for Surveyor {
     fn visit_start_scope(&mut self, name: &str, node: &dyn Block) {
+        let (name, module) = name.split_once(':').unwrap_or((name, name));
         self.0.push(Part {
             name: name.replace('$', "_"),
+            module: module.into(),
             nets: Vec::new(),
             parts: Vec::new(),
             logic: node.hdl(),
@@ -66,17 +68,8 @@ impl Probe for Surveyor {
             VCDValue::Vector(wires) => wires.len(),
             _ => atom.bits(),
         };
-        let states = match atom.descriptor().kind {
-            TypeKind::Enum(states) => states,
-            _ => Vec::new(),
-        };
-        let net = Net {
-            name: name.into(),
-            kind: atom.kind(),
-            width,
-            value: value_of(&atom.verilog()),
-            states,
-        };
+        let net =
+            Net { name: name.into(), kind: atom.kind(), width, value: value_of(&atom.verilog()) };
         self.0.last_mut().expect("a signal lies in a block").nets.push(net);
     }
 

@@ -36,12 +36,13 @@ impl Device {
         matches!(self, Self::Up3k | Self::Up5k)
     }
 
-    /// The clocks to try by default, in MHz, fastest first.
-    pub fn clocks_mhz(self) -> &'static [u64] {
+    /// The clocks to try by default, in kHz, fastest first.
+    pub fn clocks_khz(self) -> &'static [u64] {
         match self {
-            Self::Hx1k | Self::Hx4k | Self::Hx8k => &[96, 84, 72, 48],
-            Self::Lp1k | Self::Lp4k | Self::Lp8k => &[54, 48, 36],
-            Self::U4k | Self::Up3k | Self::Up5k => &[30, 24, 18],
+            Self::Hx1k => &[120_000, 108_000, 96_000, 84_000, 48_000],
+            Self::Hx4k | Self::Hx8k => &[100_500, 96_000, 84_000, 72_000, 48_000],
+            Self::Lp1k | Self::Lp4k | Self::Lp8k => &[54_000, 48_000, 36_000],
+            Self::U4k | Self::Up3k | Self::Up5k => &[37_500, 33_000, 30_000, 24_000, 18_000],
         }
     }
 }

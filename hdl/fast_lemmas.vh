@@ -1,7 +1,7 @@
 // How the core's registers stand to the specification. They make the properties inductive, and
 // are proved along with them.
 
-// core_lemmas.ys joins these wires to the core's.
+// fast_lemmas.ys joins these wires to the core's.
 wire [N-1:0] core_c_address, core_target;
 wire core_reads_port, core_jumped, core_storing;
 wire core_was_on_target, core_was_on_last;
@@ -17,6 +17,7 @@ wire [W-1:0] operand = phase == READ_SOURCE ? a : phase == READ_C ? b : pc;
 always @* begin
   assert (in_step || between_steps || !running);
   assert (!(owed && offered) && (!offered || phase == READ_TARGET));
+  assert (halfway == (phase == READ_TARGET) && (!owed || halfway || between_steps));
   assert (core_storing == owed);
   if (in_step) assert (jump_lands);
   if (phase == READ_C || phase == READ_TARGET) assert (core_jumped);
@@ -54,7 +55,7 @@ always @* begin
       if (a != PORT) assert (read_data == source);
     end
     READ_TARGET: begin
-      assert (read_data == memory[c_index]);
+      assert (read_data == memory[c_index] && clocks <= 4 + SINGLE_PORT);
       if (offered) assert (read_address == c_index);
       if (owed) assert (read_address == target_index && core_was_on_target == (c_index == target_index));
     end

@@ -1,5 +1,7 @@
 //! The iCE40's PLL.
 
+use super::device::Device;
+
 /// How the oscillator reaches the PLL.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
 pub enum Feed {
@@ -12,8 +14,9 @@ pub enum Feed {
 }
 
 impl Feed {
-    pub fn usual(package: &str, clock_pin: &str) -> Self {
+    pub fn usual(device: Device, package: &str, clock_pin: &str) -> Self {
         match (package, clock_pin) {
+            ("cm49", _) if device == Device::Lp1k => Self::None,
             ("vq100" | "cb81" | "qn84" | "cm36" | "swg16tr", _) => Self::None,
             ("sg48", "35") => Self::Pad,
             _ => Self::Core,

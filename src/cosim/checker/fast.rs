@@ -1,0 +1,93 @@
+//! The fast core's timing, as `docs/hardware.md` gives it.
+
+use super::difference::Verdict;
+use super::model::{Expectation, Model};
+use crate::cosim::sample::Sample;
+use crate::machine::End;
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum State {
+    ReadA,
+    ReadB,
+    ReadSource,
+    ReadC,
+    ReadTarget,
+    Halted,
+    Faulted,
+}
+
+#[derive(Clone, Copy)]
+pub struct Fast {
+    state: State,
+    single_port: bool,
+}
+
+impl Fast {
+    pub fn new(single_port: bool) -> Self {
+        Self { state: State::ReadA, single_port }
+    }
+
+    pub fn stopped(self) -> bool {
+        matches!(self.state, State::Halted | State::Faulted)
+    }
+
+    #[inline]
+    pub fn expect(self, model: &Model) -> Expectation {
+        let (machine, mut expected) =
+            (&model.machine, Expectation { state: 1 << self.state as u8, ..Default::default() });
+        let width = machine.width();
+        match self.state {
+            State::ReadA | State::ReadB => {
+                // The core reads at the last C before it knows whether that is sound.
+                let next =
+                    if machine.end().is_some() { machine.operand(2) } else { machine.pc().0 };
+                let next = next >> width.shift() & ((1 << machine.shape().index_bits()) - 1);
+                expected.fetch = (self.state == State::ReadA).then_some(next);
+                let word = model.owed().map(|(bit, _)| width.word_of(bit));
+                let due = |&word: &usize| self.single_port || expected.fetch != Some(word as u64);
+                expected.write = word.filter(due).map(|word| (word as u64, machine.memory()[word]));
+            }
+            State::ReadC => expected.in_ready = machine.wants_input(),
+            State::ReadTarget => expected.output = model.undelivered.and_then(|step| step.output()),
+            _ => {}
+        }
+        expected
+    }
+
+    #[inline]
+    pub fn advance(
+        &mut self,
+        model: &mut Model,
+        sample: &Sample,
+        expected: &Expectation,
+    ) -> Verdict {
+        self.state = match self.state {
+            State::ReadA if self.single_port && expected.write.is_some() => State::ReadA,
+            State::ReadA => State::ReadB,
+            State::ReadB => match model.machine.end() {
+                Some(End::Halt) => State::Halted,
+                Some(End::Fault(_)) => State::Faulted,
+                None => State::ReadSource,
+            },
+            State::ReadSource if model.read_source() => State::ReadC,
+            State::ReadC if model.copy(sample, expected.in_ready)? => {
+                if model.waited {
+                    State::ReadC
+                } else {
+                    State::ReadTarget
+                }
+            }
+            State::ReadSource | State::ReadC => State::Faulted,
+            State::ReadTarget => {
+                expected.output.map_or(Ok(()), |bit| model.give(sample, bit))?;
+                if model.waited {
+                    return Ok(());
+                }
+                model.between_steps();
+                State::ReadA
+            }
+            stopped => stopped,
+        };
+        Ok(())
+    }
+}

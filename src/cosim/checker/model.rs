@@ -1,0 +1,127 @@
+//! The step that both cores must take. A core's timing says on which clock each part of it falls.
+
+use super::difference::{Blame, Verdict};
+use super::input::{Input, Reading};
+use super::output::Output;
+use super::pins::Pins;
+use crate::cosim::coverage::{Coverage, Event};
+use crate::cosim::sample::Sample;
+use crate::machine::{Address, End, Fault, Machine, Place, Status, Step};
+
+/// What the emulator calls for on the core's ports during one clock.
+#[derive(Clone, Copy, Default)]
+pub struct Expectation {
+    pub state: u8,
+    /// Where the instruction is read, in the addresses of the core's memory.
+    pub fetch: Option<u64>,
+    /// An address and its new contents.
+    pub write: Option<(u64, u64)>,
+    pub in_ready: bool,
+    pub output: Option<bool>,
+}
+
+pub struct Model {
+    pub machine: Machine,
+    pub input: Input,
+    pub output: Output,
+    pub pins: Option<Pins>,
+    pub coverage: Coverage,
+    pub cycle: u64,
+    pub blame: Blame,
+    /// The last step, until the hardware has written its bit or given it to the port.
+    pub undelivered: Option<Step>,
+    /// The port has kept the core waiting in this clock.
+    pub waited: bool,
+    /// The run is over, though the hardware may go on for a while.
+    pub result: Option<Status>,
+    pub max_steps: u64,
+}
+
+impl Model {
+    pub fn status(&self) -> Status {
+        self.machine.status(self.output.partial_bits())
+    }
+
+    pub fn end_run(&mut self) {
+        if self.result.is_none() {
+            self.result = Some(self.status());
+            self.output.close();
+        }
+    }
+
+    pub fn between_steps(&mut self) {
+        if self.machine.steps() >= self.max_steps && self.machine.end().is_none() {
+            self.end_run();
+        }
+    }
+
+    /// The address of the source bit goes out. Says whether A is sound; if not, the step is over.
+    #[inline]
+    pub fn read_source(&mut self) -> bool {
+        self.blame = Blame {
+            step: self.machine.steps() + 1,
+            pc: self.machine.pc(),
+            caller: self.status().caller,
+        };
+        if let Some(pins) = self.pins.as_ref().filter(|_| self.machine.has_pins()) {
+            let (inputs, time) = pins.sensed();
+            self.machine.sense(inputs, time);
+        }
+        self.machine.place(self.machine.operand(0)).is_some() || self.execute(None)
+    }
+
+    /// Makes the copy, unless the port has no bit yet. Says whether B is sound.
+    #[inline]
+    pub fn copy(&mut self, sample: &Sample, in_ready: bool) -> Verdict<bool> {
+        let reading =
+            if in_ready { self.input.read(sample, self.cycle)? } else { Reading::Gets(None) };
+        self.waited = matches!(reading, Reading::Waits);
+        self.coverage.note_if(self.waited, Event::InputWait);
+        Ok(match reading {
+            Reading::Waits => true,
+            Reading::Gets(bit) => self.execute(bit),
+        })
+    }
+
+    /// Offers `bit` to the port, which may keep the core waiting.
+    pub fn give(&mut self, sample: &Sample, bit: bool) -> Verdict {
+        self.waited = !self.output.offer(sample, bit, self.blame)?;
+        self.coverage.note_if(self.waited, Event::OutputWait);
+        self.undelivered.take_if(|_| !self.waited);
+        Ok(())
+    }
+
+    #[inline]
+    fn execute(&mut self, input: Option<bool>) -> bool {
+        let step = self.machine.execute(input);
+        self.undelivered = Some(step);
+        let (width, coverage) = (self.machine.width(), &mut self.coverage);
+        if let Some(end) = self.machine.end() {
+            let event = match end {
+                End::Halt => Event::Halt,
+                End::Fault(Fault::SourceOutside(_)) => Event::SourceOutside,
+                End::Fault(Fault::TargetOutside(_)) => Event::TargetOutside,
+                End::Fault(Fault::JumpUnaligned(_)) => Event::JumpUnaligned,
+                End::Fault(Fault::JumpOutside(_)) => Event::JumpOutside,
+            };
+            coverage.note_if(true, event);
+        } else if let Some(word) = step.flipped().map(|bit| width.word_of(bit)) {
+            let next = width.word_of(self.machine.pc());
+            coverage.note_if(word == width.word_of(step.pc) + 2, Event::PatchesOwnC);
+            coverage.note_if(word == next, Event::PatchesNextA);
+            coverage.note_if(word == next + 1, Event::PatchesNextB);
+        }
+        if step.instruction.is_some_and(|instruction| instruction.from == Place::Port) {
+            coverage.note_if(step.bit.is_none(), Event::EndOfInput);
+            coverage.note_if(step.output().is_some(), Event::PortToPort);
+        }
+        step.instruction.is_some()
+    }
+
+    /// The bit that waits to be written.
+    #[inline]
+    pub fn owed(&self) -> Option<(Address, bool)> {
+        let step = self.undelivered.as_ref()?;
+        step.written().zip(step.bit)
+    }
+}

@@ -1,0 +1,63 @@
+//! Turns frames into the levels of `uart_rx`, and tells the checker what to expect.
+
+use super::checker::Checker;
+use super::simulator::Hold;
+use crate::hw::Serial;
+
+/// What drives the system's inputs.
+pub trait Stimulus {
+    /// Adds at least a clock to `line`.
+    fn drive(&mut self, line: &mut Line, checker: &mut Checker) -> std::io::Result<()>;
+}
+
+/// How a frame departs from a perfect one, within what the receiver promises to bear.
+#[derive(Clone, Copy, Default)]
+pub struct Flaws {
+    /// The share by which the sender is too slow.
+    pub slowness: f64,
+    /// Clocks of the other level, in the middle of each bit.
+    pub glitch: u32,
+}
+
+pub struct Line {
+    pub serial: Serial,
+    pub pins: u16,
+    /// Clocks that all holds so far take.
+    pub clock: u64,
+    /// Those that the simulator has not been given yet.
+    pub holds: Vec<Hold>,
+}
+
+impl Line {
+    pub fn hold(&mut self, uart_rx: bool, rst: bool, clocks: u32) {
+        self.holds.extend((clocks > 0).then_some(Hold { uart_rx, rst, pins: self.pins, clocks }));
+        self.clock += u64::from(clocks);
+    }
+
+    /// Sends `count` bits of `levels`, lowest first, and gives the clock at which the tenth ends.
+    pub fn bits(&mut self, levels: u32, count: u32, flaws: Flaws) -> u64 {
+        let exact = self.serial.clock_hz() as f64 / self.serial.baud() as f64;
+        let period = if flaws.slowness == 0.0 {
+            self.serial.bit_clocks() as f64
+        } else {
+            exact * (1.0 + flaws.slowness)
+        };
+        let (start, edge) = (self.clock, |bit: u32| (f64::from(bit) * period).round() as u32);
+        for bit in 0..count {
+            let (level, clocks) = (levels >> bit & 1 == 1, edge(bit + 1) - edge(bit));
+            let before = if flaws.glitch == 0 { clocks } else { (clocks - flaws.glitch) / 2 };
+            self.hold(level, false, before);
+            self.hold(!level, false, flaws.glitch);
+            self.hold(level, false, clocks - before - flaws.glitch);
+        }
+        start + 10 * self.serial.bit_clocks()
+    }
+
+    /// `None` is a break.
+    pub fn frame(&mut self, byte: Option<u8>, flaws: Flaws, checker: &mut Checker) {
+        let (levels, count) =
+            byte.map_or((1 << 12, 13), |byte| (1 << 9 | u32::from(byte) << 1, 10));
+        let end = self.bits(levels, count, flaws);
+        checker.model.input.expect(byte, end);
+    }
+}

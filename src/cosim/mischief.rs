@@ -1,0 +1,77 @@
+//! Drives the system as badly as its promises allow: noise, breaks, floods and resets, from a seed.
+
+use std::io;
+
+use rand::{Rng, SeedableRng};
+use rand_chacha::ChaCha8Rng;
+
+use super::checker::{CAPACITY, Checker};
+use super::coverage::Event;
+use super::line::{Flaws, Line, Stimulus};
+
+pub struct Mischief {
+    rng: ChaCha8Rng,
+    /// The chance of a pause in place of a frame.
+    sloth: f64,
+    noisy: bool,
+    /// One byte more than the buffer holds is still to be sent.
+    floods: bool,
+    /// Batches until `rst`.
+    reset_in: Option<u32>,
+}
+
+impl Mischief {
+    pub fn new(seed: u64) -> Self {
+        let mut rng = ChaCha8Rng::seed_from_u64(seed);
+        let (sloth, noisy, floods) =
+            ([0.0, 0.0, 0.3, 0.8][rng.gen_range(0..4)], rng.r#gen(), rng.gen_bool(0.7));
+        let reset_in = rng
+            .gen_bool(0.4)
+            .then(|| [rng.gen_range(0..4), rng.gen_range(0..30)][rng.gen_range(0..2)]);
+        Self { rng, sloth, noisy, floods, reset_in }
+    }
+
+    fn flaws(&mut self, line: &Line) -> Flaws {
+        // A shorter bit has no room for both a glitch and the filter, or for a rounded edge.
+        let roomy = self.noisy && line.serial.bit_clocks() > 20;
+        match self.rng.gen_range(0..4) {
+            0 if roomy => Flaws { slowness: 0.02, glitch: 0 },
+            1 if roomy => Flaws { slowness: -0.019, glitch: 0 },
+            2 if roomy => Flaws { slowness: 0.0, glitch: line.serial.glitch_clocks() as u32 },
+            _ => Flaws::default(),
+        }
+    }
+}
+
+impl Stimulus for Mischief {
+    fn drive(&mut self, line: &mut Line, checker: &mut Checker) -> io::Result<()> {
+        let bit = line.serial.bit_clocks() as u32;
+        line.pins = self.rng.r#gen();
+        if self.reset_in.take_if(|batches| *batches == 0 || checker.ended()).is_some() {
+            line.hold(true, false, self.rng.gen_range(0..bit));
+            line.hold(true, true, self.rng.gen_range(1..4));
+            line.hold(true, false, 4);
+            return Ok(());
+        }
+        self.reset_in = self.reset_in.map(|batches| batches - 1);
+        let (unread, flaws) = (checker.model.input.unread_bytes(), self.flaws(line));
+        if unread >= CAPACITY + usize::from(self.floods) || self.rng.gen_bool(self.sloth) {
+            line.hold(true, false, self.rng.gen_range(1..12 * bit));
+            return Ok(());
+        }
+        self.floods &= unread < CAPACITY;
+        let byte = [0, 0xff, self.rng.r#gen(), self.rng.r#gen()][self.rng.gen_range(0..4)];
+        match self.rng.gen_range(0..16) {
+            0 | 1 => line.frame(None, flaws, checker),
+            // A frame with no stop bit, and a pulse that is too short for a start bit. Both are dropped.
+            2 if self.noisy => _ = line.bits(3 << 10 | u32::from(byte.max(1)) << 1, 12, flaws),
+            3 if self.noisy => {
+                line.hold(false, false, (bit / 3).max(1));
+                line.hold(true, false, 2 * bit);
+            }
+            _ => line.frame(Some(byte), flaws, checker),
+        }
+        checker.model.coverage.note_if(self.noisy, Event::Noise);
+        Ok(())
+    }
+}

@@ -1,0 +1,73 @@
+//! A module: ports, wires, registers on one clock, and other modules.
+
+use super::expr::Expr;
+
+pub struct Module {
+    /// Without the prefix.
+    pub name: String,
+    pub ports: Vec<Port>,
+    /// Outputs and local wires, in the order in which the block first assigns them.
+    pub wires: Vec<(String, Expr)>,
+    pub registers: Vec<Register>,
+    /// What a rising edge of `clk` does to the registers. A later statement wins.
+    pub clocked: Vec<Statement>,
+    pub instances: Vec<Instance>,
+    /// The body of a memory, which describes itself.
+    pub memory: Option<String>,
+}
+
+pub struct Port {
+    pub name: String,
+    pub width: u32,
+    pub output: bool,
+}
+
+pub struct Register {
+    pub name: String,
+    pub width: u32,
+    pub initial: u64,
+}
+
+pub enum Statement {
+    Set(String, Expr),
+    If(Expr, Vec<Statement>, Vec<Statement>),
+}
+
+pub struct Instance {
+    pub name: String,
+    pub module: Module,
+    pub inputs: Vec<(String, Expr)>,
+}
+
+impl Instance {
+    /// The wire that an output of the instance drives.
+    pub fn wire(&self, port: &str) -> String {
+        format!("{}_{port}", self.name)
+    }
+
+    pub fn input(&self, port: &str) -> Option<&Expr> {
+        self.inputs.iter().find(|(name, _)| name == port).map(|(_, value)| value)
+    }
+}
+
+impl Module {
+    pub fn outputs(&self) -> impl Iterator<Item = &Port> {
+        self.ports.iter().filter(|port| port.output)
+    }
+
+    /// Calls `visit` on each whole expression of this module.
+    pub fn visit<'a>(&'a self, visit: &mut impl FnMut(&'a Expr)) {
+        let inputs = self.instances.iter().flat_map(|instance| &instance.inputs);
+        self.wires.iter().chain(inputs).for_each(|(_, value)| visit(value));
+        let mut pending: Vec<&Statement> = self.clocked.iter().collect();
+        while let Some(statement) = pending.pop() {
+            match statement {
+                Statement::Set(_, value) => visit(value),
+                Statement::If(test, then, otherwise) => {
+                    visit(test);
+                    pending.extend(then.iter().chain(otherwise));
+                }
+            }
+        }
+    }
+}
