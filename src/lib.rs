@@ -12,5 +12,6 @@ mod hw;
 mod ice40;
 mod inspect;
 mod machine;
+mod riscv;
 
 pub use cli::main;

@@ -37,13 +37,20 @@ const PARTS: &[File] = &[
     file!("pins.bbj"),
     file!("pointer.bbj"),
     file!("stack.bbj"),
+    file!("riscv/interpreter.bbj"),
+    file!("riscv/parts.bbj"),
+    file!("riscv/control.bbj"),
+    file!("riscv/memory.bbj"),
+    file!("riscv/alu.bbj"),
+    file!("riscv/shift.bbj"),
 ];
 
-pub fn files() -> impl Iterator<Item = File> {
-    PARTS.iter().copied()
+/// The files that `.include lib` reads.
+pub fn macros() -> impl Iterator<Item = File> {
+    PARTS.iter().copied().filter(|part| !part.0.starts_with("riscv/"))
 }
 
 /// The file that the entry includes as `name`.
 pub fn part(name: &str) -> Option<File> {
-    files().find(|part| part.0 == name)
+    PARTS.iter().copied().find(|part| part.0 == name)
 }

@@ -69,7 +69,7 @@ pub fn assemble(root: &Root, options: &Options) -> Result<Assembly, Error> {
     }
     let link::Object { width, words, layout, pins, .. } = object;
     Ok(Assembly {
-        image: Image { width, words, own_words: layout.own_words, pins },
+        image: Image { width, words, own_words: layout.own_words, pins, reserved_words: 0 },
         map: SourceMap::new(width, sources, syntax.names, layout),
         warnings,
         strays,

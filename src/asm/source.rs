@@ -76,7 +76,7 @@ impl Sources {
     /// The built-in library, or a file that has been opened, seems to have a macro of this name.
     pub fn may_define(&self, name: &str) -> bool {
         let texts = self.files.iter().map(|file| &*file.text);
-        let mut lines = texts.chain(library::files().map(|file| file.1)).flat_map(str::lines);
+        let mut lines = texts.chain(library::macros().map(|file| file.1)).flat_map(str::lines);
         lines.any(|line| line.split_whitespace().take(2).eq([".def", name]))
     }
 

@@ -40,7 +40,7 @@ impl Args {
         }
         let length = match self.flags.words {
             Some(words) => image.shape(words)?.words(),
-            None => image.words.len(),
+            None => image.extent(),
         };
         let implied = || Format::from_str(&program::extension(self.output.as_ref()?), true).ok();
         let format = self.format.or_else(implied).unwrap_or(Format::Dec);

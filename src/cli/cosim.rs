@@ -14,7 +14,7 @@ use crate::cosim::{self, Bench, Clock, Coverage, Kind, Listener, Mismatch, Trace
 use crate::host::text;
 use crate::hw::{self, System};
 use crate::inspect;
-use crate::machine::{Image, pins};
+use crate::machine::{Address, Image, pins};
 
 /// Run a program on the hardware and on the emulator, and compare them on every clock
 ///
@@ -81,6 +81,9 @@ struct Audience<'a> {
     trace: Option<Trace<LineWriter<&'a mut TraceFile>>>,
     /// The program's output is noise.
     random: bool,
+    /// Where a RISC-V instruction starts, if those are counted, and the step at which the last did.
+    fetched: Option<(Address, u64)>,
+    instructions: u64,
 }
 
 impl Listener for Audience<'_> {
@@ -98,10 +101,13 @@ impl Listener for Audience<'_> {
     }
 
     fn wants_clocks(&self) -> bool {
-        self.trace.is_some()
+        self.trace.is_some() || self.fetched.is_some()
     }
 
     fn clock(&mut self, clock: &Clock) -> Result<(), cosim::Error> {
+        if let Some((_, step)) = self.fetched.as_mut().filter(|(at, step)| *at == clock.pc && *step != clock.steps) {
+            (*step, self.instructions) = (clock.steps, self.instructions + 1);
+        }
         self.trace.as_mut().map_or(Ok(()), |trace| trace.record(clock)).map_err(cosim::Error::Trace)
     }
 }
@@ -134,7 +140,7 @@ impl Args {
             "a trace holds one run: give --random 1, with its --seed"
         );
         let program =
-            self.program.as_deref().map(|path| self.flags.load_runnable(path)).transpose()?;
+            self.program.as_deref().map(|path| self.flags.load_for(path, None)).transpose()?;
         let stand_in = Image { pins: self.pins, ..hw::echo(self.flags.width) };
         let image = program.as_ref().map_or(&stand_in, |program| &program.image);
         let system = System {
@@ -164,6 +170,8 @@ impl Args {
         let mut audience = Audience {
             trace: trace.transpose().map_err(cosim::Error::Trace)?,
             random: program.is_none(),
+ fetched: program.as_ref().and_then(|program| program.guest.as_ref()).filter(|_| self.stats).map(|guest| (guest.fetched, 0)),
+ instructions: 0,
         };
         let exit = match &program {
             None => self.run_random(&bench, &mut audience),
@@ -185,10 +193,10 @@ impl Args {
                                 );
                                 Exit::Mismatch
                             }
-                            None => program.conclude(shape, outcome.status),
+                            None => program.conclude(&outcome.machine, outcome.status),
                         };
                         if self.stats {
-                            program.print_stats(shape, outcome.status);
+                            program.print_stats(shape, outcome.status, audience.instructions);
                             say!("cycles: {}", outcome.cycles);
                             say!(
                                 "clocks a step: {:.2}",

@@ -4,11 +4,13 @@ mod asm;
 mod board;
 mod boards;
 mod build;
+mod cc;
 mod console;
 mod cosim;
 mod debug;
 mod deps;
 mod doc;
+mod ending;
 mod examples;
 mod flash;
 mod generate;
@@ -46,7 +48,7 @@ Example:
 
 Exit status:
   0 done, 1 bad input or a failed tool, 2 bad usage, 3 the machine faulted,
-  4 --max-steps reached, 5 hardware and emulator disagree";
+  4 --max-steps reached, 5 hardware and emulator disagree, 6 a C program's status was not 0";
 
 #[derive(Subcommand)]
 enum Command {
@@ -54,6 +56,7 @@ enum Command {
     Examples(examples::Args),
     Doc(doc::Args),
     Asm(asm::Args),
+    Cc(cc::Args),
     Run(run::Args),
     Debug(debug::Args),
     Gen(generate::Args),
@@ -77,6 +80,8 @@ enum Exit {
     Fault = 3,
     StepLimit = 4,
     Mismatch = 5,
+    /// A RISC-V program gave a status other than 0.
+    Status = 6,
 }
 
 /// Runs the command that the process's arguments name.
@@ -96,6 +101,7 @@ fn run() -> Exit {
         Command::Examples(args) => args.run(),
         Command::Doc(args) => args.run(),
         Command::Asm(args) => args.run(),
+        Command::Cc(args) => args.run(),
         Command::Run(args) => args.run(),
         Command::Debug(args) => args.run(),
         Command::Gen(args) => args.run(),

@@ -2,17 +2,21 @@
 
 use std::path::{Path, PathBuf};
 
-use anyhow::{Result, bail, ensure};
+use anyhow::{Context, Result, bail, ensure};
 
-use super::Exit;
 use super::streams::{self, say};
 use crate::asm::{self, Assembly, Root, SourceMap, Stray};
 use crate::fpga::Board;
 use crate::host::{text, tool};
-use crate::inspect;
-use crate::machine::{End, Fault, Image, Shape, Status, Width, read};
+use crate::machine::{Image, Shape, Width, read};
+use crate::riscv::compiler::Compiler;
+use crate::riscv::{self, Guest, Linked, Room};
 
-pub const PROGRAM_HELP: &str = "A source (.bbj, or - for stdin) or an image (.dec, .run, .hex)";
+pub const PROGRAM_HELP: &str = "A source (.bbj, or - for stdin), an image (.dec, .run, .hex) or a RISC-V program (.c, .S, .elf)";
+
+/// The words that a RISC-V program gets for its stack and heap, in the emulator and in hardware.
+const EMULATED_SPARE: Room = Room::Spare(1 << 16);
+const HARDWARE_SPARE: Room = Room::Spare(1 << 10);
 
 #[derive(clap::Args)]
 pub struct Flags {
@@ -28,6 +32,9 @@ pub struct Flags {
     /// Link the library for size, not for steps [default: only if the program would not fit]
     #[arg(long)]
     compact: bool,
+    /// Bytes of stack for a RISC-V program [default: all that is left, or a quarter if it has a heap]
+    #[arg(long, value_name = "BYTES", value_parser = clap::value_parser!(u32).range(1..1 << 24))]
+    stack: Option<u32>,
     /// Make any warning an error
     #[arg(long)]
     deny_warnings: bool,
@@ -36,8 +43,9 @@ pub struct Flags {
 pub struct Program {
     pub image: Image,
     pub map: SourceMap,
-    strays: Vec<Stray>,
-    deny_warnings: bool,
+    pub guest: Option<Guest>,
+    pub strays: Vec<Stray>,
+    pub deny_warnings: bool,
 }
 
 impl Flags {
@@ -96,6 +104,10 @@ impl Flags {
 
     /// The program must fit `room` words, if it can.
     pub fn load_within(&self, path: &Path, room: Option<u64>) -> Result<Program> {
+        if is_riscv(path) {
+            return self.link(path, room.map_or(HARDWARE_SPARE, Room::Exactly));
+        }
+        self.warn(self.stack.map(|_| "warning: --stack is for RISC-V programs, and does nothing here".into()))?;
         let bare = |image: Image| (SourceMap::empty(image.width), image, Vec::new());
         let (map, image, strays) = match extension(path).as_str() {
             _ if is_source(path) => {
@@ -106,19 +118,40 @@ impl Flags {
             "dec" | "run" => bare(read::decimal(path, self.width)?),
             "hex" => bare(self.read_hex(path)?),
             _ => bail!(
-                "{} is in a format that bchdl only writes; give it a .bbj, .dec, .run or .hex file",
+                "{} is in a format that bchdl only writes; give it a .bbj, .dec, .run, .hex, .c, .S or .elf file",
                 path.display()
             ),
         };
-        Ok(Program { image, map, strays, deny_warnings: self.deny_warnings })
+        Ok(Program { image, map, guest: None, strays, deny_warnings: self.deny_warnings })
     }
 
-    /// Loads a program that is going to run.
+    /// Compiles a RISC-V program if it must, and joins it to the interpreter.
+    fn link(&self, path: &Path, room: Room) -> Result<Program> {
+        ensure!(self.width == Width::W32, "a RISC-V program needs --width 32, not {}", self.width);
+        let mut file = text::read_bytes(path, riscv::MOST_BYTES)?;
+        if extension(path) != "elf" {
+            // GCC would take a name that starts with - or @ for an option.
+            let risky = path.to_string_lossy().starts_with(['-', '@']);
+            let language = if extension(path) == "c" { "c" } else { "assembler-with-cpp" };
+            let mut arguments = vec!["-x".into(), language.into(), Path::new(if risky { "." } else { "" }).join(path).into()];
+            arguments.extend(self.include.iter().flat_map(|folder| ["-I".into(), folder.into()]));
+            arguments.extend(self.deny_warnings.then(|| "-Werror".into()));
+            file = Compiler::new()?.build(&arguments)?;
+        }
+        let link = |compact| riscv::link(&file, room, self.stack, compact);
+        let linked = link(self.compact).or_else(|_| {
+            link(true).inspect(|_| say!("note: the program fits only when compact, so it is linked with --compact, and takes more steps"))
+        });
+        let Linked { image, map, guest } = linked.with_context(|| format!("cannot load {}", path.display()))?;
+        Ok(Program { image, map, guest: Some(guest), strays: Vec::new(), deny_warnings: self.deny_warnings })
+    }
+
+    /// Loads a program that is going to run in the emulator.
     pub fn load_runnable(&self, path: &Path) -> Result<Program> {
-        self.load_for(path, None)
+        if is_riscv(path) && self.words.is_none() { self.link(path, EMULATED_SPARE) } else { self.load_for(path, None) }
     }
 
-    /// Loads a program that is going to run, perhaps on a board.
+    /// Loads a program that is going to run in hardware, perhaps on a board.
     pub fn load_for(&self, path: &Path, board: Option<&Board>) -> Result<Program> {
         let program =
             self.load_within(path, self.words.or(board.map(|board| board.most_words(self.width))))?;
@@ -130,6 +163,7 @@ impl Flags {
     pub fn repeat(&self) -> Result<Vec<String>> {
         let mut words = vec![format!("--width {}", self.width)];
         words.extend(self.compact.then(|| "--compact".into()));
+        words.extend(self.stack.map(|bytes| format!("--stack {bytes}")));
         for folder in self.include.iter().map(PathBuf::as_path).chain([Path::new(".")]) {
             words.push(format!("-I {}", absolute_word(folder)?));
         }
@@ -151,8 +185,13 @@ pub fn absolute_word(path: &Path) -> Result<String> {
     Ok(tool::shell_word(std::path::absolute(path)?.as_os_str()))
 }
 
+fn is_riscv(path: &Path) -> bool {
+    // A name in `.s` has always been one of our own sources.
+    ["c", "elf"].contains(&extension(path).as_str()) || path.extension().is_some_and(|name| name == "S")
+}
+
 pub fn is_source(path: &Path) -> bool {
-    !["dec", "run", "hex", "bin", "flash", "ihex", "memb", "mif", "bits", "mem", "coe"]
+    !is_riscv(path) &&     !["dec", "run", "hex", "bin", "flash", "ihex", "memb", "mif", "bits", "mem", "coe"]
         .contains(&extension(path).as_str())
 }
 
@@ -161,67 +200,4 @@ pub fn read_source(path: &Path) -> Result<Root> {
         true => Root { path: Some(path.into()), name: "<stdin>".into(), text: text::read_stdin()? },
         false => Root::open(path)?,
     })
-}
-
-impl Program {
-    /// How the program left its code, if that is where the run has been.
-    fn stray(&self, status: Status) -> Option<&Stray> {
-        let [pc, caller] =
-            [status.pc, status.caller].map(|address| self.image.width.word_of(address));
-        let astray = self.map.is_data(pc) || self.map.is_data(caller) || pc >= self.map.words();
-        let left_at = |stray: &&Stray| stray.from == caller;
-        self.strays.iter().find(left_at).or(self.strays.first().filter(|_| astray))
-    }
-
-    /// Says how a run ended, unless it halted cleanly.
-    pub fn conclude(&self, shape: Shape, status: Status) -> Exit {
-        let place = || inspect::place(&self.map, shape.width(), status.pc, status.caller);
-        match status.end {
-            Some(End::Halt) => {
-                if status.partial_bits > 0 {
-                    say!(
-                        "warning: the program halted with {} of a byte's 8 bits written; they are dropped",
-                        status.partial_bits
-                    );
-                }
-                if status.partial_bits > 0 && self.deny_warnings {
-                    Exit::Failed
-                } else {
-                    Exit::Done
-                }
-            }
-            Some(End::Fault(fault)) => {
-                say!("error: fault at step {}: {fault}\n{}", status.steps, place());
-                match fault {
-                    _ if let Some(Stray { from, cause }) = self.stray(status) => {
-                        let line = self.map.outer_line(*from).map(|line| format!(" after {line}"));
-                        say!(
-                            "The program {cause}{}. End its code with `.halt` or a jump.",
-                            line.unwrap_or_default()
-                        )
-                    }
-                    Fault::JumpUnaligned(_) => {
-                        say!("`bchdl run --unaligned` allows such a jump; the hardware does not.")
-                    }
-                    _ => {
-                        say!("Memory has {} words, which is {} bits.", shape.words(), shape.bits())
-                    }
-                }
-                Exit::Fault
-            }
-            None => {
-                say!("stopped after {} steps (--max-steps)\n{}", status.steps, place());
-                Exit::StepLimit
-            }
-        }
-    }
-
-    pub fn print_stats(&self, shape: Shape, status: Status) {
-        say!(
-            "words: {}\nmemory: {}\nsteps: {}",
-            self.image.words.len(),
-            shape.words(),
-            status.steps
-        );
-    }
 }

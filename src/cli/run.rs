@@ -7,7 +7,7 @@ use anyhow::{Context, Result};
 use super::Exit;
 use super::outside::{self, Outside};
 use super::program::{Flags, PROGRAM_HELP, Program};
-use crate::inspect::{self, Profile};
+use crate::inspect::{self, FunctionProfile, Profile};
 use crate::machine::{FastPath, Machine, Port};
 
 /// Output that is waiting in the buffer goes out after at most this many steps.
@@ -51,35 +51,40 @@ impl Args {
         let mut port =
             Port::new(io::stdin().lock(), io::stdout().lock(), io::stdout().is_terminal());
         let limit = self.max_steps.unwrap_or(u64::MAX);
-        let result = if self.trace || self.profile || machine.has_pins() {
+        let result = if self.trace || self.profile || machine.has_pins() || self.stats && program.guest.is_some() {
             self.run_watched(&program, &mut machine, &mut port, limit)
         } else {
-            run_fast(&mut machine, &mut port, limit)
+            run_fast(&mut machine, &mut port, limit).map(|()| 0)
         };
-        result.context("the port failed")?;
+        let instructions = result.context("the port failed")?;
         let status = machine.status(port.partial_bits());
-        let exit = program.conclude(shape, status);
+        let exit = program.conclude(&machine, status);
         if self.stats {
-            program.print_stats(shape, status);
+            program.print_stats(shape, status, instructions);
         }
         Ok(exit)
     }
 
+    /// Gives the count of RISC-V instructions.
     fn run_watched(
         &self,
         program: &Program,
         machine: &mut Machine,
         port: &mut Port<impl Read, impl Write>,
         limit: u64,
-    ) -> io::Result<()> {
+    ) -> io::Result<u64> {
         let mut log = BufWriter::new(io::stderr().lock());
-        let mut profile = self.profile.then(|| Profile::new(&program.map, &program.image));
+        let mut profile = (self.profile && program.guest.is_none()).then(|| Profile::new(&program.map, &program.image));
+        let mut functions = program.guest.as_ref().map(FunctionProfile::new);
         let (start, mut shown, mut now) = (Instant::now(), 0, machine.milliseconds());
         // On a terminal the pins' time keeps to the real one, so that a blink can be seen.
         let paced = io::stderr().is_terminal();
         while machine.end().is_none() && machine.steps() < limit {
             if self.trace && machine.wants_input() {
                 log.flush()?;
+            }
+            if let Some(functions) = &mut functions {
+                functions.count(machine);
             }
             let operands = [0, 1].map(|n| machine.operand(n));
             let step = machine.step(port)?;
@@ -112,7 +117,10 @@ impl Args {
         if let Some(profile) = profile {
             profile.write(&mut log)?;
         }
-        log.flush()
+        if let Some(functions) = functions.as_ref().filter(|_| self.profile) {
+            functions.write(&mut log)?;
+        }
+        log.flush().map(|()| functions.map_or(0, |functions| functions.instructions()))
     }
 }
 

@@ -79,8 +79,8 @@ pub fn knock(line: &mut impl Line) -> Result<Reply, Error> {
 pub fn send(line: &mut impl Line, board: Reply, image: &Image) -> Result<(), Error> {
     if board.shape.width() != image.width {
         return Err(Error::Width { board: board.shape.width(), program: image.width });
-    } else if image.words.len() > board.shape.words() {
-        return Err(Error::TooLarge { program: image.words.len(), board: board.shape.words() });
+    } else if image.extent() > board.shape.words() {
+        return Err(Error::TooLarge { program: image.extent(), board: board.shape.words() });
     } else if image.pins && !board.pins {
         return Err(Error::NoPins);
     }

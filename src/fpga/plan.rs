@@ -61,7 +61,7 @@ impl Plan {
     pub fn new(board: Board, request: Request) -> Result<Self, Error> {
         let Request { width, core, contents, pins, words, spram, clock_hz, baud } = request;
         let program_words = match &contents {
-            Contents::Image(image) => image.words.len() as u64,
+            Contents::Image(image) => image.extent() as u64,
             _ => 0,
         };
         let needed = program_words.max(words.unwrap_or(0));

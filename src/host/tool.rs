@@ -46,12 +46,16 @@ impl Tool {
         }
     }
 
+    /// Where it is, if it is installed.
+    pub fn file(self) -> Option<PathBuf> {
+        let (program, folders) = (self.program(), std::env::var_os("PATH").unwrap_or_default());
+        let files = std::env::split_paths(&folders).map(|folder| folder.join(&program));
+        files.flat_map(|file| [file.with_added_extension("exe"), file]).find(|file| file.is_file())
+    }
+
     /// Its file's place, size and date, and what it prints for the flag `version`.
     pub fn identity(self, version: Option<&str>) -> String {
-        let (program, folders) = (self.program(), std::env::var_os("PATH").unwrap_or_default());
-        let file = std::env::split_paths(&folders)
-            .map(|folder| folder.join(&program))
-            .find(|file| file.is_file());
+        let file = self.file();
         let stamp = file
             .as_ref()
             .and_then(|file| file.metadata().ok())

@@ -22,7 +22,7 @@ pub enum Design {
 
 /// `bits` of memory, or less if the width says so, or the next power of two if `image` needs more.
 pub fn default_words(image: &Image, bits: u64) -> u64 {
-    image.width.words_in(bits).max(image.words.len().next_power_of_two() as u64)
+    image.width.words_in(bits).max(image.extent().next_power_of_two() as u64)
 }
 
 /// One instruction, which copies input to output for ever.

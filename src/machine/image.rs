@@ -11,6 +11,8 @@ pub struct Image {
     pub own_words: usize,
     /// The program asks for [the pins](super::pins).
     pub pins: bool,
+    /// How many words after these the program is known to need: its stack and its heap.
+    pub reserved_words: usize,
 }
 
 impl Image {
@@ -18,14 +20,19 @@ impl Image {
 
     /// An image that is not known to have routines.
     pub fn new(width: Width, words: Vec<u64>) -> Self {
-        Self { width, own_words: words.len(), words, pins: false }
+        Self { width, own_words: words.len(), words, pins: false, reserved_words: 0 }
+    }
+
+    /// The least memory that it runs in.
+    pub fn extent(&self) -> usize {
+        self.words.len() + self.reserved_words
     }
 
     /// A memory of `words` words, if it can hold this image.
     pub fn shape(&self, words: u64) -> Result<Shape, SizeError> {
         let shape = Shape::new(self.width, words)?;
-        if self.words.len() > shape.words() {
-            return Err(SizeError::TooSmall { program: self.words.len(), memory: shape.words() });
+        if self.extent() > shape.words() {
+            return Err(SizeError::TooSmall { program: self.extent(), memory: shape.words() });
         }
         Ok(shape)
     }
@@ -38,7 +45,11 @@ impl Image {
     }
 
     /// The emulator's default memory: the image and 65,536 words more, as far as the width allows.
+    /// A program that has reserved its memory gets just that.
     pub fn roomy_words(&self) -> u64 {
+        if self.reserved_words > 0 {
+            return self.extent() as u64;
+        }
         (self.words.len() as u64 + (1 << 16)).min(self.width.addressable_words())
     }
 }

@@ -60,7 +60,7 @@ pub fn image_in(shape: Shape, seed: u64) -> Image {
     }
     let length = rng.gen_range(words.len()..=shape.words());
     words.resize_with(length, || rng.r#gen::<u64>() & width.ones());
-    Image { width, own_words: rng.gen_range(0..=words.len()), words, pins: false }
+    Image { width, own_words: rng.gen_range(0..=words.len()), words, pins: false, reserved_words: 0 }
 }
 
 /// `image` behind a start that asks for the pins, and then reads and writes them.
@@ -77,7 +77,7 @@ pub fn with_pins(mut image: Image, shape: Shape, seed: u64) -> Image {
     }
     image.words.resize(image.words.len().max(words.len()), 0);
     image.words[..words.len()].copy_from_slice(&words);
-    Image { pins: true, ..image }
+    Image { pins: true, reserved_words: 0, ..image }
 }
 
 #[cfg(test)]

@@ -39,6 +39,7 @@ enum Timing {
 pub struct Outcome {
     /// The emulator at the end, or at the step limit.
     pub status: Status,
+    pub machine: Machine,
     /// Clocks from power-up to the end.
     pub cycles: u64,
     /// Clocks of whole steps, without the waits for the UART.
@@ -117,6 +118,7 @@ impl<'a> Checker<'a> {
     pub fn outcome(&self, verdict: Verdict) -> Outcome {
         Outcome {
             status: self.model.result.unwrap_or_else(|| self.model.status()),
+            machine: self.model.machine.clone(),
             cycles: self.ended_at.unwrap_or(self.model.cycle),
             step_cycles: self.step_cycles,
             coverage: self.model.coverage,

@@ -1,0 +1,46 @@
+/* The pins and the time. A program that calls any of these asks for the pins. */
+#ifndef BCHDL_H
+#define BCHDL_H
+
+#define BCHDL_LED(n) (1u << (n))
+#define BCHDL_OUT(n) (1u << (8 + (n)))
+#define BCHDL_BUTTON(n) (1u << (n))
+#define BCHDL_IN(n) (1u << (8 + (n)))
+
+/* The interpreter's services are instructions of the custom-0 opcode, told apart by funct3. */
+#define BCHDL_SERVICE(number, reg) ".insn i 0x0b, " #number ", " reg ", x0, 0"
+
+/* Sets all 16 outputs: BCHDL_LED(0) | BCHDL_OUT(3), for one. */
+static __inline__ void bchdl_set_outputs(unsigned outputs) {
+    register unsigned a0 __asm__("a0") = outputs;
+    __asm__ volatile(BCHDL_SERVICE(3, "x0") : : "r"(a0));
+}
+
+/* All 16 inputs. */
+static __inline__ unsigned bchdl_inputs(void) {
+    unsigned inputs;
+    __asm__ volatile(BCHDL_SERVICE(4, "%0") : "=r"(inputs));
+    return inputs;
+}
+
+/* The milliseconds since the program started. They wrap after 65,535. */
+static __inline__ unsigned bchdl_time(void) {
+    unsigned first, second;
+    /* The time may tick while it is read. Then a second reading differs. */
+    do {
+        __asm__ volatile(BCHDL_SERVICE(5, "%0") : "=r"(first));
+        __asm__ volatile(BCHDL_SERVICE(5, "%0") : "=r"(second));
+    } while (first != second);
+    return first;
+}
+
+static __inline__ void bchdl_wait(unsigned milliseconds) {
+    unsigned then = bchdl_time();
+    while (milliseconds) {
+        unsigned passed = (bchdl_time() - then) & 0xffff;
+        then += passed;
+        milliseconds -= passed < milliseconds ? passed : milliseconds;
+    }
+}
+
+#endif

@@ -1,0 +1,37 @@
+/* Code starts above the interpreter's first 128 words. It ends in at least one spare word, and the
+   data starts on the next multiple of 64 bytes. bchdl places the stack and the heap. */
+ENTRY(_start)
+
+PHDRS {
+    text PT_LOAD FLAGS(5);
+    data PT_LOAD FLAGS(6);
+    tls PT_TLS;
+}
+
+SECTIONS {
+    .text 0x200 : { *(.text.start) *(.text .text.* .init .fini) } :text
+
+    .rodata ALIGN(. + 4, 64) : {
+        __init_array_start = .;
+        KEEP(*(.preinit_array))
+        KEEP(*(SORT_BY_INIT_PRIORITY(.init_array.*) .init_array))
+        LONG(0)
+        __fini_array_start = .;
+        KEEP(*(SORT_BY_INIT_PRIORITY(.fini_array.*) .fini_array))
+        __fini_array_end = .;
+        *(.rodata .rodata.* .data.rel.ro .data.rel.ro.* .got .got.*)
+    } :data
+    .data : {
+        *(.data .data.*)
+        __global_pointer$ = . + 0x600;
+        *(.srodata .srodata.* .sdata .sdata.*)
+    } :data
+
+    /* There is one thread, which uses its variables where they lie. */
+    .tdata : { *(.tdata .tdata.*) } :data :tls
+    .tbss : { *(.tbss .tbss.* .tcommon) } :data :tls
+    __tls_base = SIZEOF(.tdata) ? ADDR(.tdata) : ADDR(.tbss);
+    .bss ADDR(.tbss) + SIZEOF(.tbss) : { *(.sbss .sbss.* .scommon .bss .bss.* COMMON) } :data
+
+    /DISCARD/ : { *(.eh_frame .eh_frame_hdr .note.*) }
+}

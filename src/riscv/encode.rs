@@ -1,0 +1,169 @@
+//! Rewrites instructions as the words that `lib/riscv/interpreter.bbj` describes.
+
+use std::collections::{BTreeSet, HashMap};
+use std::ops::Range;
+
+use super::isa::{Condition, Instruction, Operand, Operation, Pointer, Register, Service};
+use crate::machine::pins;
+
+/// The index of the word that holds x0.
+pub const REGISTERS: usize = 32;
+
+const ADDRESS: u32 = 1;
+const ALU: u32 = 2;
+const D: u32 = 4;
+const E: u32 = 8;
+const C: u32 = 16;
+const F: u32 = 32;
+
+/// The kinds of work that are linked only if a program has them.
+pub const KINDS: [&str; 11] =
+    ["DIRECT", "SMALL_ADD", "LOGIC", "SET", "SHIFT", "HALF_LOAD", "SIGNED_LOAD", "LOAD_TO_X0", "PUT", "GET", "OUTPUTS"];
+
+/// A word of the pool.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Constant {
+    Number(u32),
+    HeapStart,
+    HeapEnd,
+}
+
+pub struct Encoder {
+    /// The addresses of the instructions.
+    code: Range<u32>,
+    /// The index of the pool's first word.
+    pool_start: usize,
+    /// Leave out the kinds of work that only save steps.
+    compact: bool,
+    pub pool: Vec<Constant>,
+    places: HashMap<Constant, usize>,
+    pub kinds: BTreeSet<&'static str>,
+    pub pins: bool,
+}
+
+fn word(flags: u32, rd: Register, rs1: Register, y: usize) -> u32 {
+    flags ^ 63 | rd.0 << 6 | rs1.0 << 11 | (y as u32) << 16
+}
+
+fn only(condition: bool, flags: u32) -> u32 {
+    if condition { flags } else { 0 }
+}
+
+/// A jump to address 0, which faults.
+pub fn trap() -> u32 {
+    word(ADDRESS | ALU | C | F, Register::ZERO, Register::ZERO, REGISTERS)
+}
+
+/// x0 = x0.
+fn nothing() -> u32 {
+    word(0, Register::ZERO, Register::ZERO, REGISTERS)
+}
+
+impl Encoder {
+    pub fn new(code: Range<u32>, pool_start: usize, compact: bool) -> Self {
+        Self { code, pool_start, compact, pool: Vec::new(), places: HashMap::new(), kinds: BTreeSet::new(), pins: false }
+    }
+
+    fn needs(&mut self, kind: &'static str, needed: bool) -> bool {
+        self.kinds.extend(needed.then_some(kind));
+        needed
+    }
+
+    fn pooled(&mut self, constant: Constant) -> usize {
+        *self.places.entry(constant).or_insert_with(|| {
+            self.pool.push(constant);
+            self.pool_start + self.pool.len() - 1
+        })
+    }
+
+    /// The index of the word that holds `operand`.
+    fn y(&mut self, operand: Operand) -> usize {
+        match operand {
+            Operand::Register(register) => REGISTERS + register.0 as usize,
+            Operand::Constant(0) => REGISTERS,
+            Operand::Constant(value) => self.pooled(Constant::Number(value)),
+        }
+    }
+
+    fn target(&self, address: u32) -> Option<usize> {
+        (self.code.contains(&address) && address.is_multiple_of(4)).then_some(address as usize / 4)
+    }
+
+    fn access(&mut self, flags: u32, rd: Register, Pointer(base, offset): Pointer) -> u32 {
+        if self.needs("DIRECT", !self.compact && (offset == 0 || base == Register::ZERO)) {
+            let address = if offset == 0 { Operand::Register(base) } else { Operand::Constant(offset) };
+            word(ADDRESS | flags, rd, Register::ZERO, self.y(address))
+        } else {
+            word(ADDRESS | ALU | flags, rd, base, self.y(Operand::Constant(offset)))
+        }
+    }
+
+    fn calculate(&mut self, operation: Operation, rd: Register, rs1: Register, operand: Operand) -> u32 {
+        use Operation::*;
+        let flags = match (operation, operand) {
+            (Add, _) if rs1 == Register::ZERO => 0,
+            (Add, Operand::Constant(0)) => return word(0, rd, rs1, self.y(Operand::Register(rs1))),
+            (Add, Operand::Constant(value)) => {
+                let small = !self.compact && rd == rs1 && i8::try_from(value as i32).is_ok();
+                ALU | E | only(self.needs("SMALL_ADD", small), F)
+            }
+            (Add, _) => ALU | E,
+            (Sub, _) => ALU,
+            (And, _) => ALU | D | E,
+            (Or, _) => ALU | D,
+            (Xor, _) => ALU | D | F,
+            (Slt | Sltu, _) => ALU | C | D | F | only(operation == Slt, E),
+            (Sll, _) => C | E,
+            (Srl | Sra, _) => C | D | only(operation == Sra, F),
+        };
+        self.needs("LOGIC", matches!(operation, And | Or | Xor));
+        self.needs("SET", matches!(operation, Slt | Sltu));
+        self.needs("SHIFT", matches!(operation, Sll | Srl | Sra));
+        word(flags, rd, rs1, self.y(operand))
+    }
+
+    fn service(&mut self, service: Service, rd: Register) -> u32 {
+        self.pins |= matches!(service, Service::Outputs | Service::Inputs | Service::Time);
+        let mut chosen = |kind, bit: u32| word(only(self.needs(kind, true), D | F), rd, Register(31 ^ 1 << bit), 0);
+        match service {
+            Service::Halt => word(D | F, rd, Register(31), 0),
+            Service::Fail => trap(),
+            Service::Put => chosen("PUT", 0),
+            Service::Get => chosen("GET", 1),
+            Service::Outputs => chosen("OUTPUTS", 2),
+            _ if rd == Register::ZERO => nothing(),
+            Service::Inputs => word(0, rd, rd, pins::INPUTS),
+            Service::Time => word(0, rd, rd, pins::TIME),
+            Service::HeapStart => word(0, rd, rd, self.pooled(Constant::HeapStart)),
+            Service::HeapEnd => word(0, rd, rd, self.pooled(Constant::HeapEnd)),
+        }
+    }
+
+    pub fn encode(&mut self, instruction: Instruction) -> u32 {
+        let size = |bytes: u32| only(bytes < 4, D) | only(bytes == 1, E);
+        match instruction {
+            Instruction::Fence | Instruction::Constant(Register::ZERO, _) | Instruction::Calculate(_, Register::ZERO, ..) => nothing(),
+            Instruction::Constant(rd, value) => word(0, rd, rd, self.y(Operand::Constant(value))),
+            Instruction::Calculate(operation, rd, rs1, operand) => self.calculate(operation, rd, rs1, operand),
+            Instruction::Branch(condition, rs1, rs2, target) => {
+                use Condition::*;
+                let flags = only(matches!(condition, Eq | Ne), D) | only(matches!(condition, Eq | Ge | Geu), E) | only(matches!(condition, Lt | Ge), F);
+                // A trap follows the code.
+                word(ALU | C | flags, rs2, rs1, self.target(target).unwrap_or(self.code.end as usize / 4))
+            }
+            Instruction::Jal(rd, target) => {
+                self.target(target).map_or(trap(), |target| word(D | only(rd != Register::ZERO, E), rd, rd, target))
+            }
+            Instruction::Jalr(rd, target) => self.access(C | F | only(rd != Register::ZERO, E), rd, target),
+            Instruction::Load { rd, from, bytes, signed } => {
+                self.needs("LOAD_TO_X0", rd == Register::ZERO);
+                self.needs("HALF_LOAD", bytes == 2);
+                let flags = size(bytes) | only(self.needs("SIGNED_LOAD", signed), F);
+                self.access(flags, rd, from)
+            }
+            Instruction::Store { value, to, bytes } => self.access(C | size(bytes), value, to),
+            Instruction::Service(service, rd) => self.service(service, rd),
+            Instruction::Ecall | Instruction::Ebreak | Instruction::Illegal(_) => trap(),
+        }
+    }
+}

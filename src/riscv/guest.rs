@@ -1,0 +1,165 @@
+//! Reads the state of a RISC-V program out of the machine's memory, and puts it into words.
+
+use std::ops::Range;
+
+use super::elf::{Executable, FIRST_ADDRESS};
+use super::encode::REGISTERS;
+use super::isa::{self, Instruction, Pointer, Register, Service};
+use super::symbols::SourceLine;
+use crate::machine::{Address, Machine};
+
+/// Addresses on the stack have this bit, so that no overflow can reach anything else.
+pub const STACK_MARK: u32 = 1 << 30;
+
+pub struct Guest {
+    pub(super) program: Executable,
+    pub(super) stack: Range<u32>,
+    pub(super) heap: Range<u32>,
+    /// The word that holds the program counter.
+    pub(super) counter: usize,
+    /// The interpreter passes here once for each instruction, before it runs it.
+    pub fetched: Address,
+    /// With its registers and its map.
+    pub(super) interpreter_words: usize,
+    pub(super) constants: usize,
+}
+
+/// Why the machine faulted.
+pub enum Ending {
+    Status(i32),
+    Fault(String),
+}
+
+impl Guest {
+    pub fn start(&self) -> u32 {
+ self.program.start
+}
+
+    /// At [`Guest::fetched`], the address of the instruction that is about to run.
+    pub fn pc(&self, machine: &Machine) -> u32 {
+        machine.memory()[self.counter] as u32 / 32 * 4
+    }
+
+    /// The bit address of register `number`.
+    pub fn register_cell(&self, number: usize) -> Address {
+        Address(32 * (REGISTERS + number) as u64)
+    }
+
+    fn register(&self, machine: &Machine, Register(number): Register) -> u32 {
+        machine.word_at(self.register_cell(number as usize)) as u32
+    }
+
+    /// Sizes in words, by name.
+    pub fn sizes(&self) -> [(&'static str, usize); 6] {
+        [
+            ("interpreter", self.interpreter_words),
+            ("code", self.program.code.len() / 4),
+            ("constants", self.constants),
+            ("data", self.program.data.len() / 4),
+            ("stack", self.stack.len() / 4),
+            ("heap", self.heap.len() / 4),
+        ]
+    }
+
+    fn instruction(&self, pc: u32) -> Option<Instruction> {
+        self.program.code.contains(&pc).then(|| isa::decode(self.program.words[pc as usize / 4], pc))
+    }
+
+    pub fn disassembly(&self, pc: u32) -> Option<String> {
+        Some(self.instruction(pc)?.to_string())
+    }
+
+    /// The instruction at `pc` calls a function.
+    pub fn calls(&self, pc: u32) -> bool {
+        matches!(self.instruction(pc), Some(Instruction::Jal(rd, _) | Instruction::Jalr(rd, _)) if rd != Register::ZERO)
+    }
+
+    pub fn stack_pointer(&self, machine: &Machine) -> u32 {
+        self.register(machine, Register::SP)
+    }
+
+    /// The name of the function at `pc`, and where it starts.
+    pub fn function(&self, pc: u32) -> (&str, u32) {
+        let symbols = &self.program.symbols;
+        let symbol = symbols.function(pc).map(|index| &symbols.functions[index]);
+        symbol.map_or(("?", 0), |symbol| (&symbol.name, symbol.address))
+    }
+
+    pub fn functions(&self) -> impl Iterator<Item = (&str, u32)> {
+        self.program.symbols.functions.iter().map(|symbol| (&*symbol.name, symbol.address))
+    }
+
+    /// With their bit addresses.
+    pub fn variables(&self) -> impl Iterator<Item = (&str, Address)> {
+        self.program.symbols.variables.iter().map(|symbol| (&*symbol.name, Address(8 * u64::from(symbol.address))))
+    }
+
+    /// The file and the number of the line at `pc`.
+    pub fn line(&self, pc: u32) -> Option<(&str, u32)> {
+        self.program.symbols.line(pc).map(|line| (&*line.file, line.number))
+    }
+
+    /// The first instruction of a line in each function that has it.
+    pub fn line_starts(&self, is_wanted: impl Fn(&str, u32) -> bool) -> Vec<u32> {
+        let lines = self.program.symbols.lines.iter().filter(|SourceLine { file, number, .. }| is_wanted(file, *number));
+        let mut starts: Vec<u32> = lines.map(|line| line.addresses.start).collect();
+        starts.dedup_by_key(|pc| self.function(*pc).1);
+        starts
+    }
+
+    /// As in `main at life.c:12`.
+    pub fn place(&self, pc: u32) -> String {
+        let line = self.line(pc).map(|(file, number)| format!(" at {file}:{number}"));
+        format!("{}{}", self.function(pc).0, line.unwrap_or_default())
+    }
+
+    /// For a machine that has faulted. The counter has then passed the instruction, which has changed nothing.
+    pub fn ending(&self, machine: &Machine) -> Ending {
+        let pc = self.pc(machine).wrapping_sub(4);
+        let Some(instruction) = self.instruction(pc) else {
+            return Ending::Fault(format!("the program has left its code\n{}", self.caller(machine, pc).trim_start_matches('\n')));
+        };
+        let address = |Pointer(base, offset)| self.register(machine, base).wrapping_add(offset);
+        let cause = match instruction {
+            Instruction::Service(Service::Fail, _) => return Ending::Status(self.register(machine, Register::A0) as i32),
+            Instruction::Load { from, bytes, .. } => self.bad_access("load from", address(from), bytes),
+            Instruction::Store { to, bytes, .. } => self.bad_access("store to", address(to), bytes),
+            Instruction::Jal(_, target) => bad_jump(target),
+            Instruction::Jalr(_, target) => bad_jump(address(target) & !1),
+            Instruction::Ecall => "ecall, and there is no operating system".into(),
+            Instruction::Ebreak => "ebreak: a trap, such as the compiler puts where it has seen a null pointer or undefined behaviour".into(),
+            _ => "an illegal instruction".into(),
+        };
+        Ending::Fault(format!("{cause}\n  in {}, pc {pc:#x}: {instruction}{}", self.place(pc), self.caller(machine, pc)))
+    }
+
+    /// A line for the last call, if that was made by another function.
+    fn caller(&self, machine: &Machine, pc: u32) -> String {
+        let call = self.register(machine, Register::RA).wrapping_sub(4);
+        let known = self.calls(call) && self.function(call) != self.function(pc) && self.line(call).is_some();
+        if known { format!("\n  after the call in {}", self.place(call)) } else { String::new() }
+    }
+
+    fn bad_access(&self, access: &str, address: u32, bytes: u32) -> String {
+        let (stack, access) = (STACK_MARK | self.stack.start, format!("a {access} {address:#x}"));
+        if address < FIRST_ADDRESS {
+            format!("a null pointer: {access}")
+        } else if (STACK_MARK / 2..stack).contains(&address) {
+            format!("the stack has run out of its {} bytes: {access}; --stack or --words gives it more", self.stack.len())
+        } else if self.program.code.contains(&address) {
+            format!("{access}, which is in the code; data belongs in .rodata or .data")
+        } else if !address.is_multiple_of(bytes) {
+            format!("a misaligned access: {access} of {bytes} bytes")
+        } else {
+            format!("{access}, which is outside the program's memory")
+        }
+    }
+}
+
+fn bad_jump(target: u32) -> String {
+    match target {
+        ..FIRST_ADDRESS => format!("a null pointer: a jump to {target:#x}"),
+        _ if !target.is_multiple_of(4) => format!("a misaligned jump to {target:#x}"),
+        _ => format!("a jump to {target:#x}, which is outside the code"),
+    }
+}

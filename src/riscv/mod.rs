@@ -1,0 +1,22 @@
+//! C on the machine: a real compiler makes RV32I code, and the interpreter in `lib/riscv` runs it.
+//!
+//! | stage | gives |
+//! | --- | --- |
+//! | [`compiler`] runs GCC | an ELF file |
+//! | [`elf`] reads that | [`elf::Executable`] |
+//! | [`isa`] decodes its instructions, and [`encode`] rewrites them | words, constants, and the kinds of work |
+//! | [`link`] adds the interpreter, the stack and the heap | an image, and the [`Guest`] that explains its runs |
+
+pub mod compiler;
+mod elf;
+mod encode;
+mod formats;
+mod guest;
+mod isa;
+mod link;
+mod symbols;
+
+pub use elf::MOST_BYTES;
+pub use guest::{Ending, Guest};
+pub use isa::register_number;
+pub use link::{Linked, Room, link};
