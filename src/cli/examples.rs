@@ -17,7 +17,7 @@ macro_rules! examples {
 
 const EXAMPLES: &[(&str, &str)] = examples! {
     "hello.bbj" "start.bbj" "blink.bbj" "button.bbj" "echo.bbj" "greeting.bbj" "shout.bbj" "factorials.bbj" "sieve.bbj" "hanoi.bbj"
-    "sort.bbj" "calculator.bbj" "brainfuck.bbj" "self.bbj"
+    "sort.bbj" "calculator.bbj" "brainfuck.bbj" "self.bbj" "start.c" "chase.c" "life.c" "mandelbrot.c" "nim.c"
 };
 
 /// By its file's name, or by the first part of that.
@@ -62,7 +62,7 @@ impl Args {
 #[derive(clap::Args)]
 #[command(after_help = "Example:\n  bchdl new squares")]
 pub struct New {
-    /// The file to write; it gets .bbj if it has no extension
+    /// The file to write; it gets .bbj unless it ends in that or in .c
     name: PathBuf,
 }
 
@@ -70,6 +70,7 @@ impl New {
     pub fn run(mut self) -> Result<Exit> {
         let template = match program::extension(&self.name).as_str() {
             "bbj" => "start.bbj",
+"c" => "start.c",
             _ => {
                 self.name.add_extension("bbj");
                 "start.bbj"
