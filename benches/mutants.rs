@@ -64,7 +64,7 @@ fn judge(proof: &Proof, mutation: &str) -> Verdict {
 
 fn main() -> ExitCode {
     let count = std::env::args().find_map(|argument| argument.parse().ok()).unwrap_or(120);
-    let proof = Proof::new(WIDTH, WORDS, false);
+    let proof = Proof::new(WIDTH, WORDS, support::proof::Core::TwoPorts);
     // Not the flip-flops themselves: `mutate` parts them from their initial values.
     proof
         .folder
@@ -80,7 +80,7 @@ fn main() -> ExitCode {
     thread::scope(|scope| {
         let shares = mutations.chunks(count / threads + 1).map(|share| {
             scope.spawn(move || {
-                let proof = Proof::new(WIDTH, WORDS, false);
+                let proof = Proof::new(WIDTH, WORDS, support::proof::Core::TwoPorts);
                 let verdicts = share.iter().map(|&mutation| (judge(&proof, mutation), mutation));
                 verdicts
                     .inspect(|(verdict, mutation)| eprintln!("{verdict:?}: {mutation}"))

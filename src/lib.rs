@@ -13,5 +13,6 @@ mod ice40;
 mod inspect;
 mod machine;
 mod riscv;
+mod view;
 
 pub use cli::main;

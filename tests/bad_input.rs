@@ -270,7 +270,8 @@ fn the_deepest_nesting_works_on_a_small_stack() {
 fn sigterm_leaves_no_tool_and_no_temporary_folder() {
     let folder = Folder::new();
     // The tool's own child holds a pipe open for as long as it lives.
-    let yosys = folder.script("slow", "test $1 = -V && exit\nmkdir \"$TMPDIR/abc\"; sleep 600 > ../alive & wait");
+    let yosys = folder
+        .script("slow", "test $1 = -V && exit\nmkdir \"$TMPDIR/abc\"; sleep 600 > ../alive & wait");
     folder.tool("mkfifo alive").ok();
     folder.tool("mkdir tmp").ok();
     let mut command = folder.bchdl("build hello.bbj --board icestick -o out");

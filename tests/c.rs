@@ -6,7 +6,8 @@ use rand::{Rng, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 use support::{Done, Folder, finish};
 
-const HEADERS: &str = "#include <stdio.h>\n#include <stdlib.h>\n#include <string.h>\n#include <assert.h>\n";
+const HEADERS: &str =
+    "#include <stdio.h>\n#include <stdlib.h>\n#include <string.h>\n#include <assert.h>\n";
 
 /// `p.c`, whose `main` is on line 6.
 fn with_main(globals: &str, body: &str) -> Folder {
@@ -28,11 +29,19 @@ fn on_the_host(folder: &Folder, file: &str, input: &str) -> String {
 fn programs_print_what_they_print_on_the_host_at_every_level() {
     let folder = Folder::new();
     folder.copy("tests/c");
-    for (file, input) in [("library.c", "40000 -3 200 7 and the rest\n"), ("life.c", ""), ("nim.c", "a1 c9 b5 a2\n"), ("start.c", "")] {
+    for (file, input) in [
+        ("library.c", "40000 -3 200 7 and the rest\n"),
+        ("life.c", ""),
+        ("nim.c", "a1 c9 b5 a2\n"),
+        ("start.c", ""),
+    ] {
         let expected = on_the_host(&folder, file, input);
         assert!(expected.len() > 100);
         for level in ["-O0", "-Os", "-O2"] {
-            assert_eq!(folder.run(&format!("cc {level} -Wall -Wextra {file} -o p.elf")).ok().err, "");
+            assert_eq!(
+                folder.run(&format!("cc {level} -Wall -Wextra {file} -o p.elf")).ok().err,
+                ""
+            );
             folder.feed("run p.elf", input).ok().prints(&expected);
         }
     }
@@ -41,14 +50,31 @@ fn programs_print_what_they_print_on_the_host_at_every_level() {
 #[test]
 fn the_examples_do_what_they_say_and_fit_a_small_board() {
     let folder = Folder::new();
-    folder.run("run mandelbrot.c --words 4096").ok().prints(&on_the_host(&folder, "mandelbrot.c", ""));
+    folder.run("run mandelbrot.c --words 4096").ok().prints(&on_the_host(
+        &folder,
+        "mandelbrot.c",
+        "",
+    ));
     let life = folder.run("run life.c --words 3584").ok().out;
-    let frames: Vec<Vec<&str>> = life.split("\n\n").map(|frame| frame.lines().map(|row| &row[..8]).collect()).collect();
-    assert_eq!(frames[4][1..4], ["..#.....", "...#....", ".###...."], "a glider moves one cell in four generations");
-    folder.feed("run nim.c --words 3584", "a1 b1 c1 b4 c1 b1 a1 c1").ok().shows("I take a1").shows(" win");
+    let frames: Vec<Vec<&str>> =
+        life.split("\n\n").map(|frame| frame.lines().map(|row| &row[..8]).collect()).collect();
+    assert_eq!(
+        frames[4][1..4],
+        ["..#.....", "...#....", ".###...."],
+        "a glider moves one cell in four generations"
+    );
+    folder
+        .feed("run nim.c --words 3584", "a1 b1 c1 b4 c1 b1 a1 c1")
+        .ok()
+        .shows("I take a1")
+        .shows(" win");
     folder.write("in", "600 button0=1\n");
     let done = folder.run("run chase.c --words 2048 --pin-inputs in --max-steps 2700000").exits(4);
-    let changes: Vec<&str> = done.err.lines().filter_map(|line| line.split_once(" ms: ")?.1.strip_suffix("=1")).collect();
+    let changes: Vec<&str> = done
+        .err
+        .lines()
+        .filter_map(|line| line.split_once(" ms: ")?.1.strip_suffix("=1"))
+        .collect();
     assert_eq!(changes, ["led0", "led1", "led2", "led1", "led0"]);
 }
 
@@ -61,8 +87,16 @@ fn clang_and_a_makefile_can_build_too() {
     folder.run("run a.elf").ok().prints(&expected);
 
     let part = |name| folder.run(&format!("cc --print {name}")).ok().out;
-    folder.write("bchdl.ld", part("script")).write("runtime.c", part("runtime")).write("bchdl.h", part("header"));
-    folder.tool(&format!("riscv64-unknown-elf-gcc {} -Wall -Wextra -Werror -s life.c runtime.c -o made.elf", part("flags"))).ok();
+    folder
+        .write("bchdl.ld", part("script"))
+        .write("runtime.c", part("runtime"))
+        .write("bchdl.h", part("header"));
+    folder
+        .tool(&format!(
+            "riscv64-unknown-elf-gcc {} -Wall -Wextra -Werror -s life.c runtime.c -o made.elf",
+            part("flags")
+        ))
+        .ok();
     folder.run("run made.elf").ok().prints(&expected);
 }
 
@@ -79,14 +113,19 @@ fn puts_fits_an_icestick_and_runs_on_the_hardware() {
 
 #[test]
 fn an_instruction_takes_at_most_550_steps_and_the_profile_names_the_functions() {
-    let done = Folder::new().run("run life.c --words 4096 --stats --profile").ok().says("%  main").says("%  fputc");
+    let done = Folder::new()
+        .run("run life.c --words 4096 --stats --profile")
+        .ok()
+        .says("%  main")
+        .says("%  fputc");
     let each = done.stat::<u64>("steps") / done.stat::<u64>("instructions");
     assert!((200..=550).contains(&each), "{each}");
 }
 
 #[test]
 fn every_byte_is_data_until_the_input_ends() {
-    let folder = with_main("", "for (int c; (c = getchar()) != EOF;) putchar(c); return getchar() != EOF;");
+    let folder =
+        with_main("", "for (int c; (c = getchar()) != EOF;) putchar(c); return getchar() != EOF;");
     let bytes: Vec<u8> = [0xc1, 0xc1, 0xe8, 0x27, 0xc1, 0].into_iter().chain(0..=255).collect();
     assert_eq!(folder.feed("run p.c", &bytes).ok().bytes, bytes);
 }
@@ -127,10 +166,19 @@ fn faults_name_their_cause_and_their_line() {
         ("", "__asm__ volatile(\"ecall\");", "no operating system"),
     ];
     for (globals, body, cause) in faults {
-        run(&format!("volatile long zero; {globals}"), body).exits(3).says(cause).says("in main at p.c:6");
+        run(&format!("volatile long zero; {globals}"), body)
+            .exits(3)
+            .says(cause)
+            .says("in main at p.c:6");
     }
-    run("int down(volatile int n) { return down(n + 1) + n; }", "return down(0);").exits(3).says("stack has run out").says("down at p.c:5");
-    run("char *volatile none;", "return strlen(none);").exits(3).says("in strlen").says("after the call in main at p.c:6");
+    run("int down(volatile int n) { return down(n + 1) + n; }", "return down(0);")
+        .exits(3)
+        .says("stack has run out")
+        .says("down at p.c:5");
+    run("char *volatile none;", "return strlen(none);")
+        .exits(3)
+        .says("in strlen")
+        .says("after the call in main at p.c:6");
     for bit in 14..32 {
         let body = format!("return *(volatile int *)((long)&a ^ zero ^ 1u << {bit});");
         with_main("volatile long zero; int a;", &body).run("run p.c --words 4096").exits(3);
@@ -140,8 +188,15 @@ fn faults_name_their_cause_and_their_line() {
 #[test]
 fn a_stray_pointer_can_never_change_the_interpreter() {
     let folder = with_main("int *volatile p;", "for (p = (int *)&p + 1;; p++) *p = -1;");
-    folder.run("run p.c --words 4096").exits(3).says("a store to").says("outside the program's memory");
-    let folder = with_main("", "int n = 0; for (char *p; (p = malloc(100)); n++) memset(p, 1, 100); return n < 10;");
+    folder
+        .run("run p.c --words 4096")
+        .exits(3)
+        .says("a store to")
+        .says("outside the program's memory");
+    let folder = with_main(
+        "",
+        "int n = 0; for (char *p; (p = malloc(100)); n++) memset(p, 1, 100); return n < 10;",
+    );
     folder.run("run p.c --words 4096").ok();
 }
 
@@ -165,9 +220,14 @@ fn what_cannot_run_is_refused_with_the_cure() {
     folder.run("run object.elf").exits(1).says("not a linked program");
     folder.run("run p.c --width 16").exits(1).says("--width 32");
     folder.run("cc p.c -o p.c").exits(1).says("overwrite");
-    finish(folder.bchdl("run p.c").env("PATH", ""), b"").exits(1).says("apt install gcc-riscv64-unknown-elf");
-    let done = Folder::new().run("build start.c --board icestick").exits(1).says("the memory has 2048");
-    ["interpreter 1", ", code ", ", data ", ", stack "].iter().for_each(|part| assert!(done.err.contains(part), "{part}"));
+    finish(folder.bchdl("run p.c").env("PATH", ""), b"")
+        .exits(1)
+        .says("apt install gcc-riscv64-unknown-elf");
+    let done =
+        Folder::new().run("build start.c --board icestick").exits(1).says("the memory has 2048");
+    ["interpreter 1", ", code ", ", data ", ", stack "]
+        .iter()
+        .for_each(|part| assert!(done.err.contains(part), "{part}"));
     run("", "return missing;").exits(1).says("p.c:6:25: error: 'missing' undeclared");
     run("char huge[1 << 20];", "return huge[rand()];").exits(1).says("malloc");
 }
@@ -180,7 +240,9 @@ fn a_damaged_elf_file_never_panics() {
     for round in 0..300 {
         let mut bytes = whole.clone();
         let zone = [0..200, whole.len() - 800..whole.len(), 0..whole.len()][round % 3].clone();
-        (0..6).for_each(|_| bytes[rng.gen_range(zone.clone())] = [0, 0xff, rng.r#gen()][rng.gen_range(0..3)]);
+        (0..6).for_each(|_| {
+            bytes[rng.gen_range(zone.clone())] = [0, 0xff, rng.r#gen()][rng.gen_range(0..3)]
+        });
         bytes.truncate(if round % 20 == 0 { rng.gen_range(0..whole.len()) } else { whole.len() });
         let done = folder.write("bad.elf", bytes).run("run bad.elf --max-steps 200000");
         assert!(matches!(done.code, Some(0 | 1 | 3 | 4 | 6)), "round {round}: {}", done.err);

@@ -2,9 +2,11 @@
 
 mod support;
 
-use std::io::{BufRead, BufReader, Write};
+use std::io::{BufRead, BufReader, Read, Write};
 use std::process::Stdio;
 
+use rand::{Rng, SeedableRng};
+use rand_chacha::ChaCha8Rng;
 use support::{Done, Folder};
 
 const PROGRAM: &str = "0 0
@@ -48,6 +50,200 @@ fn breakpoints_stop_at_labels_and_lines_every_time() {
 fn a_watch_stops_on_each_change_in_both_directions() {
     debug("watch count; c").ok().shows("watch count: 64 (0x40, '@') -> 65 (0x41, 'A')");
     debug("c; watch count; reverse-continue").ok().shows("67 (0x43, 'C') -> 66 (0x42, 'B')");
+}
+
+#[test]
+fn a_watch_waits_for_the_end_of_the_line_unless_it_is_on_bits() {
+    let changes = |commands: &str| {
+        let out = debug(commands).ok().out;
+        let changes = out.lines().filter_map(|line| line.split_once(" -> "));
+        changes.map(|(_, new)| new.split(' ').next().unwrap()).collect::<Vec<_>>().join(" ")
+    };
+    assert_eq!(changes("watch count; c; c; c; c"), "65 66 67");
+    assert_eq!(changes("watch count; step 5000; step 5000"), "65 66");
+    assert_eq!(changes("watch/bits count; c; c; c; c"), "65 64 66 67");
+    assert_eq!(changes("watch/bit count'1; c; c"), "1");
+    assert_eq!(changes("watch count if count > 'A'; c; rc"), "66");
+    assert_eq!(position("watch count; c"), position("b 8; c"));
+}
+
+#[test]
+fn conditions_choose_among_the_passes() {
+    assert_eq!(last_line("b 3 if count == 'B'; c; p/c count"), "count = 'B'");
+    assert_eq!(last_line("b 3; condition 1 count>=0x43; c; p/x count"), "count = 0x43");
+    assert_eq!(last_line("b 3 if count < -1; condition 1; c; print /t count"), "count = 1000001");
+    assert!(last_line("b top if count == '#' # never; c").starts_with("halted"));
+    debug("b top if count = 3").exits(1).says("`==`");
+    debug("b top if cuont").exits(1).says("did you mean `count`?");
+}
+
+#[test]
+fn a_cell_that_is_set_stays_so_from_that_step_on() {
+    debug("b 3; c; set count = '0'; delete; c").ok().shows("0123456789:;<=>?@ABC");
+    assert_eq!(last_line("next 2; set var count = -2; rs; p/d count"), "count = 65");
+    assert_eq!(last_line("next 2; set count -2; rc; next 2; p/u count"), "count = 4294967294");
+    assert_eq!(last_line("set count = &top; start; x/1d count"), "count = 64");
+    debug("set count = 0x100000000").exits(1).says("does not fit 32 bits");
+}
+
+#[test]
+fn list_and_display_follow_the_run() {
+    debug("next 2; list").ok().shows("\n      2  top: ").shows("\n=>    3          .out count\n");
+    debug("list; list").exits(1).says("p.bbj has 10 lines");
+    assert_eq!(last_line("display/x count; b 3; c; c"), "1: count = 0x42");
+    assert!(last_line("display count; undisplay 1; step").starts_with("=>"));
+}
+
+/// Each walk strays back and forth, across the edge of the undo history and a change to a cell.
+#[test]
+fn any_path_to_a_step_shows_what_going_straight_there_shows() {
+    let folder = Folder::new();
+    folder.write("in", "9 8 7 6 5 4 3 2 1 ".repeat(4));
+    folder.write(
+        "long.bbj",
+        "again: .copy a b\n.mul a n b\n.inc n\n.jump again\n%word a:7 b:0 n:0\n.include lib\n",
+    );
+    let show = |program: &str, cell: &str, commands: &str| {
+        let script = format!(
+            "step 70000\nset {cell} = 3\n{commands}\nhelp\nstep/m 0\nbt\nprint 0 3000\nreverse-next\nnext\nfinish\nstep 9000\n"
+        );
+        let out = folder.feed(&format!("debug {program} --input in"), script).out;
+        out.rsplit_once("\nA TEST").unwrap().1.to_owned()
+    };
+    let mut random = ChaCha8Rng::seed_from_u64(1);
+    for (program, cell) in [("long.bbj", "a"), ("sort.bbj", "list")].repeat(12) {
+        let mut path = format!("step {}\n", random.gen_range(0..400_000));
+        for _ in 0..6 {
+            let far = (1 << random.gen_range(15..18)) + random.gen_range(-300..300);
+            path += &match random.gen_range(0..6) {
+                0 => format!("step {far}\n"),
+                1 | 2 => format!("reverse-step {far}\n"),
+                3 => format!("reverse-next {}\n", random.gen_range(1..40)),
+                4 => "next 3\nfinish\n".into(),
+                _ => format!("reverse-step {}\n", random.gen_range(1..600)),
+            };
+        }
+        let shown = show(program, cell, &path);
+        let step: u64 = shown
+            .split_once("step ")
+            .unwrap()
+            .1
+            .split([',', '\n'])
+            .next()
+            .unwrap()
+            .parse()
+            .unwrap();
+        let straight = format!("start\nstep 70000\nset {cell} = 3\n")
+            + &match step.checked_sub(70000) {
+                Some(more) => format!("step {more}"),
+                None => format!("reverse-continue\nstep {step}"),
+            };
+        assert!(shown == show(program, cell, &straight), "{program}:\n{path}");
+    }
+}
+
+#[test]
+fn the_edge_of_the_history_is_not_seen() {
+    let folder = Folder::new();
+    folder.write(
+        "p.bbj",
+        "0 0\nagain: .copy a b\n.copy b a\n.inc n\n0 0 again\n%word a:0 b:0 n:0\n.include lib\n",
+    );
+    let last = |commands: &str| {
+        let out = folder.feed("debug p.bbj", commands.replace("; ", "\n")).ok().out;
+        out[out.rfind("step ").unwrap()..].to_owned()
+    };
+    assert_eq!(last("step 1048586; reverse-step 1048566; reverse-next"), last("step"));
+    assert_eq!(
+        last("step 1048876; reverse-step 1048576; finish; bt"),
+        last("step 300; finish; bt")
+    );
+    assert_eq!(last("step 9000000; reverse-continue; print n"), last("print n"));
+}
+
+#[test]
+fn input_can_be_given_line_by_line() {
+    let folder = Folder::new();
+    folder.feed("debug calculator.bbj", "input 6 * 7\ninput 1 - 2\nc\n").ok().shows("> 42\n> -1\n");
+    folder.feed("debug calculator.bbj", "c\ninput 1\n").exits(1).says("has met the end");
+}
+
+#[test]
+fn on_a_terminal_tab_completes_and_a_program_can_ask() {
+    let folder = Folder::new();
+    folder.write(
+        "p.bbj",
+        ".in letter\n.inc letter\n.out letter\n.halt\nletter: %word 0\n.include lib\n",
+    );
+    let line = format!("stty cols 80 rows 24; exec {} debug p.bbj", support::BCHDL);
+    let mut terminal = folder.command("script", ["-qec", &line, "/dev/null"]);
+    let mut child =
+        terminal.env("TERM", "xterm").stdin(Stdio::piped()).stdout(Stdio::piped()).spawn().unwrap();
+    let (mut keys, mut screen) =
+        (child.stdin.take().unwrap(), BufReader::new(child.stdout.take().unwrap()).bytes());
+    let dialogue = [
+        (&["(bchdl) "][..], "pri\tlet\t\r"),
+        (&["letter = 0", "(bchdl) "], "cont\t\r"),
+        (&["(input"], "P\r"),
+        (&["Q\r\nhalted", "(bchdl) "], "q\r"),
+    ];
+    for (awaited, typed) in dialogue {
+        for text in awaited {
+            let mut seen = Vec::new();
+            while !seen.ends_with(text.as_bytes()) {
+                seen.push(
+                    screen
+                        .next()
+                        .unwrap_or_else(|| panic!("no {text:?} in {}", seen.escape_ascii()))
+                        .unwrap(),
+                );
+            }
+        }
+        keys.write_all(typed.as_bytes()).unwrap();
+    }
+    assert!(child.wait().unwrap().success());
+}
+
+const FIBONACCI: &str = "#include <stdio.h>
+int calls;
+volatile char last;
+__attribute__((noinline)) int fib(int n) {
+    calls++;
+    last = n;
+    if (n < 2) return n;
+    int a = fib(n - 1);
+    return a * 1 + fib(n - 2) + (last & 0);
+}
+int main(void) {
+    putchar('0' + fib(4));
+    putchar('!');
+    return 0;
+}
+";
+
+#[test]
+fn a_c_program_is_debugged_by_function_line_and_instruction() {
+    let folder = Folder::new();
+    folder.write("f.c", FIBONACCI);
+    let debug = |commands: &str| folder.feed("debug f.c", commands.replace("; ", "\n")).ok();
+    debug("break fib if $a0 == 2; c; bt; p calls; p/d last")
+        .shows("#0  fib at f.c:")
+        .shows("#2  fib at f.c:8: int a = fib(n - 1);\n#3  main at f.c:12: ")
+        .shows("calls = 2 (0x2)\nlast = 3\n");
+    debug("b fib; c; delete; finish; p/d $a0; next; list")
+        .shows("$a0 = 3\n")
+        .shows("\n=>   13      putchar('!');");
+    debug("b fib; c; set $a0 = 6; delete; c").shows("\n8!\nhalted");
+    debug("watch calls if calls == 9; c; rc; info registers")
+        .shows("8 (0x8) -> 9 (0x9)")
+        .shows("$sp = 0 (0x0)");
+    let out = debug("b main; c; step; step; reverse-step").out;
+    let address = |line: &str| {
+        u32::from_str_radix(line.split_whitespace().nth(1)?.strip_prefix("0x")?, 16).ok()
+    };
+    let pcs: Vec<u32> =
+        out.lines().filter(|line| line.starts_with("=>")).filter_map(address).collect();
+    assert_eq!(pcs[2..], [pcs[1] + 4, pcs[1] + 8, pcs[1] + 4], "{out}");
 }
 
 #[test]

@@ -9,7 +9,22 @@ use rand::{Rng, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 use support::Folder;
 
-const EDGES: [u32; 14] = [0, 1, 2, 31, 32, 0x7f, 0x80, 0xff, 0x100, 0x8000, 0xffff, 0x7fff_ffff, 0x8000_0000, 0xffff_ff00];
+const EDGES: [u32; 14] = [
+    0,
+    1,
+    2,
+    31,
+    32,
+    0x7f,
+    0x80,
+    0xff,
+    0x100,
+    0x8000,
+    0xffff,
+    0x7fff_ffff,
+    0x8000_0000,
+    0xffff_ff00,
+];
 const OFFSETS: [i32; 10] = [0, 0, 1, -1, 127, 128, -128, -129, 2047, -2048];
 /// Bytes of memory for the loads and stores. The registers' last values follow them.
 const CELLS: u32 = 64;
@@ -34,42 +49,66 @@ impl Writer {
     /// An instruction, with what it needs. Each result goes into a checksum in x30; x31 is a spare pointer.
     fn instruction(&mut self) {
         let [rd, a, b] = [(); 3].map(|()| *self.registers.choose(&mut self.rng).unwrap());
-        let offset = *[*OFFSETS.choose(&mut self.rng).unwrap(), self.rng.gen_range(-2048..2048)].choose(&mut self.rng).unwrap();
+        let offset = *[*OFFSETS.choose(&mut self.rng).unwrap(), self.rng.gen_range(-2048..2048)]
+            .choose(&mut self.rng)
+            .unwrap();
         let (base, cell) = (if a == 0 { 31 } else { a }, self.rng.gen_range(0..CELLS));
-        let aligned = |name: &str| cell & !["b", "h", "", "w"].iter().position(|size| *size == &name[1..2]).unwrap() as u32;
+        let aligned = |name: &str| {
+            cell & !["b", "h", "", "w"].iter().position(|size| *size == &name[1..2]).unwrap() as u32
+        };
         let line = match self.rng.gen_range(0..11) {
-            0 | 1 => format!("{} x{rd}, x{a}, x{b}", self.pick("add sub sll slt sltu xor srl sra or and")),
-            2 | 3 => format!("{} x{rd}, x{a}, {offset}", self.pick("addi addi addi slti sltiu xori ori andi")),
+            0 | 1 => format!(
+                "{} x{rd}, x{a}, x{b}",
+                self.pick("add sub sll slt sltu xor srl sra or and")
+            ),
+            2 | 3 => format!(
+                "{} x{rd}, x{a}, {offset}",
+                self.pick("addi addi addi slti sltiu xori ori andi")
+            ),
             4 => format!("{} x{rd}, x{a}, {}", self.pick("slli srli srai"), cell % 32),
             5 => format!("li x{rd}, {}", self.value() as i32),
             6 => format!("{} x{rd}, {}", self.pick("lui auipc"), self.value() >> 12),
-            7 => format!("{} x{a}, x{b}, 1f\naddi x30, x30, 77\n1: fence", self.pick("beq bne blt bge bltu bgeu")),
+            7 => format!(
+                "{} x{a}, x{b}, 1f\naddi x30, x30, 77\n1: fence",
+                self.pick("beq bne blt bge bltu bgeu")
+            ),
             8 => {
                 let (name, other) = (self.pick("lb lbu lh lhu lw"), self.pick("sb sh sw"));
                 let (name, register) = *[(name, rd), (other, b)].choose(&mut self.rng).unwrap();
-                format!("la x{base}, cells + {} - {offset}\n{name} x{register}, {offset}(x{base})", aligned(name))
+                format!(
+                    "la x{base}, cells + {} - {offset}\n{name} x{register}, {offset}(x{base})",
+                    aligned(name)
+                )
             }
             9 => format!("jal x{rd}, 1f\nebreak\n1:"),
-            _ => format!("la x{base}, 1f + {} - {offset}\njalr x{rd}, {offset}(x{base})\nebreak\n1:", cell % 2),
+            _ => format!(
+                "la x{base}, 1f + {} - {offset}\njalr x{rd}, {offset}(x{base})\nebreak\n1:",
+                cell % 2
+            ),
         };
-        writeln!(self.text, "{line}\nslli x31, x30, 1\nadd x30, x30, x31\nxor x30, x30, x{rd}").unwrap();
+        writeln!(self.text, "{line}\nslli x31, x30, 1\nadd x30, x30, x31\nxor x30, x30, x{rd}")
+            .unwrap();
     }
 }
 
 /// The same ELF layout serves both, so addresses agree. Only the code after `report` differs.
 fn program(seed: u64) -> String {
-    let mut writer = Writer { rng: ChaCha8Rng::seed_from_u64(seed), registers: Vec::new(), text: String::new() };
+    let mut writer =
+        Writer { rng: ChaCha8Rng::seed_from_u64(seed), registers: Vec::new(), text: String::new() };
     writer.text += ".option norelax\n.globl _start\n_start:\n";
     for register in 1..32 {
         let value = writer.value() as i32;
         writeln!(writer.text, "li x{register}, {value}").unwrap();
     }
     for _ in 0..25 {
-        writer.registers = (0..3).map(|_| writer.rng.gen_range(0..36u32).saturating_sub(6)).collect();
+        writer.registers =
+            (0..3).map(|_| writer.rng.gen_range(0..36u32).saturating_sub(6)).collect();
         (0..16).for_each(|_| writer.instruction());
     }
     let cells: Vec<String> = (0..CELLS / 4).map(|_| writer.value().to_string()).collect();
-    let saves: String = (0..31).map(|register| format!("sw x{register}, {}(x31)\n", CELLS + 4 * register)).collect();
+    let saves: String = (0..31)
+        .map(|register| format!("sw x{register}, {}(x31)\n", CELLS + 4 * register))
+        .collect();
     format!(
         "{}la x31, cells\n{saves}report: mv a1, x31\nli a2, {}\n\
          #ifdef QEMU\nli a0, 1\nli a7, 64\necall\nli a0, 0\nli a7, 93\necall\n\
@@ -91,7 +130,8 @@ fn random_code_ends_as_under_qemu() {
         folder.tool(&format!("{GCC} -o p.elf")).ok();
         let expected = folder.tool("qemu-riscv32 linux.elf").ok().bytes;
         assert_eq!(expected.len(), 188);
-        let flags = ["--words 32768", "--words 30001 --compact", "--words 400000"][seed as usize % 3];
+        let flags =
+            ["--words 32768", "--words 30001 --compact", "--words 400000"][seed as usize % 3];
         assert_eq!(folder.run(&format!("run p.elf {flags}")).ok().bytes, expected, "seed {seed}");
     }
 }
@@ -99,9 +139,14 @@ fn random_code_ends_as_under_qemu() {
 #[test]
 fn the_whole_interpreter_takes_at_most_2048_words() {
     let folder = Folder::empty();
-    let services: String = (1..4).map(|number| format!(".insn i 0x0b, {number}, x0, x0, 0\n")).collect();
-    let every_kind = "lh x0, 0(a0)\naddi a0, a0, 1\nxor a0, a0, a1\nslt a0, a0, a1\nsll a0, a0, a1\n";
-    folder.write("p.S", format!(".globl main\nmain: li a0, 0\nret\n{every_kind}{services}.fill 900, 4, 0x13\n"));
+    let services: String =
+        (1..4).map(|number| format!(".insn i 0x0b, {number}, x0, x0, 0\n")).collect();
+    let every_kind =
+        "lh x0, 0(a0)\naddi a0, a0, 1\nxor a0, a0, a1\nslt a0, a0, a1\nsll a0, a0, a1\n";
+    folder.write(
+        "p.S",
+        format!(".globl main\nmain: li a0, 0\nret\n{every_kind}{services}.fill 900, 4, 0x13\n"),
+    );
     let whole: u64 = folder.run("run p.S --words 4096 --stats").ok().stat("interpreter");
     folder.write("p.S", ".globl main\nmain: li a0, 0\nret\n");
     let least: u64 = folder.run("run p.S --words 4096 --stats").ok().stat("interpreter");

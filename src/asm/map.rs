@@ -94,6 +94,10 @@ impl SourceMap {
         Self::new(width, Sources::default(), Names::default(), Layout::default())
     }
 
+    pub fn width(&self) -> Width {
+        self.width
+    }
+
     /// How many words have a source.
     pub fn words(&self) -> usize {
         self.layout.origins.len()
@@ -102,6 +106,11 @@ impl SourceMap {
     /// What messages call the file that was assembled.
     pub fn main_file(&self) -> Option<&str> {
         (self.words() > 0).then(|| self.line(Span::default()).file)
+    }
+
+    /// The text of the file that messages call `name`.
+    pub fn text_of(&self, name: &str) -> Option<&str> {
+        self.sources.text_of(name)
     }
 
     pub fn line(&self, span: Span) -> Line<'_> {

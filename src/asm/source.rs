@@ -135,6 +135,10 @@ impl Sources {
         })
     }
 
+    pub fn text_of(&self, name: &str) -> Option<&str> {
+        self.files.iter().find(|file| file.name == name).map(|file| &*file.text)
+    }
+
     fn file_of(&self, span: Span) -> &File {
         &self.files[self.files.partition_point(|file| file.base <= span.start) - 1]
     }

@@ -56,9 +56,16 @@ impl Args {
 
     fn take_output(&mut self) -> Result<PathBuf> {
         let mut path = PathBuf::from("a.elf");
-        while let Some(at) = self.arguments.iter().position(|argument| argument.as_encoded_bytes().starts_with(b"-o")) {
+        while let Some(at) = self
+            .arguments
+            .iter()
+            .position(|argument| argument.as_encoded_bytes().starts_with(b"-o"))
+        {
             path = match self.arguments.remove(at).to_string_lossy().split_at(2).1 {
-                "" => (at < self.arguments.len()).then(|| self.arguments.remove(at)).context("-o needs a file")?.into(),
+                "" => (at < self.arguments.len())
+                    .then(|| self.arguments.remove(at))
+                    .context("-o needs a file")?
+                    .into(),
                 joined => joined.into(),
             };
         }

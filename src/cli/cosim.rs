@@ -7,10 +7,10 @@ use anyhow::{Context, Result, bail, ensure};
 use super::Exit;
 use super::hardware::Hardware;
 use super::outside::{self, InputFile};
-use super::program::{Flags, PROGRAM_HELP};
+use super::program::{Flags, PROGRAM_HELP, Program};
 use super::streams::{self, say};
 use super::trace_file::TraceFile;
-use crate::cosim::{self, Bench, Clock, Coverage, Kind, Listener, Mismatch, Trace};
+use crate::cosim::{self, Bench, Clock, Coverage, Kind, Listener, Mismatch, Outcome, Trace};
 use crate::host::text;
 use crate::hw::{self, System};
 use crate::inspect;
@@ -52,7 +52,7 @@ pub struct Args {
     #[arg(long, value_name = "FILE")]
     vcd: Option<PathBuf>,
     /// Trace only these cycles: FROM..TO without TO, or FROM.. or ..TO
-    #[arg(long, value_name = "RANGE", requires = "vcd", value_parser = cycle_range)]
+    #[arg(long, value_name = "RANGE", requires = "vcd", value_parser = range)]
     vcd_cycles: Option<Range<u64>>,
     /// Trace only these signals, or the groups pins, core and emulator
     #[arg(long, value_name = "NAMES", requires = "vcd", value_delimiter = ',')]
@@ -68,12 +68,12 @@ pub struct Args {
     stats: bool,
 }
 
-fn cycle_range(text: &str) -> Result<Range<u64>, &'static str> {
+pub fn range(text: &str) -> Result<Range<u64>, &'static str> {
     let bound =
         |digits: &str, default| if digits.is_empty() { Some(default) } else { digits.parse().ok() };
     let range =
         text.split_once("..").and_then(|(from, to)| Some(bound(from, 0)?..bound(to, u64::MAX)?));
-    range.filter(|range| !range.is_empty()).ok_or("expected a range of cycles, such as 100..200")
+    range.filter(|range| !range.is_empty()).ok_or("expected a range, such as 100..200")
 }
 
 /// Passes a run on to the user.
@@ -105,8 +105,12 @@ impl Listener for Audience<'_> {
     }
 
     fn clock(&mut self, clock: &Clock) -> Result<(), cosim::Error> {
-        if let Some((_, step)) = self.fetched.as_mut().filter(|(at, step)| *at == clock.pc && *step != clock.steps) {
-            (*step, self.instructions) = (clock.steps, self.instructions + 1);
+        if let Some((_, step)) = self
+            .fetched
+            .as_mut()
+            .filter(|(at, step)| *at == clock.machine.pc() && *step != clock.machine.steps())
+        {
+            (*step, self.instructions) = (clock.machine.steps(), self.instructions + 1);
         }
         self.trace.as_mut().map_or(Ok(()), |trace| trace.record(clock)).map_err(cosim::Error::Trace)
     }
@@ -119,6 +123,18 @@ fn report(Mismatch { cycle, blame, difference }: &Mismatch) {
         blame.step
     );
     say!("  hardware: {}\n  emulator: {}", difference.hardware, difference.emulator);
+}
+
+pub fn conclude(program: &Program, outcome: &Outcome) -> Exit {
+    let Some(mismatch) = &outcome.mismatch else {
+        return program.conclude(&outcome.machine, outcome.status);
+    };
+    report(mismatch);
+    say!(
+        "{}",
+        inspect::place(&program.map, program.image.width, mismatch.blame.pc, mismatch.blame.caller)
+    );
+    Exit::Mismatch
 }
 
 fn report_coverage(coverage: Coverage) {
@@ -170,8 +186,12 @@ impl Args {
         let mut audience = Audience {
             trace: trace.transpose().map_err(cosim::Error::Trace)?,
             random: program.is_none(),
- fetched: program.as_ref().and_then(|program| program.guest.as_ref()).filter(|_| self.stats).map(|guest| (guest.fetched, 0)),
- instructions: 0,
+            fetched: program
+                .as_ref()
+                .and_then(|program| program.guest.as_ref())
+                .filter(|_| self.stats)
+                .map(|guest| (guest.fetched, 0)),
+            instructions: 0,
         };
         let exit = match &program {
             None => self.run_random(&bench, &mut audience),
@@ -179,22 +199,7 @@ impl Args {
                 let limit = self.max_steps.unwrap_or(u64::MAX);
                 bench.run(image, (&mut io::stdin().lock(), &inputs), limit, &mut audience).map(
                     |outcome| {
-                        let exit = match &outcome.mismatch {
-                            Some(mismatch) => {
-                                report(mismatch);
-                                say!(
-                                    "{}",
-                                    inspect::place(
-                                        &program.map,
-                                        shape.width(),
-                                        mismatch.blame.pc,
-                                        mismatch.blame.caller
-                                    )
-                                );
-                                Exit::Mismatch
-                            }
-                            None => program.conclude(&outcome.machine, outcome.status),
-                        };
+                        let exit = conclude(program, &outcome);
                         if self.stats {
                             program.print_stats(shape, outcome.status, audience.instructions);
                             say!("cycles: {}", outcome.cycles);

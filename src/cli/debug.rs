@@ -1,17 +1,16 @@
-use std::io::{self, IsTerminal, Write};
+use std::io;
 use std::path::PathBuf;
 use std::sync::atomic::AtomicBool;
 
-use anyhow::{Context, Result, bail};
-use rustyline::DefaultEditor;
-use rustyline::error::ReadlineError;
+use anyhow::{Result, bail};
 
 use super::Exit;
+use super::outside::Outside;
 use super::program::{Flags, PROGRAM_HELP};
+use super::prompt::Prompt;
 use super::streams::say;
 use crate::host::{signal, text};
-use crate::inspect::{self, Debugger, Flow};
-use crate::machine::Machine;
+use crate::inspect::{self, Chart, Debugger, Flow, Typed};
 
 const MOST_INPUT: usize = 64 << 20;
 
@@ -31,70 +30,58 @@ pub struct Args {
     /// Leave after the file of commands
     #[arg(long, requires = "commands")]
     batch: bool,
-    /// The program's input [default: none]
+    /// The program's input [default: what you type when it asks, or none without a terminal]
     #[arg(long, value_name = "FILE")]
     input: Option<PathBuf>,
     /// Let C be any bit address, with words counted from there
     #[arg(long)]
     unaligned: bool,
+    #[command(flatten)]
+    outside: Outside,
 }
 
 impl Args {
     pub fn run(self) -> Result<Exit> {
         let program = self.flags.load_runnable(&self.program)?;
         let shape = self.flags.shape(&program.image, program.image.roomy_words())?;
-        let start = || {
-            let mut machine = Machine::new(&program.image, shape);
-            if self.unaligned {
-                machine.allow_unaligned();
-            }
-            machine
-        };
+        let mut machine = self.outside.machine(&self.flags, &program.image, shape)?;
+        if self.unaligned {
+            machine.allow_unaligned();
+        }
         let script = self.commands.as_deref().map(text::read).transpose()?;
-        let input = match &self.input {
-            Some(path) => text::read_bytes(path, MOST_INPUT)?,
-            None => Vec::new(),
-        };
+        let input =
+            self.input.as_deref().map(|path| text::read_bytes(path, MOST_INPUT)).transpose()?;
         signal::divert_ctrl_c(&INTERRUPTED);
-        let mut out = io::stdout();
-        let mut debugger = Debugger::new(&program.map, &start, input, &INTERRUPTED, &mut out)?;
+        let chart = Chart::new(&program.map, program.guest.as_ref());
+        let mut debugger =
+            Debugger::new(&chart, machine, input.unwrap_or_default(), &INTERRUPTED, io::stdout())?;
+        let mut prompt = Prompt::new(debugger.names())?;
+        let typed = |prompt: &mut Prompt| {
+            if self.batch || self.input.is_some() { Typed::End } else { prompt.input() }
+        };
 
         if let Some((script, path)) = script.zip(self.commands.as_deref()) {
             for (number, line) in (1..).zip(script.content.lines()) {
-                match debugger.execute(line)? {
+                match debugger.execute(line, &mut || typed(&mut prompt))? {
                     Flow::Continue => {}
                     Flow::Quit => return Ok(Exit::Done),
                     Flow::Refused(cause) => bail!("{}:{number}: {cause}", path.display()),
                 }
             }
         }
-        if self.batch { Ok(Exit::Done) } else { converse(&mut debugger) }
-    }
-}
-
-fn converse(debugger: &mut Debugger<impl Write>) -> Result<Exit> {
-    let interactive = io::stdin().is_terminal();
-    let mut editor = DefaultEditor::new()?;
-    let (mut last, mut exit) = (String::new(), Exit::Done);
-    loop {
-        match editor.readline(if interactive { "(bchdl) " } else { "" }) {
-            // An empty line at the prompt repeats the last command.
-            Ok(line) if interactive && line.trim().is_empty() => {}
-            Ok(line) => {
-                editor.add_history_entry(&line)?;
-                last = line;
-            }
-            Err(ReadlineError::Interrupted) => continue,
-            Err(ReadlineError::Eof) => return Ok(exit),
-            Err(error) => return Err(error).context("cannot read a command"),
-        }
-        match debugger.execute(&last)? {
-            Flow::Continue => {}
-            Flow::Quit => return Ok(exit),
-            Flow::Refused(cause) => {
-                say!("error: {cause}");
-                exit = if interactive { exit } else { Exit::Failed };
+        let mut exit = Exit::Done;
+        while !self.batch
+            && let Some(line) = prompt.command()?
+        {
+            match debugger.execute(&line, &mut || typed(&mut prompt))? {
+                Flow::Continue => {}
+                Flow::Quit => break,
+                Flow::Refused(cause) => {
+                    say!("error: {cause}");
+                    exit = if prompt.interactive { exit } else { Exit::Failed };
+                }
             }
         }
+        Ok(exit)
     }
 }

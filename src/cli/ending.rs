@@ -20,7 +20,7 @@ impl Program {
 
     /// Says how a run ended, unless it halted cleanly.
     pub fn conclude(&self, machine: &Machine, status: Status) -> Exit {
- let shape = machine.shape();
+        let shape = machine.shape();
         let place = || inspect::place(&self.map, shape.width(), status.pc, status.caller);
         match status.end {
             Some(End::Halt) => {
@@ -47,7 +47,11 @@ impl Program {
                 }
             },
             None if let Some(guest) = &self.guest => {
-                say!("stopped after {} steps (--max-steps)\n  near {}", status.steps, guest.place(guest.pc(machine)));
+                say!(
+                    "stopped after {} steps (--max-steps)\n  near {}",
+                    status.steps,
+                    guest.place(guest.pc(machine))
+                );
                 Exit::StepLimit
             }
             Some(End::Fault(fault)) => {
@@ -77,7 +81,12 @@ impl Program {
     }
 
     pub fn print_stats(&self, shape: Shape, status: Status, instructions: u64) {
-        say!("words: {}\nmemory: {}\nsteps: {}", self.image.words.len(), shape.words(), status.steps);
+        say!(
+            "words: {}\nmemory: {}\nsteps: {}",
+            self.image.words.len(),
+            shape.words(),
+            status.steps
+        );
         if let Some(guest) = &self.guest {
             say!("instructions: {instructions}");
             guest.sizes().iter().for_each(|(name, words)| say!("{name}: {words}"));

@@ -70,7 +70,7 @@ impl New {
     pub fn run(mut self) -> Result<Exit> {
         let template = match program::extension(&self.name).as_str() {
             "bbj" => "start.bbj",
-"c" => "start.c",
+            "c" => "start.c",
             _ => {
                 self.name.add_extension("bbj");
                 "start.bbj"

@@ -39,8 +39,7 @@ impl Args {
         let mut port = self.session.open(self.baud)?;
         let gateware = load::knock(&mut port)?;
         let room = gateware.shape.words();
-        if image.extent() > room && gateware.shape.width() == image.width && self.program != *"-"
-        {
+        if image.extent() > room && gateware.shape.width() == image.width && self.program != *"-" {
             image = self.flags.load_within(&self.program, Some(room as u64))?.image;
         }
         load::send(&mut port, gateware, &image)?;

@@ -19,10 +19,12 @@ mod load;
 mod manual;
 mod outside;
 mod program;
+mod prompt;
 mod ring;
 mod run;
 mod streams;
 mod trace_file;
+mod view;
 
 use std::io;
 use std::process::ExitCode;
@@ -59,6 +61,7 @@ enum Command {
     Cc(cc::Args),
     Run(run::Args),
     Debug(debug::Args),
+    View(view::Args),
     Gen(generate::Args),
     Cosim(cosim::Args),
     Build(build::Args),
@@ -104,6 +107,7 @@ fn run() -> Exit {
         Command::Cc(args) => args.run(),
         Command::Run(args) => args.run(),
         Command::Debug(args) => args.run(),
+        Command::View(args) => args.run(),
         Command::Gen(args) => args.run(),
         Command::Cosim(args) => args.run(),
         Command::Build(args) => args.run(),

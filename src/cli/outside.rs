@@ -52,5 +52,5 @@ impl Outside {
 }
 
 pub fn show_outputs(milliseconds: u64, before: u16, after: u16) {
-    say!("{milliseconds} ms: {}", pins::describe_change(before, after));
+    say!("{}", pins::describe_change(milliseconds, before, after));
 }

@@ -107,7 +107,10 @@ impl Flags {
         if is_riscv(path) {
             return self.link(path, room.map_or(HARDWARE_SPARE, Room::Exactly));
         }
-        self.warn(self.stack.map(|_| "warning: --stack is for RISC-V programs, and does nothing here".into()))?;
+        self.warn(
+            self.stack
+                .map(|_| "warning: --stack is for RISC-V programs, and does nothing here".into()),
+        )?;
         let bare = |image: Image| (SourceMap::empty(image.width), image, Vec::new());
         let (map, image, strays) = match extension(path).as_str() {
             _ if is_source(path) => {
@@ -133,7 +136,11 @@ impl Flags {
             // GCC would take a name that starts with - or @ for an option.
             let risky = path.to_string_lossy().starts_with(['-', '@']);
             let language = if extension(path) == "c" { "c" } else { "assembler-with-cpp" };
-            let mut arguments = vec!["-x".into(), language.into(), Path::new(if risky { "." } else { "" }).join(path).into()];
+            let mut arguments = vec![
+                "-x".into(),
+                language.into(),
+                Path::new(if risky { "." } else { "" }).join(path).into(),
+            ];
             arguments.extend(self.include.iter().flat_map(|folder| ["-I".into(), folder.into()]));
             arguments.extend(self.deny_warnings.then(|| "-Werror".into()));
             file = Compiler::new()?.build(&arguments)?;
@@ -142,13 +149,24 @@ impl Flags {
         let linked = link(self.compact).or_else(|_| {
             link(true).inspect(|_| say!("note: the program fits only when compact, so it is linked with --compact, and takes more steps"))
         });
-        let Linked { image, map, guest } = linked.with_context(|| format!("cannot load {}", path.display()))?;
-        Ok(Program { image, map, guest: Some(guest), strays: Vec::new(), deny_warnings: self.deny_warnings })
+        let Linked { image, map, guest } =
+            linked.with_context(|| format!("cannot load {}", path.display()))?;
+        Ok(Program {
+            image,
+            map,
+            guest: Some(guest),
+            strays: Vec::new(),
+            deny_warnings: self.deny_warnings,
+        })
     }
 
     /// Loads a program that is going to run in the emulator.
     pub fn load_runnable(&self, path: &Path) -> Result<Program> {
-        if is_riscv(path) && self.words.is_none() { self.link(path, EMULATED_SPARE) } else { self.load_for(path, None) }
+        if is_riscv(path) && self.words.is_none() {
+            self.link(path, EMULATED_SPARE)
+        } else {
+            self.load_for(path, None)
+        }
     }
 
     /// Loads a program that is going to run in hardware, perhaps on a board.
@@ -187,12 +205,14 @@ pub fn absolute_word(path: &Path) -> Result<String> {
 
 fn is_riscv(path: &Path) -> bool {
     // A name in `.s` has always been one of our own sources.
-    ["c", "elf"].contains(&extension(path).as_str()) || path.extension().is_some_and(|name| name == "S")
+    ["c", "elf"].contains(&extension(path).as_str())
+        || path.extension().is_some_and(|name| name == "S")
 }
 
 pub fn is_source(path: &Path) -> bool {
-    !is_riscv(path) &&     !["dec", "run", "hex", "bin", "flash", "ihex", "memb", "mif", "bits", "mem", "coe"]
-        .contains(&extension(path).as_str())
+    !is_riscv(path)
+        && !["dec", "run", "hex", "bin", "flash", "ihex", "memb", "mif", "bits", "mem", "coe"]
+            .contains(&extension(path).as_str())
 }
 
 pub fn read_source(path: &Path) -> Result<Root> {

@@ -51,7 +51,11 @@ impl Args {
         let mut port =
             Port::new(io::stdin().lock(), io::stdout().lock(), io::stdout().is_terminal());
         let limit = self.max_steps.unwrap_or(u64::MAX);
-        let result = if self.trace || self.profile || machine.has_pins() || self.stats && program.guest.is_some() {
+        let result = if self.trace
+            || self.profile
+            || machine.has_pins()
+            || self.stats && program.guest.is_some()
+        {
             self.run_watched(&program, &mut machine, &mut port, limit)
         } else {
             run_fast(&mut machine, &mut port, limit).map(|()| 0)
@@ -74,7 +78,8 @@ impl Args {
         limit: u64,
     ) -> io::Result<u64> {
         let mut log = BufWriter::new(io::stderr().lock());
-        let mut profile = (self.profile && program.guest.is_none()).then(|| Profile::new(&program.map, &program.image));
+        let mut profile = (self.profile && program.guest.is_none())
+            .then(|| Profile::new(&program.map, &program.image));
         let mut functions = program.guest.as_ref().map(FunctionProfile::new);
         let (start, mut shown, mut now) = (Instant::now(), 0, machine.milliseconds());
         // On a terminal the pins' time keeps to the real one, so that a blink can be seen.

@@ -9,14 +9,16 @@ mod mischief;
 mod run;
 mod sample;
 mod sender;
+mod signals;
 mod simulator;
 #[cfg(test)]
 mod tests;
 mod trace;
 
-pub use checker::Mismatch;
+pub use checker::{Mismatch, Outcome};
 pub use coverage::Coverage;
 pub use run::{Bench, Kind, Listener};
 pub use sample::{Clock, Flag};
+pub use signals::{Source, signal_names, signals};
 pub use simulator::Error;
-pub use trace::{Trace, VIEW, signal_names};
+pub use trace::{Trace, VIEW};

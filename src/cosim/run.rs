@@ -165,8 +165,8 @@ fn check(
             listener.clock(&Clock {
                 sample: *sample,
                 cycle: checker.model.cycle,
-                steps: machine.steps(),
-                pc: machine.pc(),
+                machine,
+                last_step: checker.model.last_step,
                 state: expected.state,
                 write: expected.write,
                 output: expected.output,

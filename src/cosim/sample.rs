@@ -1,6 +1,6 @@
 //! What the checker sees of the hardware during one clock.
 
-use crate::machine::Address;
+use crate::machine::{Machine, Step};
 
 /// The one-bit signals, in the order of their places in a sample.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -40,11 +40,12 @@ pub struct Sample {
 }
 
 /// A sample, with what the emulator calls for.
-pub struct Clock {
+pub struct Clock<'a> {
     pub sample: Sample,
     pub cycle: u64,
-    pub steps: u64,
-    pub pc: Address,
+    /// It takes a step when the hardware has the bit, and so before the hardware's step is over.
+    pub machine: &'a Machine,
+    pub last_step: Option<Step>,
     pub state: u8,
     /// An address of the core's memory, and its new contents.
     pub write: Option<(u64, u64)>,

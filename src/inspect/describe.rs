@@ -1,17 +1,61 @@
 //! Puts addresses and steps into words.
 
+use std::borrow::Cow;
 use std::fmt::Write;
+use std::path::Path;
 
+use super::bearings::{Bearings, Chart};
 use crate::asm::{Line, SourceMap};
 use crate::host::text;
 use crate::machine::{Address, Machine, Step, Width};
+use crate::riscv::Guest;
 
 /// A line's place and its text.
 pub fn excerpt(line: Line) -> String {
+    format!("{line}: {}", one_line(line.text))
+}
+
+fn one_line(code: &str) -> String {
     const LONGEST: usize = 100;
-    let words: Vec<&str> = line.text.split_whitespace().take(LONGEST).collect();
-    let code: String = words.join(" ").chars().take(LONGEST).collect();
-    format!("{line}: {}", text::printable(&code))
+    let words: Vec<&str> = code.split_whitespace().take(LONGEST).collect();
+    text::printable(&words.join(" ").chars().take(LONGEST).collect::<String>())
+}
+
+/// The text of a file of the program. A C file is read now, as gdb would.
+pub fn source<'a>(map: &'a SourceMap, file: &str) -> Option<Cow<'a, str>> {
+    let on_disk = || {
+        Some(Path::new(file)).filter(|path| path.is_file()).and_then(|path| text::read(path).ok())
+    };
+    map.text_of(file).map(Cow::from).or_else(|| Some(on_disk()?.content.into()))
+}
+
+/// The function and the line of a RISC-V instruction, with the line's text.
+pub fn guest_line(map: &SourceMap, guest: &Guest, pc: u32) -> String {
+    let code = |(file, number): (&str, u32)| {
+        Some(format!(
+            ": {}",
+            one_line(source(map, file)?.lines().nth((number as usize).checked_sub(1)?)?)
+        ))
+    };
+    guest.place(pc) + &guest.line(pc).and_then(code).unwrap_or_default()
+}
+
+/// The line of the instruction at `word`, and then the calls that led there.
+pub fn calls(&Chart { map, guest, .. }: &Chart, word: usize, bearings: &Bearings) -> Vec<String> {
+    const DEEPEST: usize = 200;
+    if let Some(guest) = guest {
+        let calls = [bearings.guest_pc].into_iter().chain(bearings.calls()).take(DEEPEST);
+        let more = (bearings.depth as usize)
+            .checked_sub(DEEPEST)
+            .map(|more| format!("and {} more", more + 1));
+        return calls.map(|pc| guest_line(map, guest, pc)).chain(more).collect();
+    }
+    let mut lines: Vec<String> = map.lines(word).map(excerpt).collect();
+    if let Some(routine) = map.expansions(word).find(|part| part.routine) {
+        lines.push(format!("the routine {}, which was reached from", routine.name));
+        lines.extend(map.lines(bearings.own_word).map(excerpt));
+    }
+    lines
 }
 
 /// The instruction at `pc`: its address, its source line and the calls that led there. In a

@@ -34,7 +34,9 @@ impl<'a> FunctionProfile<'a> {
 
     pub fn write(&self, out: &mut dyn Write) -> io::Result<()> {
         let mut rows = BTreeMap::new();
-        for (pc, &(instructions, steps)) in (0..).step_by(4).zip(&self.counts).filter(|(_, count)| count.1 > 0) {
+        for (pc, &(instructions, steps)) in
+            (0..).step_by(4).zip(&self.counts).filter(|(_, count)| count.1 > 0)
+        {
             let row = rows.entry(self.guest.function(pc)).or_insert((0, 0));
             *row = (row.0 + steps, row.1 + instructions);
         }
@@ -43,7 +45,11 @@ impl<'a> FunctionProfile<'a> {
         let total: u64 = self.counts.iter().map(|count| count.1).sum();
         writeln!(out, "{:>12} {:>14} {:>6}  function", "instructions", "steps", "")?;
         for ((name, _), (steps, instructions)) in rows {
-            writeln!(out, "{instructions:>12} {steps:>14} {:>5.1}%  {name}", 100.0 * steps as f64 / total as f64)?;
+            writeln!(
+                out,
+                "{instructions:>12} {steps:>14} {:>5.1}%  {name}",
+                100.0 * steps as f64 / total as f64
+            )?;
         }
         writeln!(out, "{:>12} {total:>14} {:>6}  in all", self.instructions(), "")
     }

@@ -105,11 +105,10 @@ pub struct World {
     pub steps_per_millisecond: u64,
 }
 
-/// The outputs that differ, as in `led0=1 out3=0`.
-pub fn describe_change(before: u16, after: u16) -> String {
+/// The time and the outputs that differ, as in `250 ms: led0=1 out3=0`.
+pub fn describe_change(milliseconds: u64, before: u16, after: u16) -> String {
     let changed = (0..16).filter(|bit| (before ^ after) >> bit & 1 == 1);
-    changed
-        .map(|bit| format!("{}={}", output_name(bit), after >> bit & 1))
-        .collect::<Vec<_>>()
-        .join(" ")
+    changed.fold(format!("{milliseconds} ms:"), |text, bit| {
+        format!("{text} {}={}", output_name(bit), after >> bit & 1)
+    })
 }

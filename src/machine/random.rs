@@ -60,7 +60,13 @@ pub fn image_in(shape: Shape, seed: u64) -> Image {
     }
     let length = rng.gen_range(words.len()..=shape.words());
     words.resize_with(length, || rng.r#gen::<u64>() & width.ones());
-    Image { width, own_words: rng.gen_range(0..=words.len()), words, pins: false, reserved_words: 0 }
+    Image {
+        width,
+        own_words: rng.gen_range(0..=words.len()),
+        words,
+        pins: false,
+        reserved_words: 0,
+    }
 }
 
 /// `image` behind a start that asks for the pins, and then reads and writes them.

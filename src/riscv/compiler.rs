@@ -7,21 +7,23 @@ use std::path::Path;
 use super::elf::MOST_BYTES;
 use super::formats::{self, Needs};
 use crate::host::output::{self, Scratch};
-use crate::host::tool::{self, Tool};
 use crate::host::text;
+use crate::host::tool::{self, Tool};
 
 pub const SCRIPT: &str = include_str!("../../lib/c/bchdl.ld");
 pub const RUNTIME: &str = include_str!("../../lib/c/runtime.c");
 pub const HEADER: &str = include_str!("../../lib/c/bchdl.h");
 
 /// For every file. The user's flags follow these, and so win.
-pub const COMPILE_FLAGS: &str = "-march=rv32i -mabi=ilp32 --specs=picolibc.specs -Os -g -ffunction-sections -fdata-sections";
+pub const COMPILE_FLAGS: &str =
+    "-march=rv32i -mabi=ilp32 --specs=picolibc.specs -Os -g -ffunction-sections -fdata-sections";
 
 const GCC: Tool = Tool {
     name: "riscv64-unknown-elf-gcc",
     install: "`sudo apt install gcc-riscv64-unknown-elf picolibc-riscv64-unknown-elf`",
 };
-const OTHER_NAMES: [&str; 4] = ["riscv32-unknown-elf-gcc", "riscv-none-elf-gcc", "riscv64-elf-gcc", "riscv32-elf-gcc"];
+const OTHER_NAMES: [&str; 4] =
+    ["riscv32-unknown-elf-gcc", "riscv-none-elf-gcc", "riscv64-elf-gcc", "riscv32-elf-gcc"];
 
 #[derive(Debug, thiserror::Error)]
 pub enum Error {
@@ -35,7 +37,9 @@ pub enum Error {
     Failed,
     #[error("the compiler has no picolibc\nInstall it with {}.", GCC.install)]
     NoLibrary,
-    #[error("picolibc's printf and scanf cannot convert a long double, as %Lf asks\nCast it to double, and use %f.")]
+    #[error(
+        "picolibc's printf and scanf cannot convert a long double, as %Lf asks\nCast it to double, and use %f."
+    )]
     LongDouble,
 }
 
@@ -46,7 +50,12 @@ pub struct Compiler {
 
 impl Compiler {
     pub fn new() -> Result<Self, Error> {
-        let other = || OTHER_NAMES.map(|name| Tool { name, ..GCC }).into_iter().find(|tool| tool.file().is_some());
+        let other = || {
+            OTHER_NAMES
+                .map(|name| Tool { name, ..GCC })
+                .into_iter()
+                .find(|tool| tool.file().is_some())
+        };
         let named = GCC.file().is_some() || GCC.program() != Path::new(GCC.name);
         let (tool, folder) = (if named { GCC } else { other().unwrap_or(GCC) }, Scratch::new()?);
         for (name, text) in [("bchdl.ld", SCRIPT), ("runtime.c", RUNTIME), ("bchdl.h", HEADER)] {
@@ -60,7 +69,12 @@ impl Compiler {
     }
 
     /// Gives what the compiler printed, if it did well. `echo` gets that either way.
-    fn call(&self, arguments: &[OsString], more: &[&OsStr], echo: &mut dyn io::Write) -> Result<Option<String>, Error> {
+    fn call(
+        &self,
+        arguments: &[OsString],
+        more: &[&OsStr],
+        echo: &mut dyn io::Write,
+    ) -> Result<Option<String>, Error> {
         let mut call = self.tool.call(COMPILE_FLAGS.split_whitespace());
         call.arguments.extend(["-isystem".into(), self.folder.path().into()]);
         call.arguments.extend(arguments.iter().cloned().chain(more.iter().map(OsString::from)));
@@ -80,21 +94,33 @@ impl Compiler {
     fn needs(&self, arguments: &[OsString]) -> Result<Needs, Error> {
         let hidden = |argument: &OsString| {
             let (word, extension) = (argument.to_string_lossy(), Path::new(argument).extension());
-            word == "-w" || word.starts_with("-l") && word != "-lm" || extension.is_some_and(|name| ["o", "a", "s"].map(OsStr::new).contains(&name))
+            word == "-w"
+                || word.starts_with("-l") && word != "-lm"
+                || extension.is_some_and(|name| ["o", "a", "s"].map(OsStr::new).contains(&name))
         };
-        let quietly = |flags: &str| self.call(arguments, &flags.split(' ').map(OsStr::new).collect::<Vec<_>>(), &mut io::sink());
+        let quietly = |flags: &str| {
+            self.call(
+                arguments,
+                &flags.split(' ').map(OsStr::new).collect::<Vec<_>>(),
+                &mut io::sink(),
+            )
+        };
         let seen = quietly("-E")?.map_or(Needs::Everything, |text| formats::needs(&text));
-        let literal = || quietly("-fsyntax-only -Wformat -Werror=format-nonliteral -Werror=format-security");
-        let unsure = seen == Needs::Integers && (arguments.iter().any(hidden) || literal()?.is_none());
+        let literal =
+            || quietly("-fsyntax-only -Wformat -Werror=format-nonliteral -Werror=format-security");
+        let unsure =
+            seen == Needs::Integers && (arguments.iter().any(hidden) || literal()?.is_none());
         Ok(if unsure { Needs::Everything } else { seen })
     }
 
     /// Compiles and links the files among `arguments`, and gives the ELF file.
     pub fn build(&self, arguments: &[OsString]) -> Result<Vec<u8>, Error> {
-        let [runtime, object, script, elf] = ["runtime.c", "runtime.o", "bchdl.ld", "program.elf"].map(|name| self.path(name));
+        let [runtime, object, script, elf] =
+            ["runtime.c", "runtime.o", "bchdl.ld", "program.elf"].map(|name| self.path(name));
         // It needs no line table, and must not change with the user's flags.
         self.run(&[runtime, "-g0".into(), "-c".into(), "-o".into(), object.clone()], &[])?;
-        let chosen = arguments.iter().any(|argument| argument.to_string_lossy().ends_with("_PRINTF_SCANF"));
+        let chosen =
+            arguments.iter().any(|argument| argument.to_string_lossy().ends_with("_PRINTF_SCANF"));
         let small = match self.needs(arguments)? {
             Needs::LongDouble => return Err(Error::LongDouble),
             needs => needs == Needs::Integers && !chosen,

@@ -19,7 +19,8 @@ pub const LAST_ADDRESS: u32 = 1 << 18;
 pub const PAGE: u32 = 64;
 
 const REBUILD: &str = "Build it with `-march=rv32i -mabi=ilp32`, as `bchdl cc` does.";
-const RELINK: &str = "Link it with `-nostartfiles -T bchdl.ld`; `bchdl cc --print script` gives that file.";
+const RELINK: &str =
+    "Link it with `-nostartfiles -T bchdl.ld`; `bchdl cc --print script` gives that file.";
 
 #[derive(Debug, thiserror::Error)]
 pub enum Error {
@@ -33,7 +34,9 @@ pub enum Error {
     Unlinked,
     #[error("{0}\n{RELINK}")]
     Addresses(String),
-    #[error("its code and data take {0} bytes, and the limit is {LAST_ADDRESS}\nTake large arrays from malloc, and give --words.")]
+    #[error(
+        "its code and data take {0} bytes, and the limit is {LAST_ADDRESS}\nTake large arrays from malloc, and give --words."
+    )]
     TooLarge(u64),
 }
 
@@ -85,7 +88,11 @@ fn sections<'a>(file: &ElfFile32<'a, LittleEndian>) -> Result<Vec<Section<'a>>, 
         let flags = section.elf_section_header().sh_flags(LittleEndian);
         if flags.contains(elf::SHF_ALLOC) {
             let addresses = section.address()..section.address() + section.size();
-            sections.push(Section { addresses, executable: flags.contains(elf::SHF_EXECINSTR), bytes: section.data()? });
+            sections.push(Section {
+                addresses,
+                executable: flags.contains(elf::SHF_EXECINSTR),
+                bytes: section.data()?,
+            });
         }
     }
     Ok(sections)
@@ -93,10 +100,15 @@ fn sections<'a>(file: &ElfFile32<'a, LittleEndian>) -> Result<Vec<Section<'a>>, 
 
 /// Refuses the instructions of an extension that the compiler was told to use. Any others fault if they run.
 fn check_extensions(file: &ElfFile32<LittleEndian>, code: &[u32]) -> Result<(), Error> {
-    let attributes = file.section_by_name(".riscv.attributes").and_then(|section| section.data().ok());
+    let attributes =
+        file.section_by_name(".riscv.attributes").and_then(|section| section.data().ok());
     let attributes = String::from_utf8_lossy(attributes.unwrap_or_default());
-    for (letter, name) in [('f', "floating-point"), ('m', "multiplying or dividing"), ('a', "atomic")] {
-        if attributes.contains(&format!("_{letter}2p")) && code.iter().any(|&word| isa::extension(word) == Some(letter)) {
+    for (letter, name) in
+        [('f', "floating-point"), ('m', "multiplying or dividing"), ('a', "atomic")]
+    {
+        if attributes.contains(&format!("_{letter}2p"))
+            && code.iter().any(|&word| isa::extension(word) == Some(letter))
+        {
             return Err(Error::Extension(name));
         }
     }
@@ -107,22 +119,37 @@ pub fn read(bytes: &[u8]) -> Result<Executable, Error> {
     let file = open(bytes)?;
     let sections = sections(&file)?;
     let span = |executable: bool| {
-        let ranges = sections.iter().filter(|section| section.executable == executable).map(|section| section.addresses.clone());
+        let ranges = sections
+            .iter()
+            .filter(|section| section.executable == executable)
+            .map(|section| section.addresses.clone());
         ranges.reduce(|a, b| a.start.min(b.start)..a.end.max(b.end))
     };
     let code = span(true).ok_or_else(|| Error::Damaged("it has no code".into()))?;
     let code = code.start..code.end.next_multiple_of(4);
     let data_start = (code.end + 4).next_multiple_of(PAGE.into());
     let data = span(false).unwrap_or(data_start..data_start);
-    let (start, size) = (file.entry(), sections.iter().map(|section| section.addresses.end - section.addresses.start).sum::<u64>());
+    let (start, size) = (
+        file.entry(),
+        sections.iter().map(|section| section.addresses.end - section.addresses.start).sum::<u64>(),
+    );
     let amiss = |cause: String| Err(Error::Addresses(cause));
     if size > u64::from(LAST_ADDRESS - FIRST_ADDRESS) {
         return Err(Error::TooLarge(size));
-    } else if code.start < u64::from(FIRST_ADDRESS) || !code.start.is_multiple_of(4) || code.end.max(data.end) >= u64::from(LAST_ADDRESS) {
+    } else if code.start < u64::from(FIRST_ADDRESS)
+        || !code.start.is_multiple_of(4)
+        || code.end.max(data.end) >= u64::from(LAST_ADDRESS)
+    {
         let end = code.end.max(data.end);
-        return amiss(format!("it lies from {:#x} to {end:#x}, and must lie from {FIRST_ADDRESS:#x} to {LAST_ADDRESS:#x}", code.start));
+        return amiss(format!(
+            "it lies from {:#x} to {end:#x}, and must lie from {FIRST_ADDRESS:#x} to {LAST_ADDRESS:#x}",
+            code.start
+        ));
     } else if data.start < data_start {
-        return amiss(format!("its data starts at {:#x}, and its code needs the room up to {data_start:#x}", data.start));
+        return amiss(format!(
+            "its data starts at {:#x}, and its code needs the room up to {data_start:#x}",
+            data.start
+        ));
     } else if !code.contains(&start) || !start.is_multiple_of(4) {
         return amiss(format!("it starts at {start:#x}, which is no instruction"));
     }
@@ -130,8 +157,10 @@ pub fn read(bytes: &[u8]) -> Result<Executable, Error> {
     for Section { addresses, bytes, .. } in &sections {
         memory[addresses.start as usize..][..bytes.len()].copy_from_slice(bytes);
     }
-    let words: Vec<u32> = memory.as_chunks().0.iter().map(|&bytes| u32::from_le_bytes(bytes)).collect();
+    let words: Vec<u32> =
+        memory.as_chunks().0.iter().map(|&bytes| u32::from_le_bytes(bytes)).collect();
     check_extensions(&file, &words[code.start as usize / 4..code.end as usize / 4])?;
-    let (code, data) = (code.start as u32..code.end as u32, data_start as u32..4 * words.len() as u32);
+    let (code, data) =
+        (code.start as u32..code.end as u32, data_start as u32..4 * words.len() as u32);
     Ok(Executable { start: start as u32, code, data, words, symbols: Symbols::read(&file) })
 }

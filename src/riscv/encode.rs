@@ -17,8 +17,19 @@ const C: u32 = 16;
 const F: u32 = 32;
 
 /// The kinds of work that are linked only if a program has them.
-pub const KINDS: [&str; 11] =
-    ["DIRECT", "SMALL_ADD", "LOGIC", "SET", "SHIFT", "HALF_LOAD", "SIGNED_LOAD", "LOAD_TO_X0", "PUT", "GET", "OUTPUTS"];
+pub const KINDS: [&str; 11] = [
+    "DIRECT",
+    "SMALL_ADD",
+    "LOGIC",
+    "SET",
+    "SHIFT",
+    "HALF_LOAD",
+    "SIGNED_LOAD",
+    "LOAD_TO_X0",
+    "PUT",
+    "GET",
+    "OUTPUTS",
+];
 
 /// A word of the pool.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -61,7 +72,15 @@ fn nothing() -> u32 {
 
 impl Encoder {
     pub fn new(code: Range<u32>, pool_start: usize, compact: bool) -> Self {
-        Self { code, pool_start, compact, pool: Vec::new(), places: HashMap::new(), kinds: BTreeSet::new(), pins: false }
+        Self {
+            code,
+            pool_start,
+            compact,
+            pool: Vec::new(),
+            places: HashMap::new(),
+            kinds: BTreeSet::new(),
+            pins: false,
+        }
     }
 
     fn needs(&mut self, kind: &'static str, needed: bool) -> bool {
@@ -91,14 +110,21 @@ impl Encoder {
 
     fn access(&mut self, flags: u32, rd: Register, Pointer(base, offset): Pointer) -> u32 {
         if self.needs("DIRECT", !self.compact && (offset == 0 || base == Register::ZERO)) {
-            let address = if offset == 0 { Operand::Register(base) } else { Operand::Constant(offset) };
+            let address =
+                if offset == 0 { Operand::Register(base) } else { Operand::Constant(offset) };
             word(ADDRESS | flags, rd, Register::ZERO, self.y(address))
         } else {
             word(ADDRESS | ALU | flags, rd, base, self.y(Operand::Constant(offset)))
         }
     }
 
-    fn calculate(&mut self, operation: Operation, rd: Register, rs1: Register, operand: Operand) -> u32 {
+    fn calculate(
+        &mut self,
+        operation: Operation,
+        rd: Register,
+        rs1: Register,
+        operand: Operand,
+    ) -> u32 {
         use Operation::*;
         let flags = match (operation, operand) {
             (Add, _) if rs1 == Register::ZERO => 0,
@@ -124,7 +150,9 @@ impl Encoder {
 
     fn service(&mut self, service: Service, rd: Register) -> u32 {
         self.pins |= matches!(service, Service::Outputs | Service::Inputs | Service::Time);
-        let mut chosen = |kind, bit: u32| word(only(self.needs(kind, true), D | F), rd, Register(31 ^ 1 << bit), 0);
+        let mut chosen = |kind, bit: u32| {
+            word(only(self.needs(kind, true), D | F), rd, Register(31 ^ 1 << bit), 0)
+        };
         match service {
             Service::Halt => word(D | F, rd, Register(31), 0),
             Service::Fail => trap(),
@@ -142,19 +170,32 @@ impl Encoder {
     pub fn encode(&mut self, instruction: Instruction) -> u32 {
         let size = |bytes: u32| only(bytes < 4, D) | only(bytes == 1, E);
         match instruction {
-            Instruction::Fence | Instruction::Constant(Register::ZERO, _) | Instruction::Calculate(_, Register::ZERO, ..) => nothing(),
+            Instruction::Fence
+            | Instruction::Constant(Register::ZERO, _)
+            | Instruction::Calculate(_, Register::ZERO, ..) => nothing(),
             Instruction::Constant(rd, value) => word(0, rd, rd, self.y(Operand::Constant(value))),
-            Instruction::Calculate(operation, rd, rs1, operand) => self.calculate(operation, rd, rs1, operand),
+            Instruction::Calculate(operation, rd, rs1, operand) => {
+                self.calculate(operation, rd, rs1, operand)
+            }
             Instruction::Branch(condition, rs1, rs2, target) => {
                 use Condition::*;
-                let flags = only(matches!(condition, Eq | Ne), D) | only(matches!(condition, Eq | Ge | Geu), E) | only(matches!(condition, Lt | Ge), F);
+                let flags = only(matches!(condition, Eq | Ne), D)
+                    | only(matches!(condition, Eq | Ge | Geu), E)
+                    | only(matches!(condition, Lt | Ge), F);
                 // A trap follows the code.
-                word(ALU | C | flags, rs2, rs1, self.target(target).unwrap_or(self.code.end as usize / 4))
+                word(
+                    ALU | C | flags,
+                    rs2,
+                    rs1,
+                    self.target(target).unwrap_or(self.code.end as usize / 4),
+                )
             }
-            Instruction::Jal(rd, target) => {
-                self.target(target).map_or(trap(), |target| word(D | only(rd != Register::ZERO, E), rd, rd, target))
+            Instruction::Jal(rd, target) => self
+                .target(target)
+                .map_or(trap(), |target| word(D | only(rd != Register::ZERO, E), rd, rd, target)),
+            Instruction::Jalr(rd, target) => {
+                self.access(C | F | only(rd != Register::ZERO, E), rd, target)
             }
-            Instruction::Jalr(rd, target) => self.access(C | F | only(rd != Register::ZERO, E), rd, target),
             Instruction::Load { rd, from, bytes, signed } => {
                 self.needs("LOAD_TO_X0", rd == Register::ZERO);
                 self.needs("HALF_LOAD", bytes == 2);

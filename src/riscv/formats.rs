@@ -12,7 +12,8 @@ pub enum Needs {
 /// `text` has been through the preprocessor. Every string in it is taken for a format.
 pub fn needs(text: &str) -> Needs {
     // A function with a variable list of arguments may hand on a format that it has built.
-    let least = if text.contains("__builtin_va_start") { Needs::Everything } else { Needs::Integers };
+    let least =
+        if text.contains("__builtin_va_start") { Needs::Everything } else { Needs::Integers };
     let strings = strings(text);
     strings.replace("%%", "").split('%').skip(1).map(conversion).fold(least, Needs::max)
 }
@@ -40,7 +41,10 @@ fn conversion(rest: &str) -> Needs {
     let floating = |rest: &str| rest.starts_with(|c| "aAeEfFgG".contains(c));
     if rest.strip_prefix('L').is_some_and(floating) {
         Needs::LongDouble
-    } else if floating(rest.strip_prefix('l').unwrap_or(rest)) || rest.starts_with("ll") || rest.starts_with(['$', 'j', 'q', 'L']) {
+    } else if floating(rest.strip_prefix('l').unwrap_or(rest))
+        || rest.starts_with("ll")
+        || rest.starts_with(['$', 'j', 'q', 'L'])
+    {
         Needs::Everything
     } else {
         Needs::Integers

@@ -24,6 +24,11 @@ pub struct Guest {
     pub(super) constants: usize,
 }
 
+pub enum Part {
+    Code,
+    Data,
+}
+
 /// Why the machine faulted.
 pub enum Ending {
     Status(i32),
@@ -32,8 +37,8 @@ pub enum Ending {
 
 impl Guest {
     pub fn start(&self) -> u32 {
- self.program.start
-}
+        self.program.start
+    }
 
     /// At [`Guest::fetched`], the address of the instruction that is about to run.
     pub fn pc(&self, machine: &Machine) -> u32 {
@@ -62,7 +67,10 @@ impl Guest {
     }
 
     fn instruction(&self, pc: u32) -> Option<Instruction> {
-        self.program.code.contains(&pc).then(|| isa::decode(self.program.words[pc as usize / 4], pc))
+        self.program
+            .code
+            .contains(&pc)
+            .then(|| isa::decode(self.program.words[pc as usize / 4], pc))
     }
 
     pub fn disassembly(&self, pc: u32) -> Option<String> {
@@ -72,6 +80,11 @@ impl Guest {
     /// The instruction at `pc` calls a function.
     pub fn calls(&self, pc: u32) -> bool {
         matches!(self.instruction(pc), Some(Instruction::Jal(rd, _) | Instruction::Jalr(rd, _)) if rd != Register::ZERO)
+    }
+
+    /// The instruction at `pc` jumps to a register, and calls nothing.
+    pub fn may_return(&self, pc: u32) -> bool {
+        matches!(self.instruction(pc), Some(Instruction::Jalr(Register::ZERO, _)))
     }
 
     pub fn stack_pointer(&self, machine: &Machine) -> u32 {
@@ -89,9 +102,35 @@ impl Guest {
         self.program.symbols.functions.iter().map(|symbol| (&*symbol.name, symbol.address))
     }
 
-    /// With their bit addresses.
-    pub fn variables(&self) -> impl Iterator<Item = (&str, Address)> {
-        self.program.symbols.variables.iter().map(|symbol| (&*symbol.name, Address(8 * u64::from(symbol.address))))
+    /// With their bit addresses, and their sizes in bits if they are smaller than a word.
+    pub fn variables(&self) -> impl Iterator<Item = (&str, Address, u32)> {
+        self.program.symbols.variables.iter().map(|symbol| {
+            let bits = if matches!(symbol.bytes, 1 | 2) { 8 * symbol.bytes } else { 32 };
+            (&*symbol.name, Address(8 * u64::from(symbol.address)), bits)
+        })
+    }
+
+    /// The register or the variable at a bit address.
+    pub fn describe(&self, address: Address) -> Option<String> {
+        let register =
+            (0..isa::REGISTERS.len()).find(|&number| self.register_cell(number) == address);
+        let variable = || {
+            self.program.symbols.variables.iter().find_map(|symbol| {
+                match address.0.checked_sub(8 * u64::from(symbol.address))? {
+                    0 => Some(symbol.name.clone()),
+                    offset => (offset < 8 * u64::from(symbol.bytes))
+                        .then(|| format!("{}'{offset}", symbol.name)),
+                }
+            })
+        };
+        register.map(|number| format!("${}", isa::REGISTERS[number])).or_else(variable)
+    }
+
+    /// The word holds the program's code or its variables, and is not the interpreter's.
+    pub fn owns(&self, word: usize) -> Option<Part> {
+        let inside = |range: &Range<u32>| range.contains(&(4 * word as u32));
+        let is_data = [&self.program.data, &self.heap, &self.stack].into_iter().any(inside);
+        inside(&self.program.code).then_some(Part::Code).or(is_data.then_some(Part::Data))
     }
 
     /// The file and the number of the line at `pc`.
@@ -101,7 +140,12 @@ impl Guest {
 
     /// The first instruction of a line in each function that has it.
     pub fn line_starts(&self, is_wanted: impl Fn(&str, u32) -> bool) -> Vec<u32> {
-        let lines = self.program.symbols.lines.iter().filter(|SourceLine { file, number, .. }| is_wanted(file, *number));
+        let lines = self
+            .program
+            .symbols
+            .lines
+            .iter()
+            .filter(|SourceLine { file, number, .. }| is_wanted(file, *number));
         let mut starts: Vec<u32> = lines.map(|line| line.addresses.start).collect();
         starts.dedup_by_key(|pc| self.function(*pc).1);
         starts
@@ -117,7 +161,10 @@ impl Guest {
     pub fn ending(&self, machine: &Machine) -> Ending {
         let pc = self.pc(machine).wrapping_sub(4);
         let Some(instruction) = self.instruction(pc) else {
-            return Ending::Fault(format!("the program has left its code\n{}", self.caller(machine, pc).trim_start_matches('\n')));
+            return Ending::Fault(format!(
+                "the program has left its code\n{}",
+                self.caller(machine, pc).trim_start_matches('\n')
+            ));
         };
         let address = |Pointer(base, offset)| self.register(machine, base).wrapping_add(offset);
         let cause = match instruction {
@@ -130,13 +177,19 @@ impl Guest {
             Instruction::Ebreak => "ebreak: a trap, such as the compiler puts where it has seen a null pointer or undefined behaviour".into(),
             _ => "an illegal instruction".into(),
         };
-        Ending::Fault(format!("{cause}\n  in {}, pc {pc:#x}: {instruction}{}", self.place(pc), self.caller(machine, pc)))
+        Ending::Fault(format!(
+            "{cause}\n  in {}, pc {pc:#x}: {instruction}{}",
+            self.place(pc),
+            self.caller(machine, pc)
+        ))
     }
 
     /// A line for the last call, if that was made by another function.
     fn caller(&self, machine: &Machine, pc: u32) -> String {
         let call = self.register(machine, Register::RA).wrapping_sub(4);
-        let known = self.calls(call) && self.function(call) != self.function(pc) && self.line(call).is_some();
+        let known = self.calls(call)
+            && self.function(call) != self.function(pc)
+            && self.line(call).is_some();
         if known { format!("\n  after the call in {}", self.place(call)) } else { String::new() }
     }
 
@@ -145,7 +198,10 @@ impl Guest {
         if address < FIRST_ADDRESS {
             format!("a null pointer: {access}")
         } else if (STACK_MARK / 2..stack).contains(&address) {
-            format!("the stack has run out of its {} bytes: {access}; --stack or --words gives it more", self.stack.len())
+            format!(
+                "the stack has run out of its {} bytes: {access}; --stack or --words gives it more",
+                self.stack.len()
+            )
         } else if self.program.code.contains(&address) {
             format!("{access}, which is in the code; data belongs in .rodata or .data")
         } else if !address.is_multiple_of(bytes) {

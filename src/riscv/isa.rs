@@ -2,9 +2,10 @@
 
 use std::fmt;
 
-const REGISTERS: [&str; 32] = [
-    "zero", "ra", "sp", "gp", "tp", "t0", "t1", "t2", "s0", "s1", "a0", "a1", "a2", "a3", "a4", "a5", "a6", "a7", "s2", "s3",
-    "s4", "s5", "s6", "s7", "s8", "s9", "s10", "s11", "t3", "t4", "t5", "t6",
+pub const REGISTERS: [&str; 32] = [
+    "zero", "ra", "sp", "gp", "tp", "t0", "t1", "t2", "s0", "s1", "a0", "a1", "a2", "a3", "a4",
+    "a5", "a6", "a7", "s2", "s3", "s4", "s5", "s6", "s7", "s8", "s9", "s10", "s11", "t3", "t4",
+    "t5", "t6",
 ];
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -81,8 +82,17 @@ pub enum Instruction {
     Branch(Condition, Register, Register, u32),
     Jal(Register, u32),
     Jalr(Register, Pointer),
-    Load { rd: Register, from: Pointer, bytes: u32, signed: bool },
-    Store { value: Register, to: Pointer, bytes: u32 },
+    Load {
+        rd: Register,
+        from: Pointer,
+        bytes: u32,
+        signed: bool,
+    },
+    Store {
+        value: Register,
+        to: Pointer,
+        bytes: u32,
+    },
     Fence,
     Service(Service, Register),
     Ecall,
@@ -118,17 +128,27 @@ pub fn decode(word: u32, pc: u32) -> Instruction {
         (0x37, _) => Constant(rd, word & !0xfff),
         (0x17, _) => Constant(rd, pc.wrapping_add(word & !0xfff)),
         (0x6f, _) => {
-            let offset = sign_from(20) | field(12, 8) << 12 | field(20, 1) << 11 | field(21, 10) << 1;
+            let offset =
+                sign_from(20) | field(12, 8) << 12 | field(20, 1) << 11 | field(21, 10) << 1;
             Jal(rd, pc.wrapping_add(offset))
         }
         (0x67, 0) => Jalr(rd, Pointer(rs1, immediate)),
         (0x63, 0 | 1 | 4..) => {
             use Condition::*;
             let offset = sign_from(12) | field(7, 1) << 11 | field(25, 6) << 5 | field(8, 4) << 1;
-            Branch([Eq, Ne, Eq, Eq, Lt, Ge, Ltu, Geu][funct3 as usize], rs1, rs2, pc.wrapping_add(offset))
+            Branch(
+                [Eq, Ne, Eq, Eq, Lt, Ge, Ltu, Geu][funct3 as usize],
+                rs1,
+                rs2,
+                pc.wrapping_add(offset),
+            )
         }
-        (0x03, 0..=2 | 4 | 5) => Load { rd, from: Pointer(rs1, immediate), bytes: 1 << (funct3 & 3), signed: funct3 < 2 },
-        (0x23, 0..=2) => Store { value: rs2, to: Pointer(rs1, immediate & !31 | rd.0), bytes: 1 << funct3 },
+        (0x03, 0..=2 | 4 | 5) => {
+            Load { rd, from: Pointer(rs1, immediate), bytes: 1 << (funct3 & 3), signed: funct3 < 2 }
+        }
+        (0x23, 0..=2) => {
+            Store { value: rs2, to: Pointer(rs1, immediate & !31 | rd.0), bytes: 1 << funct3 }
+        }
         (0x13, 1 | 5) if plain => Calculate(operation, rd, rs1, Operand::Constant(rs2.0)),
         (0x13, 0 | 2..=4 | 6 | 7) => Calculate(operation, rd, rs1, Operand::Constant(immediate)),
         (0x33, _) if plain => Calculate(operation, rd, rs1, Operand::Register(rs2)),
@@ -136,7 +156,10 @@ pub fn decode(word: u32, pc: u32) -> Instruction {
         (0x0b, 0) if word == 0x10_000b => Service(self::Service::Fail, rd),
         (0x0b, _) if word >> 15 == 0 => {
             use self::Service::*;
-            Service([Halt, Put, Get, Outputs, Inputs, Time, HeapStart, HeapEnd][funct3 as usize], rd)
+            Service(
+                [Halt, Put, Get, Outputs, Inputs, Time, HeapStart, HeapEnd][funct3 as usize],
+                rd,
+            )
         }
         _ if word == 0x73 => Ecall,
         _ if word == 0x10_0073 => Ebreak,
@@ -162,15 +185,29 @@ impl fmt::Display for Instruction {
         let size = |bytes: u32| ["b", "h", "w"][bytes.ilog2() as usize];
         match *self {
             Self::Constant(rd, value) => write!(f, "li {rd}, {value:#x}"),
-            Self::Calculate(operation, rd, rs1, Operand::Register(rs2)) => write!(f, "{} {rd}, {rs1}, {rs2}", name(&operation)),
-            Self::Calculate(operation, rd, rs1, Operand::Constant(value)) => {
-                write!(f, "{} {rd}, {rs1}, {}", (name(&operation) + "i").replace("ui", "iu"), value as i32)
+            Self::Calculate(operation, rd, rs1, Operand::Register(rs2)) => {
+                write!(f, "{} {rd}, {rs1}, {rs2}", name(&operation))
             }
-            Self::Branch(condition, rs1, rs2, target) => write!(f, "b{} {rs1}, {rs2}, {target:#x}", name(&condition)),
+            Self::Calculate(operation, rd, rs1, Operand::Constant(value)) => {
+                write!(
+                    f,
+                    "{} {rd}, {rs1}, {}",
+                    (name(&operation) + "i").replace("ui", "iu"),
+                    value as i32
+                )
+            }
+            Self::Branch(condition, rs1, rs2, target) => {
+                write!(f, "b{} {rs1}, {rs2}, {target:#x}", name(&condition))
+            }
             Self::Jal(rd, target) => write!(f, "jal {rd}, {target:#x}"),
             Self::Jalr(rd, target) => write!(f, "jalr {rd}, {target}"),
             Self::Load { rd, from, bytes, signed } => {
-                write!(f, "l{}{} {rd}, {from}", size(bytes), if signed || bytes == 4 { "" } else { "u" })
+                write!(
+                    f,
+                    "l{}{} {rd}, {from}",
+                    size(bytes),
+                    if signed || bytes == 4 { "" } else { "u" }
+                )
             }
             Self::Store { value, to, bytes } => write!(f, "s{} {value}, {to}", size(bytes)),
             Self::Service(service, _) => write!(f, "service {}", name(&service)),

@@ -52,15 +52,20 @@ pub fn link(file: &[u8], room: Room, stack: Option<u32>, compact: bool) -> Resul
         Room::Spare(spare) => {
             // No interpreter is larger than this.
             const INTERPRETER: u64 = 2048;
-            (program.words.len() as u64 + INTERPRETER + spare + u64::from(stack.unwrap_or(0) / 4)).next_power_of_two()
+            (program.words.len() as u64 + INTERPRETER + spare + u64::from(stack.unwrap_or(0) / 4))
+                .next_power_of_two()
         }
     };
     if memory > MOST_WORDS {
         return Err(Error::TooMuchMemory(memory));
     }
     let Executable { code, data, .. } = &program;
-    let (code_words, pool_start) = (code.start as usize / 4..code.end as usize / 4, data.end.next_multiple_of(PAGE) as usize / 4);
-    let (mut encoder, mut contents) = (Encoder::new(code.clone(), pool_start, compact), program.words.clone());
+    let (code_words, pool_start) = (
+        code.start as usize / 4..code.end as usize / 4,
+        data.end.next_multiple_of(PAGE) as usize / 4,
+    );
+    let (mut encoder, mut contents) =
+        (Encoder::new(code.clone(), pool_start, compact), program.words.clone());
     contents[..data.start as usize / 4].fill(encode::trap());
     for index in code_words.clone() {
         contents[index] = encoder.encode(isa::decode(program.words[index], 4 * index as u32));
@@ -77,14 +82,21 @@ pub fn link(file: &[u8], room: Room, stack: Option<u32>, compact: bool) -> Resul
     let first = FIRST_ADDRESS as usize / 4;
     let interpreter_words = first + image.words.len() - pool_end + page_map_words;
 
-    let free = (4 * (page_map + page_map_words) as u32).next_multiple_of(PAGE)..4 * memory as u32 / PAGE * PAGE;
+    let free = (4 * (page_map + page_map_words) as u32).next_multiple_of(PAGE)
+        ..4 * memory as u32 / PAGE * PAGE;
     let has_heap = encoder.pool.contains(&Constant::HeapStart);
     let (least_heap, free_bytes) = (if has_heap { LEAST_STACK } else { 0 }, free.len() as u32);
-    let usual = (if has_heap { free_bytes / 4 } else { free_bytes }).max(LEAST_STACK).max(free_bytes.min(2048) / 2);
+    let usual = (if has_heap { free_bytes / 4 } else { free_bytes })
+        .max(LEAST_STACK)
+        .max(free_bytes.min(2048) / 2);
     let stack_bytes = stack.unwrap_or(usual).next_multiple_of(PAGE);
     if stack_bytes + least_heap > free_bytes {
-        let (code, data) = ((data.start as usize / 4 - first + encoder.pool.len()) as u64, (pool_start - data.start as usize / 4) as u64);
-        let (interpreter, rest) = (u64::from(free.start / 4) - code - data, u64::from(stack_bytes + least_heap) / 4);
+        let (code, data) = (
+            (data.start as usize / 4 - first + encoder.pool.len()) as u64,
+            (pool_start - data.start as usize / 4) as u64,
+        );
+        let (interpreter, rest) =
+            (u64::from(free.start / 4) - code - data, u64::from(stack_bytes + least_heap) / 4);
         return Err(Error::TooBig { memory, interpreter, code, data, rest, heap: has_heap });
     }
     let stack = free.start..free.start + stack_bytes;
@@ -105,8 +117,13 @@ pub fn link(file: &[u8], room: Room, stack: Option<u32>, compact: bool) -> Resul
         image.words.extend(forbidden(allowed, page_map_words / 4));
     }
     (image.reserved_words, image.pins) = (memory as usize - image.words.len(), encoder.pins);
-    let (counter, fetched, constants) = (Width::W32.word_of(label("fetch")), label("fetched"), encoder.pool.len());
-    Ok(Linked { image, map, guest: Guest { program, stack, heap, counter, fetched, interpreter_words, constants } })
+    let (counter, fetched, constants) =
+        (Width::W32.word_of(label("fetch")), label("fetched"), encoder.pool.len());
+    Ok(Linked {
+        image,
+        map,
+        guest: Guest { program, stack, heap, counter, fetched, interpreter_words, constants },
+    })
 }
 
 /// A part of the map: a 1 for each page that none of `allowed` touches.
@@ -119,7 +136,12 @@ fn forbidden(allowed: &[&Range<u32>], words: usize) -> Vec<u64> {
 }
 
 /// The interpreter, with room for the program and its pool.
-fn interpreter(program: &Executable, encoder: &Encoder, pool_end: usize, memory_bits: u32) -> Result<Assembly, Error> {
+fn interpreter(
+    program: &Executable,
+    encoder: &Encoder,
+    pool_end: usize,
+    memory_bits: u32,
+) -> Result<Assembly, Error> {
     let bits_for = |last: usize| u64::from(last.ilog2() + 1);
     let sizes = [
         ("START", program.start.into()),
@@ -131,7 +153,9 @@ fn interpreter(program: &Executable, encoder: &Encoder, pool_end: usize, memory_
     ];
     let kinds = KINDS.map(|kind| (format!("HAS_{kind}"), u64::from(encoder.kinds.contains(kind))));
     let mut text = String::from("%library\n");
-    for (name, value) in sizes.map(|(name, value)| (name.to_owned(), value)).into_iter().chain(kinds) {
+    for (name, value) in
+        sizes.map(|(name, value)| (name.to_owned(), value)).into_iter().chain(kinds)
+    {
         let _ = writeln!(text, "%const {name} = {value}");
     }
     text += ".include riscv/interpreter.bbj\n";

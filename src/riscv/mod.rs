@@ -17,6 +17,6 @@ mod link;
 mod symbols;
 
 pub use elf::MOST_BYTES;
-pub use guest::{Ending, Guest};
-pub use isa::register_number;
+pub use guest::{Ending, Guest, Part};
+pub use isa::{REGISTERS, register_number};
 pub use link::{Linked, Room, link};

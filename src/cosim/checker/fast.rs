@@ -48,7 +48,9 @@ impl Fast {
                 expected.write = word.filter(due).map(|word| (word as u64, machine.memory()[word]));
             }
             State::ReadC => expected.in_ready = machine.wants_input(),
-            State::ReadTarget => expected.output = model.undelivered.and_then(|step| step.output()),
+            State::ReadTarget => {
+                expected.output = model.undelivered().and_then(|step| step.output())
+            }
             _ => {}
         }
         expected

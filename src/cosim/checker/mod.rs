@@ -78,7 +78,8 @@ impl<'a> Checker<'a> {
             coverage: Coverage::default(),
             cycle: 0,
             blame: Blame { step: 1, pc: Address(0), caller: Address(0) },
-            undelivered: None,
+            last_step: None,
+            owing: false,
             waited: false,
             result: None,
             max_steps,
@@ -221,9 +222,10 @@ impl<'a> Checker<'a> {
     }
 
     fn drop_undelivered(&mut self) {
-        if let Some(step) = self.model.undelivered.take().filter(|step| step.written().is_some()) {
+        if let Some(&step) = self.model.undelivered().filter(|step| step.written().is_some()) {
             self.model.machine.undo(step);
         }
+        self.model.owing = false;
     }
 
     #[inline]
@@ -251,7 +253,7 @@ impl<'a> Checker<'a> {
             same("the address written", sample.write_address.into(), address)?;
             let word = (address >> core.word_shift(shape)) as usize;
             self.same_word("the value written to", word, Some(sample.write_data), value)?;
-            self.model.undelivered = None;
+            self.model.owing = false;
         }
         flag("out_valid", sample, Flag::OutValid, expected.output.is_some())?;
         flag("in_ready", sample, Flag::InReady, expected.in_ready)

@@ -28,8 +28,9 @@ pub struct Model {
     pub coverage: Coverage,
     pub cycle: u64,
     pub blame: Blame,
-    /// The last step, until the hardware has written its bit or given it to the port.
-    pub undelivered: Option<Step>,
+    pub last_step: Option<Step>,
+    /// The hardware has not yet written its bit, or given it to the port.
+    pub owing: bool,
     /// The port has kept the core waiting in this clock.
     pub waited: bool,
     /// The run is over, though the hardware may go on for a while.
@@ -87,14 +88,14 @@ impl Model {
     pub fn give(&mut self, sample: &Sample, bit: bool) -> Verdict {
         self.waited = !self.output.offer(sample, bit, self.blame)?;
         self.coverage.note_if(self.waited, Event::OutputWait);
-        self.undelivered.take_if(|_| !self.waited);
+        self.owing = self.waited;
         Ok(())
     }
 
     #[inline]
     fn execute(&mut self, input: Option<bool>) -> bool {
         let step = self.machine.execute(input);
-        self.undelivered = Some(step);
+        (self.last_step, self.owing) = (Some(step), true);
         let (width, coverage) = (self.machine.width(), &mut self.coverage);
         if let Some(end) = self.machine.end() {
             let event = match end {
@@ -118,10 +119,15 @@ impl Model {
         step.instruction.is_some()
     }
 
+    #[inline]
+    pub fn undelivered(&self) -> Option<&Step> {
+        self.last_step.as_ref().filter(|_| self.owing)
+    }
+
     /// The bit that waits to be written.
     #[inline]
     pub fn owed(&self) -> Option<(Address, bool)> {
-        let step = self.undelivered.as_ref()?;
+        let step = self.undelivered()?;
         step.written().zip(step.bit)
     }
 }

@@ -51,7 +51,7 @@ impl Serial {
             Phase::Store => {
                 expected.state |= 16;
                 expected.write = model.owed().map(|(address, bit)| (address.0, bit.into()));
-                expected.output = model.undelivered.and_then(|step| step.output());
+                expected.output = model.undelivered().and_then(|step| step.output());
             }
             Phase::Halted => expected.state |= 32,
             Phase::Faulted => expected.state |= 64,
@@ -107,7 +107,7 @@ impl Serial {
             0 => model.read_source(),
             _ => model.copy(sample, expected.in_ready)?,
         };
-        let has_bit = self.word == 1 && model.undelivered.is_some_and(|step| step.bit.is_some());
+        let has_bit = self.word == 1 && model.undelivered().is_some_and(|step| step.bit.is_some());
         Ok(if !sound {
             Phase::Faulted
         } else if has_bit {

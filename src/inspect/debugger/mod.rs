@@ -1,35 +1,38 @@
 //! A debugger with commands as in gdb.
 
 mod command;
+mod goal;
+mod input;
+mod stops;
 mod timeline;
+mod value;
 mod view;
 
-use std::collections::BTreeMap;
 use std::io::{self, Write};
 use std::sync::atomic::{AtomicBool, Ordering};
 
-pub use command::HELP;
-use command::{Command, number};
-use timeline::Timeline;
+use command::{Command, Motion, Order};
+pub use command::{HELP, names as command_names};
+use goal::Goal;
+use input::Input;
+pub use input::Typed;
+use stops::{Kind, Stops};
+use timeline::{Blocked, Timeline};
+use value::Value;
 use view::View;
 
-use super::describe::excerpt;
-use crate::asm::SourceMap;
+use super::bearings::Chart;
+use super::scope::{Cell, Spot, number};
 use crate::host::text;
-use crate::machine::{Address, End, Machine};
+use crate::machine::{Machine, pins};
+
+const LISTED_LINES: usize = 10;
 
 pub enum Flow {
     Continue,
     Quit,
     /// The command made no sense, for this reason.
     Refused(String),
-}
-
-enum Stop {
-    /// Sorted.
-    Break(Vec<Address>),
-    /// The cell, and its value when it was last looked at.
-    Watch(Address, u64),
 }
 
 enum Failure {
@@ -49,69 +52,67 @@ impl From<io::Error> for Failure {
     }
 }
 
-#[derive(Clone, Copy, PartialEq, Eq)]
-enum Direction {
-    Forward,
-    Backward,
-}
-
 pub struct Debugger<'a, W> {
-    map: &'a SourceMap,
+    chart: &'a Chart<'a>,
     timeline: Timeline<'a>,
-    /// By number, with the text that set each.
-    stops: BTreeMap<u64, (String, Stop)>,
-    stops_made: u64,
+    stops: Stops,
     interrupted: &'a AtomicBool,
     out: W,
     /// The program's output has left a line unfinished.
     mid_line: bool,
+    /// The file and the line with which `list` goes on.
+    unlisted: Option<(String, usize)>,
 }
+
+/// Gets a line for a program that has run out of input.
+pub type Keyboard<'a> = &'a mut dyn FnMut() -> Typed;
 
 impl<'a, W: Write> Debugger<'a, W> {
     /// Setting `interrupted` stops a run.
     pub fn new(
-        map: &'a SourceMap,
-        start: &'a dyn Fn() -> Machine,
+        chart: &'a Chart<'a>,
+        machine: Machine,
         input: Vec<u8>,
         interrupted: &'a AtomicBool,
         out: W,
     ) -> io::Result<Self> {
-        let timeline = Timeline::new(start, input);
+        let timeline = Timeline::new(chart, machine, Input::new(input), interrupted);
         let mut debugger = Self {
-            map,
+            chart,
             timeline,
-            stops: BTreeMap::new(),
-            stops_made: 0,
+            stops: Stops::default(),
             interrupted,
             out,
             mid_line: false,
+            unlisted: None,
         };
-        debugger.show_position()?;
+        debugger.say(&debugger.view().position())?;
         Ok(debugger)
     }
 
-    pub fn execute(&mut self, line: &str) -> io::Result<Flow> {
+    /// The names that an argument may be.
+    pub fn names(&self) -> Vec<String> {
+        self.view().scope().names().into_iter().map(str::to_owned).collect()
+    }
+
+    pub fn execute(&mut self, line: &str, keyboard: Keyboard) -> io::Result<Flow> {
         let line: String = line.chars().map(text::plain).collect();
         self.interrupted.store(false, Ordering::Relaxed);
-        let result = match command::parse(&line) {
-            Ok(None) => Ok(()),
-            Ok(Some((Command::Quit, _))) => return Ok(Flow::Quit),
-            Ok(Some((command, arguments))) => self.obey(command, &arguments),
+        let reply = match command::parse(&line) {
+            Ok(None) => return Ok(Flow::Continue),
+            Ok(Some(Order { command: Command::Quit, .. })) => return Ok(Flow::Quit),
+            Ok(Some(order)) => self.obey(&order, keyboard),
             Err(cause) => Err(cause.into()),
         };
-        match result {
-            Ok(()) => Ok(Flow::Continue),
+        match reply {
+            Ok(text) => self.say(&text).map(|()| Flow::Continue),
             Err(Failure::Refused(cause)) => Ok(Flow::Refused(cause)),
             Err(Failure::Output(cause)) => Err(cause),
         }
     }
 
     fn view(&self) -> View<'_> {
-        View { map: self.map, machine: &self.timeline.machine }
-    }
-
-    fn word(&self) -> usize {
-        self.timeline.machine.width().word_of(self.timeline.machine.pc())
+        view(self.chart, &self.timeline)
     }
 
     fn say(&mut self, text: &str) -> io::Result<()> {
@@ -121,200 +122,200 @@ impl<'a, W: Write> Debugger<'a, W> {
         writeln!(self.out, "{}", text.trim_end())
     }
 
-    fn obey(&mut self, command: Command, arguments: &[&str]) -> Result<(), Failure> {
-        let count =
-            |index: usize, default| arguments.get(index).map_or(Ok(default), |word| number(word));
-        let cell =
-            || self.view().cell(arguments.first().ok_or("name a cell: a label or a bit address")?);
-        let pc = self.timeline.machine.pc();
-        let places = || arguments.first().map_or(Ok(vec![pc]), |place| self.view().places(place));
-        let text = match command {
+    /// Gives the reply.
+    fn obey(&mut self, order: &Order, keyboard: Keyboard) -> Result<String, Failure> {
+        let (view, first) = (view(self.chart, &self.timeline), order.arguments.first().copied());
+        let (scope, name) = (view.scope(), first.unwrap_or_default());
+        let cell = || scope.cell(first.ok_or("name a cell: a label or a bit address")?);
+        let here = if order.form == "m" { Spot::Step(view.machine.pc()) } else { view.spot() };
+        let spots = || first.map_or(Ok(vec![here]), |place| scope.spots(place));
+        let with_form = |command: &str| {
+            format!("{} {name}", [command, order.form].join("/").trim_end_matches('/'))
+        };
+        Ok(match order.command {
             Command::Break => {
-                let places = places()?;
-                self.add_stop(
-                    format!(
-                        "break at {}",
-                        arguments.first().map_or(format!("*{pc}"), |&place| place.into())
-                    ),
-                    Stop::Break(places),
-                )
+                let place = match (first, here) {
+                    (Some(place), _) => place.into(),
+                    (None, Spot::Step(address)) => format!("*{address}"),
+                    (None, Spot::Instruction(pc)) => format!("*{pc:#x}"),
+                };
+                self.stops.add(
+                    format!("break at {place}"),
+                    Kind::Break(spots()?),
+                    order.text,
+                    scope,
+                )?
             }
             Command::Watch => {
-                let cell = cell()?;
-                self.add_stop(format!("watch {}", arguments[0]), Stop::Watch(cell, 0))
+                let cell = cell().map(|cell| {
+                    if order.form == "bit" { Cell { bits: 1, ..cell } } else { cell }
+                })?;
+                let watch = Kind::Watch {
+                    cell,
+                    seen: cell.read(view.machine),
+                    eager: !order.form.is_empty(),
+                };
+                self.stops.add(with_form("watch"), watch, order.text, scope)?
             }
-            Command::Delete if arguments.is_empty() => {
-                format!("deleted {}", std::mem::take(&mut self.stops).len())
+            Command::Condition => {
+                let stop =
+                    number(first.ok_or("give the number of a breakpoint or a watch".to_owned())?)?;
+                self.stops.set_condition(stop, order.text[name.len()..].trim(), scope)?
             }
-            Command::Delete => {
-                let number = count(0, 0)?;
-                format!(
-                    "deleted: {}",
-                    self.stops
-                        .remove(&number)
-                        .ok_or(format!("there is no breakpoint or watch {number}"))?
-                        .0
-                )
+            Command::Display if first.is_none() => self.stops.displays(view),
+            Command::Display => {
+                let display = Kind::Display {
+                    cell: cell()?,
+                    count: order.count(1, 1)?,
+                    form: order.form.into(),
+                };
+                self.stops.add(with_form("display"), display, "", scope)?;
+                self.stops.displays(view)
             }
-            Command::Info if self.stops.is_empty() => "no breakpoints or watches".into(),
-            Command::Info => {
-                self.stops.iter().map(|(number, (text, _))| format!("{number}: {text}\n")).collect()
+            Command::Delete => self.stops.delete(first.map(number).transpose()?)?,
+            Command::Info if first.is_some_and(|word| "registers".starts_with(word)) => {
+                view.registers()?
             }
-            Command::Print => self.view().cells(cell()?, count(1, 1)?),
-            Command::Disassemble => self.view().disassembly(places()?[0], count(1, 8)?),
-            Command::Backtrace => self.backtrace(),
+            Command::Info => self.stops.list(),
+            Command::Print if name == "$pc" && self.chart.guest.is_some() => {
+                format!("$pc = {:#x}", view.bearings.guest_pc)
+            }
+            Command::Print => view.cells(cell()?, order.count(1, 1)?, order.form),
+            Command::Set => self.set(order.text)?,
+            Command::Input => self
+                .timeline
+                .input
+                .add_line(order.text)
+                .map(|()| format!("input: {}", order.text))?,
+            Command::List => self.list(first)?,
+            Command::Disassemble => view.disassembly(spots()?[0], order.count(1, 8)?),
+            Command::Backtrace => view.backtrace(),
             Command::Help | Command::Quit => HELP.into(),
-            motion => return self.travel(motion, count(0, 1)?),
-        };
-        Ok(self.say(&text)?)
-    }
-
-    fn add_stop(&mut self, text: String, stop: Stop) -> String {
-        self.stops_made += 1;
-        let reply = format!("{}: {text}", self.stops_made);
-        self.stops.insert(self.stops_made, (text, stop));
-        reply
-    }
-
-    /// The word of the program's own lines that runs now, or that called the routine that does.
-    fn own_word(&self) -> Option<usize> {
-        [self.word()]
-            .into_iter()
-            .chain(self.timeline.past())
-            .find(|&word| !self.map.in_routine(word))
-    }
-
-    fn backtrace(&self) -> String {
-        let word = self.word();
-        let mut frames: Vec<String> = self.map.lines(word).map(excerpt).collect();
-        if let Some(routine) = self.map.expansions(word).find(|part| part.routine) {
-            frames.push(format!("the routine {}, which was reached from", routine.name));
-            frames.extend(
-                self.own_word().into_iter().flat_map(|caller| self.map.lines(caller)).map(excerpt),
-            );
-        }
-        if frames.is_empty() {
-            return "this instruction has no source".into();
-        }
-        frames.iter().enumerate().map(|(depth, frame)| format!("#{depth:<2} {frame}\n")).collect()
-    }
-
-    fn show_position(&mut self) -> io::Result<()> {
-        let machine = &self.timeline.machine;
-        let line = self.own_word().and_then(|word| self.map.outer_line(word));
-        let line = line.map(|line| format!(", {}", excerpt(line))).unwrap_or_default();
-        let text = match machine.end() {
-            Some(End::Halt) => format!("halted at step {}", machine.steps()),
-            Some(End::Fault(fault)) => format!(
-                "fault at step {}: {fault}\n{}",
-                machine.steps(),
-                self.view().instruction(machine.pc())
-            ),
-            None => {
-                format!("step {}{line}\n{}", machine.steps(), self.view().instruction(machine.pc()))
+            Command::Start | Command::Run => {
+                self.timeline.restart();
+                self.stops.look(self.timeline.machine());
+                self.travel(Motion::Continue, "", (order.command == Command::Run).into(), keyboard)?
             }
-        };
-        self.say(&text)
+            Command::Move(motion) => {
+                self.travel(motion, order.form, order.count(0, 1)?, keyboard)?
+            }
+        })
     }
 
-    fn travel(&mut self, command: Command, count: u64) -> Result<(), Failure> {
-        let map = self.map;
-        let line_of = |word: usize| map.outer_line(word).map(|line| line.start);
-        if command == Command::Run {
-            self.timeline.restart();
+    fn set(&mut self, text: &str) -> Result<String, String> {
+        let (view, text) = (self.view(), text.strip_prefix("var ").unwrap_or(text));
+        let (name, value) = text
+            .split_once('=')
+            .or(text.split_once(' '))
+            .ok_or("write it as `set CELL = VALUE`")?;
+        let cell = view.scope().cell(name.trim())?;
+        let new = Value::parse(value, view.scope())?.read(view.machine);
+        let signed = view.machine.width().signed(new) >> (cell.bits - 1);
+        if new > cell.ones() && signed != -1 {
+            return Err(format!("{} does not fit {} bits", text::quote(value.trim()), cell.bits));
         }
+        self.timeline.set(
+            cell.address,
+            view.machine.word_at(cell.address) & !cell.ones() | new & cell.ones(),
+        );
+        self.stops.look(self.timeline.machine());
+        Ok(self.view().cells(cell, 1, ""))
+    }
+
+    /// Without a place it shows the line that is running, and the next time what follows.
+    fn list(&mut self, place: Option<&str>) -> Result<String, String> {
+        let view = view(self.chart, &self.timeline);
+        let line = match place.map(|place| (place.parse(), view.scope().spots(place))) {
+            Some((Ok(number), _)) => view.scope().main_file().map(|file| (file, number)),
+            Some((_, spots)) => view.line(Some(spots?[0])),
+            None => view.line(None),
+        };
+        let around = line.map(|(file, number)| {
+            (file.to_owned(), number.saturating_sub(LISTED_LINES / 2).max(1))
+        });
+        let (file, first) = self
+            .unlisted
+            .take()
+            .filter(|_| place.is_none())
+            .or(around)
+            .ok_or("this instruction has no source")?;
+        let end = first.saturating_add(LISTED_LINES);
+        let listing = view.listing(&file, first..end)?;
+        self.unlisted = Some((file, end));
+        Ok(listing)
+    }
+
+    fn travel(
+        &mut self,
+        motion: Motion,
+        form: &str,
+        count: u64,
+        keyboard: Keyboard,
+    ) -> Result<String, Failure> {
+        let backward =
+            matches!(motion, Motion::ReverseStep | Motion::ReverseNext | Motion::ReverseContinue);
+        let mut news = None;
         for _ in 0..count {
-            let on_new_line = |word: usize, line: Option<u32>| {
-                !map.in_routine(word) && (line.is_none() || line_of(word) != line)
-            };
-            let arrived = match command {
-                Command::Step => self.go(Direction::Forward, |_| true)?,
-                Command::ReverseStep => self.go(Direction::Backward, |_| true)?,
-                Command::Next => {
-                    let (start, line) = (self.word(), self.own_word().and_then(line_of));
-                    self.go(Direction::Forward, |this| {
-                        on_new_line(this.word(), line)
-                            || this.word() == start && !map.in_routine(start)
-                    })?
-                }
-                Command::ReverseNext => self.go(Direction::Backward, |this| {
-                    let before = || this.timeline.past().find(|&word| !map.in_routine(word));
-                    !map.in_routine(this.word())
-                        && before().is_none_or(|before| on_new_line(before, line_of(this.word())))
-                })?,
-                Command::Finish => {
-                    let call = self
-                        .own_word()
-                        .and_then(|word| {
-                            map.expansions(word).find(|call| !map.line(call.site).built_in)
-                        })
-                        .ok_or("this is not in a macro call".to_owned())?
-                        .id;
-                    self.go(Direction::Forward, |this| {
-                        !map.in_routine(this.word())
-                            && map.expansions(this.word()).all(|part| part.id != call)
-                    })?
-                }
-                Command::ReverseContinue => self.go(Direction::Backward, |_| false)?,
-                _ => self.go(Direction::Forward, |_| false)?,
-            };
-            if !arrived {
+            news = self.go(backward, &Goal::new(motion, form, self.view())?, keyboard)?;
+            if news.is_some() {
                 break;
             }
         }
-        Ok(self.show_position()?)
+        self.unlisted = None;
+        Ok(news.unwrap_or_default() + &self.view().position() + &self.stops.displays(self.view()))
     }
 
-    /// Moves until it has `arrived`, and says whether it did, or something else stopped it first.
-    fn go(&mut self, direction: Direction, arrived: impl Fn(&Self) -> bool) -> io::Result<bool> {
-        self.stops_met(false);
+    /// Moves to `goal`, or else gives the news that stopped it.
+    fn go(
+        &mut self,
+        backward: bool,
+        goal: &Goal,
+        keyboard: Keyboard,
+    ) -> Result<Option<String>, Failure> {
         loop {
-            let step = match direction {
-                Direction::Forward => self.timeline.forward(),
-                Direction::Backward => self.timeline.backward(),
-            };
-            if let Some(&last) = self.timeline.output.last() {
-                self.out.write_all(&std::mem::take(&mut self.timeline.output))?;
-                self.out.flush()?;
-                self.mid_line = last != b'\n';
+            match if backward { self.timeline.backward() } else { self.forward(keyboard)? } {
+                Err(Blocked::Start) => return Ok(Some("this is the start\n".into())),
+                Err(Blocked::Interrupted) => return Ok(Some("interrupted\n".into())),
+                Err(Blocked::End) => return Ok(Some(String::new())),
+                Ok(()) => {}
             }
-            let news = match step {
-                None if direction == Direction::Backward => "this is the start".into(),
-                None => return Ok(false),
-                Some(_) if self.interrupted.load(Ordering::Relaxed) => "interrupted".into(),
-                Some(_) => self.stops_met(self.timeline.machine.end().is_none()),
-            };
-            if !news.is_empty() {
-                return self.say(&news).map(|()| false);
-            }
-            if arrived(self) {
-                return Ok(true);
+            let view = view(self.chart, &self.timeline);
+            let news = Some(self.stops.met(view)).filter(|news| !news.is_empty());
+            if news.is_some() || goal.is_reached(view) {
+                return Ok(news);
             }
         }
     }
 
-    /// A line for each watched cell that has changed and, if `breaks`, each breakpoint here.
-    fn stops_met(&mut self, breaks: bool) -> String {
-        let view = View { map: self.map, machine: &self.timeline.machine };
-        let mut news = String::new();
-        for (number, (text, stop)) in &mut self.stops {
-            match stop {
-                Stop::Break(places)
-                    if breaks && places.binary_search(&view.machine.pc()).is_ok() =>
-                {
-                    news += &format!("{number}: {text}\n")
+    /// Takes a step, with the input that it needs, and shows what it puts out.
+    fn forward(&mut self, keyboard: Keyboard) -> Result<Result<(), Blocked>, Failure> {
+        if self.timeline.starved() {
+            match keyboard() {
+                Typed::Line(line) => {
+                    self.timeline.input.add_line(&line).map(|()| self.mid_line = false)?
                 }
-                Stop::Watch(cell, old) if view.machine.word_at(*cell) != *old => {
-                    let new = view.machine.word_at(*cell);
-                    news += &format!(
-                        "{number}: {text}: {} -> {}\n",
-                        view.value(std::mem::replace(old, new)),
-                        view.value(new)
-                    );
-                }
-                _ => {}
+                Typed::End => self.timeline.input.end(),
+                Typed::Interrupt => return Ok(Err(Blocked::Interrupted)),
             }
         }
-        news
+        let (before, moved) = (self.timeline.machine().outputs(), self.timeline.forward());
+        if let Some(&last) = self.timeline.output.last() {
+            self.out.write_all(&std::mem::take(&mut self.timeline.output))?;
+            self.out.flush()?;
+            self.mid_line = last != b'\n';
+        }
+        let machine = self.timeline.machine();
+        if machine.outputs() != before {
+            self.say(&pins::describe_change(
+                machine.milliseconds().unwrap_or(0),
+                before,
+                machine.outputs(),
+            ))?;
+        }
+        Ok(moved)
     }
+}
+
+fn view<'a>(chart: &'a Chart<'a>, timeline: &'a Timeline) -> View<'a> {
+    View { chart, machine: timeline.machine(), bearings: timeline.bearings() }
 }

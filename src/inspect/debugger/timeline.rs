@@ -1,90 +1,202 @@
 //! A run that can go forwards and backwards.
+//!
+//! The latest steps are undone one by one. Before those, the run is made again from a checkpoint.
+//! Checkpoints thin out with their age, so there are few, and going back over n steps takes n log n.
 
-use std::collections::VecDeque;
+use std::collections::{BTreeMap, VecDeque};
+use std::sync::atomic::{AtomicBool, Ordering};
 
-use crate::machine::{Machine, Place, Step};
+use super::input::Input;
+use crate::inspect::bearings::{Bearings, Chart};
+use crate::machine::{Address, Machine, Place, Step};
 
-/// Steps that can be undone at once. Going back further runs the program again from its start.
-const REMEMBERED: usize = 1 << 20;
+/// Steps that can be undone at once, and the least distance between checkpoints.
+const REMEMBERED: usize = 1 << 16;
 
-pub struct Timeline<'a> {
-    pub machine: Machine,
-    start: &'a dyn Fn() -> Machine,
-    history: VecDeque<Step>,
-    input: Vec<u8>,
+/// Why the run has not moved.
+#[derive(PartialEq, Eq)]
+pub enum Blocked {
+    Start,
+    End,
+    Interrupted,
+}
+
+/// All that changes with a step, but for the machine.
+#[derive(Clone)]
+struct Progress {
+    bearings: Bearings,
     bits_read: usize,
     bits_written: u64,
+    /// The last eight of those.
+    byte: u8,
+}
+
+#[derive(Clone)]
+struct State {
+    machine: Machine,
+    progress: Progress,
+}
+
+pub struct Timeline<'a> {
+    chart: &'a Chart<'a>,
+    interrupted: &'a AtomicBool,
+    pub input: Input,
+    now: State,
+    history: VecDeque<(Step, Progress)>,
+    first: State,
+    checkpoints: Vec<State>,
+    /// The cells that the user has set, by the step after which that was.
+    edits: BTreeMap<u64, Vec<(Address, u64)>>,
     /// The most bits that have ever been written. Output is shown once, however often it is redone.
     furthest: u64,
-    partial: u8,
     /// Bytes that have not been shown yet.
     pub output: Vec<u8>,
 }
 
-fn took_input(step: &Step) -> bool {
-    step.bit.is_some()
-        && step.instruction.is_some_and(|instruction| instruction.from == Place::Port)
-}
-
 impl<'a> Timeline<'a> {
-    pub fn new(start: &'a dyn Fn() -> Machine, input: Vec<u8>) -> Self {
+    /// A RISC-V program starts with its first instruction, when the interpreter is ready.
+    pub fn new(
+        chart: &'a Chart<'a>,
+        mut machine: Machine,
+        input: Input,
+        interrupted: &'a AtomicBool,
+    ) -> Self {
+        let mut bearings = chart.start();
+        while !bearings.starts_instruction && machine.end().is_none() {
+            machine.execute(None);
+            chart.follow(&mut bearings, &machine);
+        }
+        let first = State {
+            machine,
+            progress: Progress { bearings, bits_read: 0, bits_written: 0, byte: 0 },
+        };
         Self {
-            machine: start(),
-            start,
-            history: VecDeque::new(),
+            chart,
+            interrupted,
             input,
-            bits_read: 0,
-            bits_written: 0,
+            now: first.clone(),
+            history: VecDeque::new(),
+            first,
+            checkpoints: Vec::new(),
+            edits: BTreeMap::new(),
             furthest: 0,
-            partial: 0,
             output: Vec::new(),
         }
     }
 
-    pub fn restart(&mut self) {
-        *self = Self::new(self.start, std::mem::take(&mut self.input));
+    pub fn machine(&self) -> &Machine {
+        &self.now.machine
     }
 
-    /// `None` if the machine has stopped.
-    pub fn forward(&mut self) -> Option<Step> {
-        if self.machine.end().is_some() {
-            return None;
+    pub fn bearings(&self) -> &Bearings {
+        &self.now.progress.bearings
+    }
+
+    /// Forgets the run, with what was set and typed.
+    pub fn restart(&mut self) {
+        (self.now, self.furthest) = (self.first.clone(), 0);
+        self.history.clear();
+        self.checkpoints.clear();
+        self.edits.clear();
+        self.input.forget_typed();
+    }
+
+    /// Changes a cell from this step on. What came after it is forgotten.
+    pub fn set(&mut self, cell: Address, value: u64) {
+        let steps = self.machine().steps();
+        self.edits.retain(|&step, _| step <= steps);
+        self.edits.entry(steps).or_default().push((cell, value));
+        self.checkpoints.retain(|state| state.machine.steps() < steps);
+        self.furthest = self.now.progress.bits_written;
+        self.apply_edits();
+    }
+
+    /// The next step reads input that has not been given yet.
+    pub fn starved(&self) -> bool {
+        self.machine().end().is_none()
+            && self.machine().wants_input()
+            && self.input.lacks(self.now.progress.bits_read)
+    }
+
+    pub fn forward(&mut self) -> Result<(), Blocked> {
+        let State { machine, progress } = &mut self.now;
+        if machine.end().is_some() {
+            return Err(Blocked::End);
+        } else if self.interrupted.load(Ordering::Relaxed) {
+            return Err(Blocked::Interrupted);
         }
-        let input =
-            self.input.get(self.bits_read / 8).map(|byte| byte >> (self.bits_read % 8) & 1 == 1);
-        let step = self.machine.execute(input);
-        self.bits_read += usize::from(took_input(&step));
-        if let Some(bit) = step.output() {
-            self.bits_written += 1;
-            if self.bits_written > self.furthest {
-                (self.furthest, self.partial) =
-                    (self.bits_written, self.partial >> 1 | u8::from(bit) << 7);
-                self.output.extend(self.furthest.is_multiple_of(8).then_some(self.partial));
-            }
-        }
+        let step = machine.execute(self.input.bit(progress.bits_read));
         if self.history.len() == REMEMBERED {
             self.history.pop_front();
         }
-        self.history.push_back(step);
-        Some(step)
-    }
-
-    /// `None` at the start.
-    pub fn backward(&mut self) -> Option<Step> {
-        if self.history.is_empty() {
-            let steps = self.machine.steps();
-            (self.machine, self.bits_read, self.bits_written) = ((self.start)(), 0, 0);
-            (0..steps).for_each(|_| _ = self.forward());
+        self.history.push_back((step, progress.clone()));
+        self.chart.follow(&mut progress.bearings, machine);
+        if step.instruction.is_some_and(|instruction| instruction.from == Place::Port) {
+            match step.bit {
+                Some(_) => progress.bits_read += 1,
+                None => self.input.end(),
+            }
         }
-        let step = self.history.pop_back()?;
-        self.bits_read -= usize::from(took_input(&step));
-        self.bits_written -= u64::from(step.output().is_some());
-        self.machine.undo(step);
-        Some(step)
+        if let Some(bit) = step.output() {
+            progress.bits_written += 1;
+            progress.byte = progress.byte >> 1 | u8::from(bit) << 7;
+            if progress.bits_written > self.furthest {
+                self.furthest = progress.bits_written;
+                self.output.extend(self.furthest.is_multiple_of(8).then_some(progress.byte));
+            }
+        }
+        self.keep_checkpoint();
+        self.apply_edits();
+        Ok(())
     }
 
-    /// The words at which earlier steps started, latest first, as far as they are remembered.
-    pub fn past(&self) -> impl Iterator<Item = usize> {
-        self.history.iter().rev().map(|step| self.machine.width().word_of(step.pc))
+    pub fn backward(&mut self) -> Result<(), Blocked> {
+        let steps = self.machine().steps();
+        if steps == self.first.machine.steps() {
+            return Err(Blocked::Start);
+        } else if self.interrupted.load(Ordering::Relaxed) {
+            return Err(Blocked::Interrupted);
+        }
+        let Some((step, progress)) = self.history.pop_back() else {
+            return self.replay_to(steps - 1);
+        };
+        self.now.machine.undo(step);
+        self.now.progress = progress;
+        Ok(())
+    }
+
+    /// If it is interrupted, the run stays where it was.
+    fn replay_to(&mut self, steps: u64) -> Result<(), Blocked> {
+        self.checkpoints.retain(|state| state.machine.steps() <= steps);
+        let before = std::mem::replace(
+            &mut self.now,
+            self.checkpoints.last().unwrap_or(&self.first).clone(),
+        );
+        self.apply_edits();
+        (self.machine().steps()..steps).try_for_each(|_| self.forward()).inspect_err(|_| {
+            self.now = before;
+            self.history.clear();
+        })
+    }
+
+    /// An edit cannot be undone as a step is, so the history ends there.
+    fn apply_edits(&mut self) {
+        for &(cell, value) in self.edits.get(&self.machine().steps()).into_iter().flatten() {
+            self.now.machine.set_word(cell, value);
+            self.history.clear();
+        }
+    }
+
+    fn keep_checkpoint(&mut self) {
+        let steps = self.machine().steps();
+        // A copy of a large memory must not cost more than the steps between two.
+        let distance = REMEMBERED.max(self.machine().memory().len().next_power_of_two()) as u64;
+        if steps & (distance - 1) == 0 {
+            self.checkpoints.retain(|state| {
+                let at = state.machine.steps();
+                at < steps && steps - at < 4 << at.trailing_zeros()
+            });
+            self.checkpoints.push(self.now.clone());
+        }
     }
 }

@@ -1,142 +1,189 @@
-//! Finds places by name, and shows cells and instructions.
+//! Shows cells, instructions, calls and source.
 
 use std::fmt::Write;
 
-use super::command::number;
-use crate::asm::SourceMap;
 use crate::host::text;
-use crate::inspect::describe;
-use crate::machine::{Address, Machine};
+use crate::inspect::bearings::{Bearings, Chart};
+use crate::inspect::describe::{self, excerpt};
+use crate::inspect::scope::{Cell, Scope, Spot};
+use crate::machine::{Address, End, Machine};
+use crate::riscv::{self, Ending};
 
 #[derive(Clone, Copy)]
 pub struct View<'a> {
-    pub map: &'a SourceMap,
+    pub chart: &'a Chart<'a>,
     pub machine: &'a Machine,
+    pub bearings: &'a Bearings,
 }
 
-impl View<'_> {
-    fn word(self) -> usize {
-        self.machine.width().word_of(self.machine.pc())
-    }
-
-    /// `words` whole words start at `address`.
-    fn holds(self, address: Address, words: usize) -> bool {
-        address.0.saturating_add(self.machine.width().address_of(words).0)
-            <= self.machine.shape().bits()
-    }
-
-    /// A label or an address, with any offsets.
-    pub fn cell(self, text: &str) -> Result<Address, String> {
-        let mut parts = text.split('\'');
-        let base = parts.next().unwrap_or_default().trim_start_matches('*');
-        let base = match base.starts_with(|c: char| c.is_ascii_digit()) {
-            true => number(base)?,
-            false => self.map.find(base, self.word()).ok_or_else(|| self.no_label(base))?.0,
-        };
-        let address = Address(parts.try_fold(base, |sum, offset| {
-            number(offset).map(|offset| sum.saturating_add(offset))
-        })?);
-        if self.holds(address, 1) {
-            Ok(address)
-        } else {
-            Err(format!("no whole word of memory starts at {address}"))
+impl<'a> View<'a> {
+    pub fn scope(self) -> Scope<'a> {
+        Scope {
+            chart: self.chart,
+            shape: self.machine.shape(),
+            word: self.machine.width().word_of(self.machine.pc()),
         }
     }
 
-    fn no_label(self, name: &str) -> String {
-        let close = text::closest(name, self.map.symbols().map(|(name, _)| name));
-        format!(
-            "there is no label {}{}",
-            text::quote(name),
-            close.map(|close| format!("; did you mean `{close}`?")).unwrap_or_default()
-        )
-    }
-
-    /// Where `text` is in the program. A line in a macro is wherever that was expanded.
-    pub fn places(self, text: &str) -> Result<Vec<Address>, String> {
-        let (file, digits) =
-            text.rsplit_once(':').map_or((None, text), |(file, digits)| (Some(file), digits));
-        let Ok(wanted) = digits.parse::<usize>() else { return Ok(vec![self.cell(text)?]) };
-        let main =
-            self.map.main_file().ok_or("an image has no lines; give an address, as in `*96`")?;
-        let in_file = |name: &str| {
-            file.map_or(name == main, |file| std::path::Path::new(name).ends_with(file))
-        };
-        // A line starts afresh wherever the expansion around it changes.
-        let visit = |word: usize| {
-            let depth = self
-                .map
-                .lines(word)
-                .position(|line| line.number == wanted && in_file(line.file))?;
-            Some(self.map.expansions(word).nth(depth).map(|around| around.id))
-        };
-        let mut previous = None;
-        let starts = (0..self.map.words()).filter(|&word| {
-            let current = visit(word);
-            std::mem::replace(&mut previous, current) != current && current.is_some()
-        });
-        let places: Vec<Address> =
-            starts.map(|word| self.machine.width().address_of(word)).collect();
-        if places.is_empty() {
-            Err(format!("line {wanted} of {} makes no words", file.unwrap_or(main)))
+    pub fn spot(self) -> Spot {
+        if self.chart.guest.is_some() {
+            Spot::Instruction(self.bearings.guest_pc)
         } else {
-            Ok(places)
+            Spot::Step(self.machine.pc())
         }
     }
 
     pub fn value(self, word: u64) -> String {
-        let width = self.machine.width();
+        let (map, width, address) = (self.chart.map, self.machine.width(), Address(word));
         let mut text = format!("{} ({word:#x}", width.signed(word));
-        let address = Address(word);
+        let labelled = || {
+            width.offset_of(address) == 0 && map.labels_at(width.word_of(address)).next().is_some()
+        };
         if let Some(c) =
             u8::try_from(word).ok().filter(|&byte| byte == b' ' || byte.is_ascii_graphic())
         {
             let _ = write!(text, ", '{}'", char::from(c));
-        } else if word > 0xff
-            && width.offset_of(address) == 0
-            && self.map.labels_at(width.word_of(address)).next().is_some()
-        {
-            let _ = write!(text, ", the address of {}", self.map.describe(address));
+        } else if word > 0xff && self.chart.guest.is_none() && labelled() {
+            let _ = write!(text, ", the address of {}", map.describe(address));
         }
         text + ")"
     }
 
-    pub fn cells(self, first: Address, count: u64) -> String {
-        let addresses = (first.0..).step_by(self.machine.width().bits() as usize).map(Address);
-        let inside = addresses.take_while(|&address| self.holds(address, 1)).take(count as usize);
-        inside
-            .map(|address| {
-                format!(
-                    "{} = {}\n",
-                    self.map.describe(address),
-                    self.value(self.machine.word_at(address))
-                )
-            })
+    /// `form` is a letter of gdb's, or empty.
+    pub fn cells(self, first: Cell, count: u64, form: &str) -> String {
+        let cells = (first.address.0..)
+            .step_by(first.bits as usize)
+            .map(|address| Cell { address: Address(address), ..first });
+        let line = |cell: Cell| {
+            let word = cell.read(self.machine);
+            let value = match form {
+                "x" => format!("{word:#x}"),
+                "d" => self.machine.width().signed(word).to_string(),
+                "u" => word.to_string(),
+                "t" => format!("{word:b}"),
+                "c" => format!("'{}'", (word as u8).escape_ascii()),
+                _ => self.value(word),
+            };
+            let name = self.chart.guest.and_then(|guest| guest.describe(cell.address));
+            format!("{} = {value}\n", name.unwrap_or_else(|| self.chart.map.describe(cell.address)))
+        };
+        cells
+            .take_while(|cell| self.scope().holds(cell.address, 0))
+            .take(count as usize)
+            .map(line)
             .collect()
     }
 
+    pub fn registers(self) -> Result<String, String> {
+        let guest = self.chart.guest.ok_or("only a RISC-V program has registers")?;
+        let first = Cell { address: guest.register_cell(1), bits: 32 };
+        Ok(format!(
+            "$pc = {:#x}\n{}",
+            self.bearings.guest_pc,
+            self.cells(first, riscv::REGISTERS.len() as u64 - 1, "")
+        ))
+    }
+
     /// The instruction at `address` as it is now, which must lie inside memory.
-    pub fn instruction(self, address: Address) -> String {
-        let width = self.machine.width();
+    fn instruction(self, address: Address) -> String {
+        let (map, width) = (self.chart.map, self.machine.width());
         let words = (0..3).map(|n| {
             let at = Address(address.0 + width.address_of(n).0);
-            let labels = self.map.labels_at(width.word_of(at)).filter(|_| width.offset_of(at) == 0);
+            let labels = map.labels_at(width.word_of(at)).filter(|_| width.offset_of(at) == 0);
             let labels: String = labels.map(|label| format!("{label}:")).collect();
             match self.machine.word_at(at) {
                 next if n == 2 && next == address.0 + width.address_of(3).0 => labels + "?",
-                word => labels + &describe::operand(self.map, width, word),
+                word => labels + &describe::operand(map, width, word),
             }
         });
         let marker = if address == self.machine.pc() { "=>" } else { "  " };
         format!("{marker} {:>7}  {}\n", address.0, words.collect::<Vec<_>>().join(" "))
     }
 
-    pub fn disassembly(self, first: Address, count: u64) -> String {
-        let addresses = (first.0..).step_by(3 * self.machine.width().bits() as usize).map(Address);
-        addresses
-            .take_while(|&address| self.holds(address, 3))
-            .take(count as usize)
-            .map(|address| self.instruction(address))
-            .collect()
+    fn guest_instruction(self, pc: u32) -> Option<String> {
+        let marker = if pc == self.bearings.guest_pc { "=>" } else { "  " };
+        Some(format!("{marker} {pc:>#7x}  {}\n", self.chart.guest?.disassembly(pc)?))
+    }
+
+    pub fn disassembly(self, first: Spot, count: u64) -> String {
+        match first {
+            Spot::Instruction(pc) => (pc..)
+                .step_by(4)
+                .map_while(|pc| self.guest_instruction(pc))
+                .take(count as usize)
+                .collect(),
+            Spot::Step(first) => {
+                let addresses =
+                    (first.0..).step_by(3 * self.machine.width().bits() as usize).map(Address);
+                let inside = addresses.take_while(|&address| self.scope().holds(address, 2));
+                inside.take(count as usize).map(|address| self.instruction(address)).collect()
+            }
+        }
+    }
+
+    pub fn position(self) -> String {
+        let (steps, instruction) = (self.machine.steps(), self.instruction(self.machine.pc()));
+        match (self.machine.end(), self.chart.guest) {
+            (Some(End::Halt), _) => format!("halted at step {steps}\n"),
+            (Some(End::Fault(fault)), None) => {
+                format!("fault at step {steps}: {fault}\n{instruction}")
+            }
+            (Some(_), Some(guest)) => match guest.ending(self.machine) {
+                Ending::Status(code) => format!("ended with status {code} at step {steps}\n"),
+                Ending::Fault(cause) => format!("fault at step {steps}: {cause}\n"),
+            },
+            (None, None) => {
+                let line = self
+                    .chart
+                    .map
+                    .outer_line(self.bearings.own_word)
+                    .map(|line| format!(", {}", excerpt(line)));
+                format!("step {steps}{}\n{instruction}", line.unwrap_or_default())
+            }
+            (None, Some(guest)) => {
+                let (pc, inner) = (
+                    self.bearings.guest_pc,
+                    if self.bearings.starts_instruction { "" } else { &instruction },
+                );
+                format!(
+                    "step {steps}, {}\n{}{inner}",
+                    describe::guest_line(self.chart.map, guest, pc),
+                    self.disassembly(Spot::Instruction(pc), 1)
+                )
+            }
+        }
+    }
+
+    pub fn backtrace(self) -> String {
+        let frames = describe::calls(self.chart, self.scope().word, self.bearings);
+        if frames.is_empty() {
+            return "this instruction has no source".into();
+        }
+        frames.iter().enumerate().map(|(depth, frame)| format!("#{depth:<2} {frame}\n")).collect()
+    }
+
+    /// The file and the number of the line at `spot`, or of the one that is running.
+    pub fn line(self, spot: Option<Spot>) -> Option<(&'a str, usize)> {
+        match spot {
+            Some(Spot::Instruction(pc)) => self.chart.line_of(0, pc),
+            Some(Spot::Step(address)) => {
+                self.chart.line_of(self.machine.width().word_of(address), 0)
+            }
+            None => self.chart.line_of(self.bearings.own_word, self.bearings.guest_pc),
+        }
+    }
+
+    pub fn listing(self, file: &str, numbers: std::ops::Range<usize>) -> Result<String, String> {
+        let source = describe::source(self.chart.map, file)
+            .ok_or_else(|| format!("cannot read {}", text::quote(file)))?;
+        let lines = (1..).zip(source.lines()).filter(|(number, _)| numbers.contains(number)).map(
+            |(number, line)| {
+                let marker = if self.line(None) == Some((file, number)) { "=>" } else { "  " };
+                format!("{marker} {number:>4}  {}\n", text::printable(&line.replace('\t', "    ")))
+            },
+        );
+        Some(lines.collect())
+            .filter(|lines: &String| !lines.is_empty())
+            .ok_or_else(|| format!("{file} has {} lines", source.lines().count()))
     }
 }

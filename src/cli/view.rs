@@ -1,0 +1,92 @@
+use std::io::{self, IsTerminal};
+use std::ops::Range;
+use std::path::PathBuf;
+
+use anyhow::{Error, Result, ensure};
+
+use super::hardware::Hardware;
+use super::outside::InputFile;
+use super::program::{Flags, PROGRAM_HELP};
+use super::streams::{self, say};
+use super::{Exit, cosim};
+use crate::cosim::{Bench, Kind};
+use crate::inspect::{Chart, Scope};
+use crate::view::{self, Recorder};
+
+/// Write a page that replays a run on the hardware, bit by bit
+///
+/// The page is one file, and needs no network. stdin is the program's input.
+#[derive(clap::Args)]
+#[command(after_help = "Example:\n  bchdl view hello.bbj -o run.html")]
+pub struct Args {
+    #[arg(value_name = "PROG", help = PROGRAM_HELP)]
+    program: PathBuf,
+    /// The page
+    #[arg(short, long, value_name = "FILE.html")]
+    output: PathBuf,
+    /// The steps to show: FROM..TO, or FROM.. for 100,000 from there
+    #[arg(long, value_name = "RANGE", default_value = "0..", value_parser = cosim::range)]
+    steps: Range<u64>,
+    /// The cells to show as numbers [default: the program's first variables]
+    #[arg(long, value_name = "NAMES", value_delimiter = ',')]
+    cells: Vec<String>,
+    #[command(flatten)]
+    pin_file: InputFile,
+    #[command(flatten)]
+    flags: Flags,
+    #[command(flatten)]
+    hardware: Hardware,
+}
+
+impl Args {
+    pub fn run(self) -> Result<Exit> {
+        let Range { start, end } = self.steps;
+        let end = if end == u64::MAX { start.saturating_add(view::USUAL_STEPS) } else { end };
+        ensure!(
+            end - start <= view::MOST_STEPS,
+            "a page holds at most {} steps, not {}",
+            view::MOST_STEPS,
+            end - start
+        );
+        let program = self.flags.load_for(&self.program, None)?;
+        let system = self.hardware.system(&self.flags, &program.image, false)?;
+        let (shape, inputs) = (system.shape, self.pin_file.read(&self.flags, &program.image)?);
+        ensure!(
+            shape.words() <= view::MOST_WORDS,
+            "a page shows at most {} words of memory, not {}",
+            view::MOST_WORDS,
+            shape.words()
+        );
+        let chart = Chart::new(&program.map, program.guest.as_ref());
+        let names = if self.cells.is_empty() { view::variables(&chart) } else { self.cells };
+        let cells = names
+            .into_iter()
+            .map(|name| Ok((Scope { chart: &chart, shape, word: 0 }.cell(&name)?, name)));
+        let cells: Vec<_> = cells.collect::<Result<_, String>>().map_err(Error::msg)?;
+
+        // Whoever types the input needs to see the questions.
+        let mut recorder = Recorder::new(&chart, &system, start..end, io::stdin().is_terminal());
+        let streams = (&mut io::stdin().lock() as _, &inputs);
+        let outcome = Bench::new(Kind::Builtin, system.clone(), None)?.run(
+            &program.image,
+            streams,
+            end.saturating_add(1),
+            &mut recorder,
+        )?;
+        let recording = recorder.finish();
+        let cut = recording.is_cut() && outcome.mismatch.is_none();
+        let exit = if cut { Exit::Done } else { cosim::conclude(&program, &outcome) };
+        ensure!(
+            !recording.is_empty(),
+            "the run ends at step {}, before --steps begins",
+            outcome.status.steps
+        );
+        let title = self.program.file_name().unwrap_or_default().to_string_lossy();
+        let page = view::page(&title, &chart, &system, &cells, &recording);
+        streams::deliver(Some(&self.output), |out| out.write_all(page.as_bytes()))?;
+        if cut {
+            say!("note: {}", recording.ending);
+        }
+        Ok(exit)
+    }
+}

@@ -1,0 +1,158 @@
+//! Where a run is, in the terms of the program: its line, its calls, its RISC-V instruction.
+//!
+//! The machine does not say who called a routine. [`Bearings`] follow a run step by step, and so
+//! hold all that is known of its past: whoever has them and the machine needs no history.
+
+use std::iter;
+use std::rc::Rc;
+
+use crate::asm::{FrameId, SourceMap};
+use crate::machine::Machine;
+use crate::riscv::Guest;
+
+/// A program, with what it takes to find one's way in it.
+pub struct Chart<'a> {
+    pub map: &'a SourceMap,
+    pub guest: Option<&'a Guest>,
+    /// For each word of the program's own lines.
+    words: Vec<Belonging>,
+}
+
+#[derive(Clone, Copy)]
+struct Belonging {
+    /// The line outside every macro.
+    line: u32,
+    /// The innermost line of the main file, and the expansion that it is in.
+    statement: (u32, Option<FrameId>),
+}
+
+/// A RISC-V call that has not returned.
+struct Call {
+    pc: u32,
+    stack_pointer: u32,
+    outer: Option<Rc<Call>>,
+}
+
+#[derive(Clone)]
+pub struct Bearings {
+    /// The word of the program's own lines that runs now, or that called the routine that does.
+    pub own_word: usize,
+    /// The RISC-V instruction that is being interpreted.
+    pub guest_pc: u32,
+    calls: Option<Rc<Call>>,
+    pub depth: u32,
+    /// The next step is the first of a RISC-V instruction. Without those, every step is.
+    pub starts_instruction: bool,
+    /// No line of the main file, be it in a macro, has its work half done.
+    pub starts_statement: bool,
+    pub starts_line: bool,
+}
+
+impl Bearings {
+    /// Where the RISC-V calls that have not returned were made, innermost first.
+    pub fn calls(&self) -> impl Iterator<Item = u32> {
+        self.frames().map(|call| call.pc)
+    }
+
+    fn frames(&self) -> impl Iterator<Item = &Call> {
+        iter::successors(self.calls.as_deref(), |call| call.outer.as_deref())
+    }
+}
+
+impl Drop for Call {
+    /// A loop, for a program may call a million times and never return.
+    fn drop(&mut self) {
+        while let Some(mut outer) = self.outer.take().and_then(Rc::into_inner) {
+            self.outer = outer.outer.take();
+        }
+    }
+}
+
+impl<'a> Chart<'a> {
+    pub fn new(map: &'a SourceMap, guest: Option<&'a Guest>) -> Self {
+        let belonging = |word| {
+            let line = map.outer_line(word)?.start;
+            let inner =
+                map.lines(word).enumerate().find(|(_, line)| Some(line.file) == map.main_file());
+            let statement = inner.map(|(depth, line)| {
+                (line.start, map.expansions(word).nth(depth).map(|around| around.id))
+            });
+            Some(Belonging { line, statement: statement.unwrap_or((line, None)) })
+        };
+        let own = (0..map.words()).take_while(|&word| guest.is_none() && !map.in_routine(word));
+        Self { map, guest, words: own.map_while(belonging).collect() }
+    }
+
+    /// The bearings before the first step.
+    pub fn start(&self) -> Bearings {
+        let starts = self.guest.is_none();
+        Bearings {
+            own_word: 0,
+            guest_pc: 0,
+            calls: None,
+            depth: 0,
+            starts_instruction: starts,
+            starts_statement: starts,
+            starts_line: starts,
+        }
+    }
+
+    /// Brings `bearings` up to date with the step that `machine` has just taken.
+    pub fn follow(&self, bearings: &mut Bearings, machine: &Machine) {
+        (bearings.starts_statement, bearings.starts_line) = (false, false);
+        let word = machine.width().word_of(machine.pc());
+        match self.guest {
+            Some(guest) => {
+                bearings.starts_instruction = machine.pc() == guest.fetched;
+                if bearings.starts_instruction {
+                    follow_instruction(guest, bearings, machine);
+                }
+            }
+            None if self.map.in_routine(word) => {}
+            None => {
+                let before = std::mem::replace(&mut bearings.own_word, word);
+                // A jump to the first word of a line starts it, even from within.
+                let others = [before, word.wrapping_sub(1)]
+                    .map(|other| self.words.get(other).zip(self.words.get(word)));
+                bearings.starts_line =
+                    others.iter().any(|pair| pair.is_none_or(|(a, b)| a.line != b.line));
+                bearings.starts_statement =
+                    others.iter().any(|pair| pair.is_none_or(|(a, b)| a.statement != b.statement));
+            }
+        }
+    }
+
+    /// The file and the number of the line that made `word`, or in a RISC-V program, `guest_pc`.
+    pub fn line_of(&self, word: usize, guest_pc: u32) -> Option<(&'a str, usize)> {
+        match self.guest {
+            Some(guest) => guest.line(guest_pc).map(|(file, number)| (file, number as usize)),
+            None => self.map.outer_line(word).map(|line| (line.file, line.number)),
+        }
+    }
+}
+
+fn follow_instruction(guest: &Guest, bearings: &mut Bearings, machine: &Machine) {
+    let (pc, stack_pointer) = (guest.pc(machine), guest.stack_pointer(machine));
+    let mut before = std::mem::replace(&mut bearings.guest_pc, pc);
+    if guest.calls(before) {
+        bearings.calls =
+            Some(Rc::new(Call { pc: before, stack_pointer, outer: bearings.calls.take() }));
+        bearings.depth += 1;
+    } else if guest.may_return(before) {
+        // `longjmp` ends several calls at once, and lands elsewhere than after the last of them.
+        let ends = |call: &Call| {
+            pc == call.pc + 4
+                || stack_pointer >= call.stack_pointer
+                    && guest.function(pc) == guest.function(call.pc)
+        };
+        let ended = (1..).zip(bearings.frames()).find(|(_, call)| ends(call));
+        if let Some((count, call, outer)) =
+            ended.map(|(count, call)| (count, call.pc, call.outer.clone()))
+        {
+            (before, bearings.calls) = (call, outer);
+            bearings.depth -= count;
+        }
+    }
+    bearings.starts_statement = true;
+    bearings.starts_line = guest.line(pc).is_none() || guest.line(pc) != guest.line(before);
+}

@@ -1,0 +1,166 @@
+//! Breakpoints, watches and displays, which share one row of numbers.
+
+use std::collections::BTreeMap;
+use std::fmt::Write;
+
+use super::value::Test;
+use super::view::View;
+use crate::inspect::scope::{Cell, Scope, Spot};
+use crate::machine::Machine;
+
+pub enum Kind {
+    /// Sorted.
+    Break(Vec<Spot>),
+    Watch {
+        cell: Cell,
+        /// Its value when it was last looked at.
+        seen: u64,
+        /// It is looked at after every step, and so also when half of its bits have changed.
+        eager: bool,
+    },
+    Display {
+        cell: Cell,
+        count: u64,
+        form: String,
+    },
+}
+
+struct Stop {
+    /// The command that made it, and its test.
+    text: String,
+    condition: String,
+    kind: Kind,
+    /// One for each spot, since each may see labels of its own; or none.
+    tests: Vec<Test>,
+}
+
+#[derive(Default)]
+pub struct Stops {
+    all: BTreeMap<u64, Stop>,
+    made: u64,
+}
+
+impl Stop {
+    fn set_condition(&mut self, text: &str, scope: Scope) -> Result<(), String> {
+        let at = |spot: &Spot| match spot {
+            Spot::Step(address) => Scope { word: scope.shape.width().word_of(*address), ..scope },
+            Spot::Instruction(_) => scope,
+        };
+        self.tests = match &self.kind {
+            _ if text.is_empty() => Vec::new(),
+            Kind::Break(spots) => {
+                spots.iter().map(|spot| Test::parse(text, at(spot))).collect::<Result<_, _>>()?
+            }
+            Kind::Watch { .. } => vec![Test::parse(text, scope)?],
+            Kind::Display { .. } => return Err("a display takes no test".into()),
+        };
+        self.condition = if text.is_empty() { String::new() } else { format!(" if {text}") };
+        Ok(())
+    }
+
+    fn title(&self, number: u64) -> String {
+        format!("{number}: {}{}", self.text, self.condition)
+    }
+}
+
+fn missing(number: u64) -> String {
+    format!("there is no breakpoint or watch {number}")
+}
+
+impl Stops {
+    pub fn add(
+        &mut self,
+        text: String,
+        kind: Kind,
+        condition: &str,
+        scope: Scope,
+    ) -> Result<String, String> {
+        let mut stop = Stop { text, condition: String::new(), kind, tests: Vec::new() };
+        stop.set_condition(condition, scope)?;
+        self.made += 1;
+        Ok(self.all.entry(self.made).or_insert(stop).title(self.made))
+    }
+
+    pub fn set_condition(
+        &mut self,
+        number: u64,
+        text: &str,
+        scope: Scope,
+    ) -> Result<String, String> {
+        let stop = self.all.get_mut(&number).ok_or_else(|| missing(number))?;
+        stop.set_condition(text, scope).map(|()| stop.title(number))
+    }
+
+    pub fn delete(&mut self, number: Option<u64>) -> Result<String, String> {
+        Ok(match number {
+            None => format!("deleted {}", std::mem::take(&mut self.all).len()),
+            Some(number) => format!(
+                "deleted: {}",
+                self.all.remove(&number).ok_or_else(|| missing(number))?.text
+            ),
+        })
+    }
+
+    pub fn list(&self) -> String {
+        let titles: Vec<String> =
+            self.all.iter().map(|(&number, stop)| stop.title(number)).collect();
+        if titles.is_empty() { "no breakpoints or watches".into() } else { titles.join("\n") }
+    }
+
+    pub fn displays(&self, view: View) -> String {
+        let shown = self.all.iter().filter_map(|(number, stop)| match &stop.kind {
+            Kind::Display { cell, count, form } => {
+                Some(format!("{number}: {}", view.cells(*cell, *count, form)))
+            }
+            _ => None,
+        });
+        shown.collect()
+    }
+
+    /// Takes the watched cells as they are, after a change that the program did not make.
+    pub fn look(&mut self, machine: &Machine) {
+        for stop in self.all.values_mut() {
+            if let Kind::Watch { cell, seen, .. } = &mut stop.kind {
+                *seen = cell.read(machine);
+            }
+        }
+    }
+
+    /// A line for each breakpoint here, and for each watched cell that has changed.
+    pub fn met(&mut self, view: View) -> String {
+        let (machine, bearings, mut news) = (view.machine, view.bearings, String::new());
+        let stopped = machine.end().is_some();
+        for (&number, stop) in &mut self.all {
+            let passes =
+                |index: usize| stop.tests.get(index).is_none_or(|test| test.passes(machine));
+            match &mut stop.kind {
+                Kind::Break(spots) if !stopped => {
+                    let here = [
+                        Some(Spot::Step(machine.pc())),
+                        bearings.starts_instruction.then_some(Spot::Instruction(bearings.guest_pc)),
+                    ];
+                    if here.iter().flatten().any(|spot| spots.binary_search(spot).is_ok_and(passes))
+                    {
+                        let _ = writeln!(news, "{}", stop.title(number));
+                    }
+                }
+                Kind::Watch { cell, seen, eager }
+                    if *eager || bearings.starts_statement || stopped =>
+                {
+                    let (old, new) = (std::mem::replace(seen, cell.read(machine)), *seen);
+                    if old != new && passes(0) {
+                        let _ = writeln!(
+                            news,
+                            "{}: {} -> {}",
+                            stop.title(number),
+                            view.value(old),
+                            view.value(new)
+                        );
+                    }
+                }
+                _ => {}
+            }
+        }
+        news
+    }
+}

@@ -1,0 +1,139 @@
+//! What the page knows of the program: its words, its source, and the places that the run visits.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use rustc_hash::FxHashMap;
+use serde_json::{Value, json};
+
+use super::packing::Table;
+use crate::host::text;
+use crate::inspect::{self, Bearings, Chart};
+use crate::machine::Width;
+use crate::riscv::Part;
+
+const MOST_VARIABLES: usize = 8;
+/// The page gets so many lines on each side of one that runs, and so much of each.
+const CONTEXT_LINES: usize = 40;
+const LONGEST_LINE: usize = 160;
+
+/// The names of the cells to show, if the user has chosen none.
+pub fn variables(&Chart { map, guest, .. }: &Chart) -> Vec<String> {
+    let own = |word| map.is_data(word) && !map.in_routine(word);
+    let names: Vec<&str> = match guest {
+        Some(guest) => guest
+            .variables()
+            .map(|(name, ..)| name)
+            .filter(|name| !name.starts_with('_') && !name.contains('.'))
+            .collect(),
+        None => map
+            .symbols()
+            .filter(|&(_, address)| own(map.width().word_of(address)))
+            .map(|(name, _)| name)
+            .collect(),
+    };
+    names.into_iter().take(MOST_VARIABLES).map(str::to_owned).collect()
+}
+
+/// For each word: its kind, its name, and what made it.
+pub fn words(
+    &Chart { map, guest, .. }: &Chart,
+    width: Width,
+    count: usize,
+    image_words: usize,
+) -> Value {
+    let describe = |word: usize| {
+        let (address, pc) = (width.address_of(word), 4 * word as u32);
+        match guest.map(|guest| (guest, guest.owns(word))) {
+            Some((guest, Some(Part::Code))) => json!([
+                "code",
+                address.to_string(),
+                format!("{}: {}", guest.place(pc), guest.disassembly(pc).unwrap_or_default())
+            ]),
+            Some((guest, Some(Part::Data))) => {
+                json!(["data", guest.describe(address).unwrap_or(address.to_string()), ""])
+            }
+            _ => {
+                let kind = match () {
+                    _ if word >= image_words => "free",
+                    _ if map.is_data(word) => "data",
+                    _ if map.in_routine(word) || guest.is_some() => "library",
+                    _ => "code",
+                };
+                let name = guest
+                    .and_then(|guest| guest.describe(address))
+                    .unwrap_or_else(|| map.describe(address));
+                let routine = map
+                    .expansions(word)
+                    .find(|part| part.routine && kind == "library")
+                    .map(|part| format!("the routine {}", part.name));
+                json!([
+                    kind,
+                    name,
+                    routine
+                        .or_else(|| map.outer_line(word).map(inspect::excerpt))
+                        .unwrap_or_default()
+                ])
+            }
+        }
+    };
+    (0..count).map(describe).collect()
+}
+
+/// A site is a line of the program, with the calls that lead from it to one instruction.
+#[derive(Default)]
+pub struct Sites<'a> {
+    known: FxHashMap<(usize, usize, Vec<u32>), u64>,
+    sites: Vec<Value>,
+    texts: Table<String>,
+    lines: BTreeMap<&'a str, BTreeSet<usize>>,
+}
+
+impl<'a> Sites<'a> {
+    pub fn number(&mut self, chart: &Chart<'a>, word: usize, bearings: &Bearings) -> u64 {
+        const TOLD_APART: usize = 16;
+        let key = match chart.guest {
+            Some(_) => (
+                bearings.guest_pc as usize,
+                bearings.depth as usize,
+                bearings.calls().take(TOLD_APART).collect(),
+            ),
+            None => (word, bearings.own_word, Vec::new()),
+        };
+        *self.known.entry(key).or_insert_with(|| {
+            let (file, line) =
+                chart.line_of(bearings.own_word, bearings.guest_pc).unwrap_or_default();
+            self.lines.entry(file).or_default().insert(line);
+            let instruction = chart.guest.and_then(|guest| guest.disassembly(bearings.guest_pc));
+            let calls = instruction
+                .into_iter()
+                .chain(inspect::calls(chart, word, bearings))
+                .take(TOLD_APART);
+            let calls: Vec<u64> = calls.map(|call| self.texts.number(call)).collect();
+            self.sites.push(json!([self.texts.number(file.into()), line, calls]));
+            self.sites.len() as u64 - 1
+        })
+    }
+
+    pub fn to_json(&self, chart: &Chart) -> [Value; 3] {
+        let files = self.lines.iter().map(|(&file, visited)| {
+            let source = inspect::source(chart.map, file).unwrap_or_default();
+            let near = |number: usize| {
+                visited
+                    .range(number.saturating_sub(CONTEXT_LINES)..number + CONTEXT_LINES)
+                    .next()
+                    .is_some()
+            };
+            let shown = |line: &str| {
+                text::printable(
+                    &line.replace('\t', "    ").chars().take(LONGEST_LINE).collect::<String>(),
+                )
+            };
+            let lines = (1..).zip(source.lines()).filter(|&(number, _)| near(number));
+            json!([
+                file,
+                lines.map(|(number, line)| json!([number, shown(line)])).collect::<Value>()
+            ])
+        });
+        [json!(self.sites), json!(self.texts.in_order()), files.collect()]
+    }
+}

@@ -1,0 +1,108 @@
+//! Puts a recording, the style and the script into one file.
+//!
+//! All that comes from the user lies in the payload, as base64, and the script shows it as text.
+
+use base64::Engine;
+use serde_json::json;
+
+use super::packing::put;
+use super::recorder::Recording;
+use super::{atlas, clocks};
+use crate::cosim::Source;
+use crate::hw::{Contents, System};
+use crate::inspect::{Cell, Chart};
+use crate::machine::pins;
+
+/// Each comes after those that it imports from.
+const MODULES: [&str; 7] = [
+    include_str!("page/dom.js"),
+    include_str!("page/recording.js"),
+    include_str!("page/field.js"),
+    include_str!("page/timing.js"),
+    include_str!("page/panels.js"),
+    include_str!("page/player.js"),
+    include_str!("page/main.js"),
+];
+
+/// `page/recording.js` reads this.
+fn payload(
+    title: &str,
+    chart: &Chart,
+    system: &System,
+    cells: &[(Cell, String)],
+    recording: &Recording,
+) -> Vec<u8> {
+    let width = system.shape.width();
+    let (image_words, has_pins) = match &system.contents {
+        Contents::Image(image) => (image.words.len(), image.pins),
+        _ => (0, false),
+    };
+    let cells_end =
+        cells.iter().map(|(cell, _)| width.word_of(cell.address) + 2).max().unwrap_or(0);
+    let words = image_words.max(recording.reach).max(cells_end).min(system.shape.words());
+    let signals = clocks::signals(system).into_iter().map(|(name, source)| match source {
+        Source::Bits(bits, _) => json!([name, bits]),
+        Source::State(_) => json!([name, 7]),
+        _ => json!([name, 1]),
+    });
+    let [sites, texts, files] = recording.sites.to_json(chart);
+    let names = |name: fn(u32) -> String| (0..16).map(name).collect::<Vec<_>>();
+    let facts = json!({
+        "title": title,
+        "core": format!("{:?}", system.core).to_lowercase(),
+        "width": width.bits(),
+        "first": recording.first,
+        "ending": recording.ending,
+        "cut": recording.is_cut(),
+        "words": atlas::words(chart, width, words, image_words),
+        "sites": sites,
+        "texts": texts,
+        "files": files,
+        "cells": cells.iter().map(|(cell, name)| json!([name, cell.address.0, cell.bits])).collect::<Vec<_>>(),
+        "signals": signals.collect::<Vec<_>>(),
+        "states": (0..128).map(|code| system.core.state_name(code)).collect::<Vec<_>>(),
+        "pins": if has_pins { json!([[pins::OUTPUTS, names(pins::output_name)], [pins::INPUTS, names(pins::input_name)]]) } else { json!([]) },
+        "output": recording.output,
+    })
+    .to_string();
+
+    let mut bytes = Vec::new();
+    let memory: Vec<u8> = recording.memory[..words]
+        .iter()
+        .flat_map(|word| word.to_le_bytes().into_iter().take(width.bits() as usize / 8))
+        .collect();
+    let records = recording.records.in_order();
+    put(&mut bytes, records.len() as u64);
+    for block in
+        [facts.as_bytes(), &memory].into_iter().chain(records.into_iter().map(Vec::as_slice))
+    {
+        put(&mut bytes, block.len() as u64);
+        bytes.extend(block);
+    }
+    recording.order.iter().for_each(|&number| put(&mut bytes, number));
+    bytes
+}
+
+pub fn page(
+    title: &str,
+    chart: &Chart,
+    system: &System,
+    cells: &[(Cell, String)],
+    recording: &Recording,
+) -> String {
+    let packed = miniz_oxide::deflate::compress_to_vec_zlib(
+        &payload(title, chart, system, cells, recording),
+        7,
+    );
+    // A page that is opened from a file may import nothing, so the modules become one.
+    let lines =
+        MODULES.into_iter().flat_map(str::lines).filter(|line| !line.starts_with("import "));
+    let script: Vec<&str> =
+        lines.map(|line| line.strip_prefix("export ").unwrap_or(line)).collect();
+    format!(
+        include_str!("page/page.html.in"),
+        style = include_str!("page/page.css"),
+        script = script.join("\n"),
+        payload = base64::engine::general_purpose::STANDARD.encode(packed),
+    )
+}

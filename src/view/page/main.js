@@ -1,0 +1,15 @@
+import { byId } from "./dom.js";
+import { Field } from "./field.js";
+import { Panels } from "./panels.js";
+import { Player } from "./player.js";
+import { Recording } from "./recording.js";
+import { Timing } from "./timing.js";
+
+const recording = await Recording.open(byId("payload").textContent ?? "");
+const panels = new Panels(recording);
+const field = new Field(recording, (address) => panels.watch(address));
+const timing = new Timing(recording);
+const draw = () => [panels, field, timing].forEach((part) => part.draw());
+new Player(recording, timing, draw);
+new ResizeObserver(() => [field, timing].forEach((part) => part.draw())).observe(field.canvas);
+document.body.dataset.ready = "";
