@@ -4,7 +4,7 @@
 mod support;
 
 use std::fmt::Write;
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 use std::process::Command;
 use std::time::Instant;
 
@@ -16,13 +16,10 @@ struct Options {
     /// A folder with the original tools, built: bbjasm, bbjrun and lib.bbj
     #[arg(long, value_name = "DIR")]
     original: Option<PathBuf>,
-    /// A checkout of SERV
-    #[arg(long, value_name = "DIR")]
-    serv: Option<PathBuf>,
     /// The factorial program to give the original tools [default: examples/factorials.bbj, in their language]
     #[arg(long, value_name = "FILE", requires = "original")]
     program: Option<PathBuf>,
-    /// Run only these: size, clock, tools, scale, cosim
+    /// Run only these: size, clock, c, tools, scale, cosim
     parts: Vec<String>,
     #[arg(long, hide = true)]
     bench: bool,
@@ -52,42 +49,94 @@ fn time(runs: usize, mut command: Command) -> (f64, Done) {
     (median(seconds.collect()), last.unwrap())
 }
 
-fn size(folder: &Folder, serv: Option<&Path>) {
-    folder.run("gen --top core --words 4096 -o core.v").ok();
-    row(
-        "bchdl_core, W = 32, 4,096 words",
-        format!("{} LUT4", folder.synthesise("core.v", "bchdl_core")("SB_LUT4")),
-    );
-    if let Some(serv) = serv {
-        std::os::unix::fs::symlink(serv.canonicalize().unwrap().join("rtl"), folder.path("serv"))
-            .unwrap();
-        folder.yosys("read_verilog serv/*.v; chparam -set WITH_CSR 0 serv_top; synth_ice40 -top serv_top; tee -o serv.json stat -json");
+fn size(folder: &Folder) {
+    folder.write("hi.bbj", "%rep i: 24\ntext'i -1\n%end\n0 0 -1\ntext: %word 0x6948 0x0a\n");
+    let designs = [
+        ("the core, W = 32, 4,096 words", "--top core --words 4096"),
+        ("bchdl_soc, W = 32, 4,096 words", "--program hello.bbj --words 4096"),
+        (
+            "bchdl_soc that greets, W = 16, 128 words",
+            "--program hi.bbj --width 16 --words 128 --baud 2000000",
+        ),
+        (
+            "bchdl_stream that greets, W = 16, 128 words",
+            "--program hi.bbj --width 16 --words 128 --top stream",
+        ),
+    ];
+    for ((what, flags), core) in
+        designs.into_iter().flat_map(|design| [(design, "fast"), (design, "serial")])
+    {
+        folder.run(&format!("gen {flags} --core {core} -o cpu.v")).ok();
+        folder.yosys(
+            "read_verilog cpu.v; synth_ice40 -json cpu.json; tee -q -o cells.json stat -json",
+        );
+        folder.tool("nextpnr-ice40 --hx8k --package ct256 --json cpu.json --pack-only --report packed.json").ok();
+        let cells = folder.json("cells.json")["design"]["num_cells_by_type"].take();
+        let count = |kind: &str| -> u64 {
+            cells
+                .as_object()
+                .unwrap()
+                .iter()
+                .filter(|(name, _)| name.starts_with(kind))
+                .filter_map(|(_, count)| count.as_u64())
+                .sum()
+        };
+        let packed = folder.json("packed.json")["utilization"]["ICESTORM_LC"]["used"].take();
         row(
-            "SERV (serv_top, without CSRs)",
-            format!("{} LUT4", folder.json("serv.json")["design"]["num_cells_by_type"]["SB_LUT4"]),
+            &format!("{what}, {core}"),
+            format!(
+                "{} LUT4, {} flip-flops, {packed} logic cells, {} RAM blocks",
+                count("SB_LUT4"),
+                count("SB_DFF"),
+                count("SB_RAM")
+            ),
+        );
+    }
+    folder
+        .write("long.bbj", "%rep i: 16384\n%word (i * 40503)\n%end\n")
+        .run("gen --program long.bbj -o cpu.v")
+        .ok();
+    row(
+        "yosys reads a program of 16,384 words",
+        format!("{:.1} s", time(1, folder.command("yosys", ["-p", "read_verilog cpu.v; proc"])).0),
+    );
+}
+
+fn clock(folder: &Folder) {
+    let boards =
+        ["icestick", "hx8k-breakout", "icebreaker", "icebreaker --spram", "icesugar", "go-board"];
+    for (board, core) in boards.into_iter().flat_map(|board| [(board, "fast"), (board, "serial")]) {
+        let memory = board.split_once(' ').unwrap_or_default().1;
+        let clocks: f64 = folder
+            .run(&format!("cosim factorials.bbj --words 2048 --core {core} {memory} --stats"))
+            .ok()
+            .stat("clocks a step");
+        folder.run(&format!("build factorials.bbj --board {board} --core {core} -o out")).ok();
+        let report = folder.json("out/report.json");
+        let [mhz, most] = ["clock_hz", "fmax_hz"].map(|name| report[name].as_f64().unwrap() / 1e6);
+        let cells = &report["logic_cells"];
+        row(
+            &format!("{board}, {core}"),
+            format!(
+                "{cells} logic cells, {mhz:.1} of {most:.1} MHz, {clocks:.2} clocks a step: {:.2} million steps a second",
+                mhz / clocks
+            ),
         );
     }
 }
 
-fn clock(folder: &Folder) {
-    let clocks_a_step: f64 =
-        folder.run("cosim factorials.bbj --words 4096 --stats").ok().stat("clocks a step");
-    let seeds = (1..=5).map(|seed| {
-        folder
-            .run(&format!("build factorials.bbj --board hx8k-breakout --seed {seed} -o out"))
-            .ok();
-        folder.json("out/report.json")["fmax_hz"].as_f64().unwrap() / 1e6
-    });
-    let seeds: Vec<f64> = seeds.collect();
-    let mhz = median(seeds.clone());
-    row("hx8k-breakout, 4,096 words, seeds 1 to 5", format!("{seeds:.1?} MHz"));
-    row(
-        "  median clock over clocks a step",
-        format!(
-            "{mhz:.1} / {clocks_a_step:.2} = {:.1} million steps a second",
-            mhz / clocks_a_step
-        ),
-    );
+fn c(folder: &Folder) {
+    for program in ["life.c", "mandelbrot.c"] {
+        let done = folder.run(&format!("run {program} --words 4096 --stats --max-steps 200000000"));
+        let each = done.stat::<f64>("steps") / done.stat::<f64>("instructions");
+        row(
+            &format!("{program}, 4,096 words"),
+            format!(
+                "{each:.0} steps an instruction, interpreter {} words",
+                done.stat::<u64>("interpreter")
+            ),
+        );
+    }
 }
 
 fn tools(folder: &Folder, options: &Options) {
@@ -173,18 +222,17 @@ fn scale(folder: &Folder) {
 
 fn cosim(folder: &Folder) {
     let rate = |(seconds, done): (f64, Done)| done.stat::<f64>("cycles") / seconds;
-    let [builtin, icarus] = ["builtin", "icarus"].map(|sim| {
-        rate(time(3, folder.bchdl(&format!("cosim factorials.bbj --sim {sim} --stats"))))
-    });
+    let counting = |count: u32| {
+        format!("Z0:0 Z1:0\nagain: .inc n\n.ifeq n ={count} -1 again\nn:0 0\n.include lib\n")
+    };
+    folder.write("count.bbj", counting(10_000)).write("short.bbj", counting(100));
+    let [builtin, icarus] = ["count.bbj", "short.bbj --sim icarus"]
+        .map(|flags| rate(time(3, folder.bchdl(&format!("cosim {flags} --stats")))));
     row(
-        "cosim builtin and icarus, factorials",
+        "cosim builtin and icarus, counting",
         format!("{builtin:.0} against {icarus:.0} cycles a second: {:.1} times", builtin / icarus),
     );
 
-    folder.write(
-        "count.bbj",
-        "Z0:0 Z1:0\nagain: .inc n\n.ifeq n =10000 -1 again\nn:0 0\n.include lib\n",
-    );
     let fresh_cache = |line: &str| {
         let mut command = folder.bchdl(line);
         command.env("XDG_CACHE_HOME", folder.path("cache"));
@@ -212,9 +260,10 @@ fn cosim(folder: &Folder) {
 fn main() {
     let options = Options::parse();
     let folder = Folder::new();
-    let parts: [(&str, &dyn Fn()); 5] = [
-        ("size", &|| size(&folder, options.serv.as_deref())),
+    let parts: [(&str, &dyn Fn()); 6] = [
+        ("size", &|| size(&folder)),
         ("clock", &|| clock(&folder)),
+        ("c", &|| c(&folder)),
         ("tools", &|| tools(&folder, &options)),
         ("scale", &|| scale(&folder)),
         ("cosim", &|| cosim(&folder)),

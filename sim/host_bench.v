@@ -2,6 +2,9 @@
 //
 // It sends the bytes of input.hex, prints each byte that comes back in hex, and prints the status
 // pins when the system stops or time is up. It tests the module that DUT names.
+//
+// With REMOTE it obeys lines of hex on stdin instead: 0xx sends a byte, 1xx sends it at half the
+// rate, and 2xx waits for that many bit times and then prints the status pins.
 `timescale 1ns / 1ps
 `ifndef DUT
 `define DUT bchdl_soc
@@ -17,6 +20,7 @@ module bchdl_host_bench;
   parameter BREAK_AFTER = -1;       // send a break after so many bytes
   parameter real RESET_MS = 0;      // pulse rst then
   parameter real LIMIT_MS = 20;
+  parameter REMOTE = 0;
 
   localparam real BIT_NS = 1e9 / BAUD, SENT_BIT_NS = BIT_NS / (1.0 + SEND_ERROR);
 
@@ -37,9 +41,14 @@ module bchdl_host_bench;
     end
   endtask
 
+  integer i;
+  task send_byte(input [7:0] data, input slowly);
+    for (i = 0; i < 10; i = i + 1) repeat (1 + slowly) send_bit({1'b1, data, 1'b0} >> i);
+  endtask
+
   reg [7:0] bytes [0:(BYTES > 0 ? BYTES - 1 : 0)];
-  integer sent, i, late = 0;
-  initial begin
+  integer sent, late = 0;
+  initial if (!REMOTE) begin
     if (BYTES > 0) $readmemh("input.hex", bytes);
     repeat (3) send_bit(1);
     for (sent = 0; sent <= BYTES; sent = sent + 1) begin
@@ -49,11 +58,7 @@ module bchdl_host_bench;
       end
       late = OBEY_CTS && cts_n ? late + 1 : 0;
       if (late > 3) wait (!cts_n);
-      if (sent < BYTES) begin
-        send_bit(0);
-        for (i = 0; i < 8; i = i + 1) send_bit(bytes[sent][i]);
-        send_bit(1);
-      end
+      if (sent < BYTES) send_byte(bytes[sent], 0);
     end
   end
 
@@ -64,17 +69,27 @@ module bchdl_host_bench;
     #(BIT_NS) $write("%h", tx ? received : 8'hxx);
   end
 
-  task report;
+  task report(input last);
     begin
       $display("\nhalted=%b fault=%b overrun=%b", halted, fault, overrun);
-      $finish;
+      $fflush;
+      if (last) $finish;
     end
   endtask
+
+  reg [9:0] order;
+  initial if (REMOTE) begin
+    while ($fscanf(32'h8000_0000, "%h", order) == 1) begin
+      if (order[9]) #(order[7:0] * BIT_NS) report(0);
+      else send_byte(order[7:0], order[8]);
+    end
+    $finish;
+  end
 
   initial if (RESET_MS > 0) begin
     #(RESET_MS * 1e6) @(negedge clk) rst = 1;
     @(negedge clk) rst = 0;
   end
-  always @(posedge clk) if ((halted || fault) && $realtime > RESET_MS * 1e6 + 1000) report;
-  initial #(LIMIT_MS * 1e6) report;
+  always @(posedge clk) if (!REMOTE && (halted || fault) && $realtime > RESET_MS * 1e6 + 1000) report(1);
+  initial if (!REMOTE) #(LIMIT_MS * 1e6) report(1);
 endmodule

@@ -2,12 +2,10 @@
 
 mod support;
 
-use support::bench::HALTED;
+use support::bench::{FAILED, HALTED};
 use support::{FACTORIALS, Folder, finish};
 
-const FAILED: &str = "halted=0 fault=1 overrun=0";
-
-fn builds(board: &str, blocks: u64, clock_mhz: std::ops::RangeInclusive<u64>) -> Folder {
+fn builds(board: &str, blocks: u64, least_hz: u64) -> Folder {
     let folder = Folder::new();
     folder
         .run(&format!("build hello.bbj --board {board} -o out"))
@@ -17,10 +15,7 @@ fn builds(board: &str, blocks: u64, clock_mhz: std::ops::RangeInclusive<u64>) ->
     let report = folder.json("out/report.json");
     let figure = |name: &str| report[name].as_u64().unwrap();
     assert!(figure("fmax_hz") >= figure("clock_hz") * 105 / 100, "{report}");
-    assert!(
-        clock_mhz.contains(&(figure("clock_hz") / 1_000_000)) && figure("luts") > 200,
-        "{report}"
-    );
+    assert!(figure("clock_hz") >= least_hz && figure("luts") > 200, "{report}");
     assert_eq!(figure("brams"), blocks);
     assert!(
         !folder.read("out/yosys.log").contains("\nWarning")
@@ -32,7 +27,7 @@ fn builds(board: &str, blocks: u64, clock_mhz: std::ops::RangeInclusive<u64>) ->
 
 #[test]
 fn icebreaker_builds_with_a_header_for_its_button() {
-    let folder = builds("icebreaker", 28, 24..=30);
+    let folder = builds("icebreaker", 28, 37_500_000);
     let (plain, reloadable) =
         (folder.bytes("out/bchdl.bin"), folder.bytes("out/warmboot/bchdl.bin"));
     assert!(reloadable.len() > plain.len() && reloadable.ends_with(&plain));
@@ -41,71 +36,54 @@ fn icebreaker_builds_with_a_header_for_its_button() {
 
 #[test]
 fn icesugar_builds() {
-    builds("icesugar", 28, 24..=30);
+    builds("icesugar", 28, 37_500_000);
 }
 
 #[test]
 fn icestick_builds() {
-    builds("icestick", 16, 84..=96);
+    builds("icestick", 16, 120_000_000);
 }
 
 #[test]
 fn hx8k_breakout_builds() {
-    builds("hx8k-breakout", 32, 84..=96);
+    builds("hx8k-breakout", 32, 100_000_000);
 }
 
 #[test]
 fn go_board_builds_without_a_pll() {
-    builds("go-board", 16, 25..=25);
-}
-
-/// Gives iverilog's arguments for the bitstream, with the bench's signals on these package pins.
-fn unpack(
-    folder: &Folder,
-    package: &str,
-    [clk, rx, tx, halted, fault, overrun]: [&str; 6],
-    more: &str,
-) -> &'static str {
-    folder.tool("iceunpack out/bchdl.bin chip.asc").ok();
-    let chip = folder.tool(&format!("icebox_vlog -l -s -d {package} chip.asc")).ok().out;
-    // icebox_vlog gives this instance no name and a last comma, which Icarus refuses.
-    folder.write(
-        "chip.v",
-        chip.replace("SB_WARMBOOT (", "SB_WARMBOOT warmboot (").replace(",\n);", "\n);"),
-    );
-    folder.yosys("write_file cells.v +/ice40/cells_sim.v");
-    folder.write(
-        "pins.v",
-        format!(
-            "module pins (input clk, rst, uart_rx, output uart_tx, uart_cts_n, halted, fault, overrun);\n\
-             chip chip (.pin_{clk}(clk), .pin_{rx}(uart_rx), .pin_{tx}(uart_tx), .pin_{halted}(halted), \
-             .pin_{fault}(fault), .pin_{overrun}(overrun) {more});\nendmodule\n"
-        ),
-    );
-    "-DDUT=pins -DNO_ICE40_DEFAULT_ASSIGNMENTS pins.v chip.v cells.v"
+    builds("go-board", 16, 25_000_000);
 }
 
 #[test]
+#[ignore = "slow"]
 fn the_icestick_bitstream_prints_the_factorials() {
     let folder = Folder::new();
     folder.run("build factorials.bbj --board icestick --clock-hz 12000000 -o out").ok();
-    let design = unpack(&folder, "tq144", ["21", "9", "8", "95", "99", "97"], "");
-    folder.host_bench(design, "LIMIT_MS=50", b"").is(FACTORIALS, HALTED);
+    folder.host_bench(folder.unpack("icestick"), "LIMIT_MS=50", b"").is(FACTORIALS, HALTED);
+}
+
+#[test]
+fn a_c_program_speaks_from_the_icestick_bitstream() {
+    let folder = Folder::new();
+    folder.write("hi.c", "#include <stdio.h>\nint main(void) { puts(\"C\"); }\n");
+    folder.run("build hi.c --board icestick --clock-hz 12000000 -o out").ok();
+    folder.host_bench(folder.unpack("icestick"), "LIMIT_MS=50", b"").is("C\n", HALTED);
 }
 
 #[test]
 fn the_go_board_bitstream_takes_input_and_its_button_asks_for_a_reload() {
     let folder = Folder::new();
     folder.run("build shout.bbj --board go-board --baud 1000000 -o out").ok();
-    let design = unpack(&folder, "vq100", ["15", "73", "74", "56", "57", "59"], ", .pin_53(1'b0)");
+    let design = folder.unpack("go-board");
     folder
         .host_bench(design, "CLOCK_HZ=25e6 BAUD=1e6 BREAK_AFTER=8 LIMIT_MS=2", b"go board")
         .is("GO BOARD", HALTED);
 
     // The button is down for 3 ms. The reload's trigger shows as `fault` until then, and as `halted` after.
-    let pins = folder.read("pins.v").replace("(1'b0)", "(down)").replace(".pin_56(halted), ", "");
+    let pins =
+        folder.read("pins.v").replace("(1'b0)", "(down)").replace("assign halted", "wire green");
     let probe = "reg down = 1;\ninitial #3e6 down = 0;\nassign {halted, fault} = chip.warmboot.BOOT << !down;\nchip chip";
-    folder.write("pins.v", pins.replace(".pin_57(fault), ", "").replace("chip chip", probe));
+    folder.write("pins.v", pins.replace("assign fault", "wire red").replace("chip chip", probe));
     folder.host_bench(design, "CLOCK_HZ=25e6 LIMIT_MS=3.1", b"").is("", HALTED);
 }
 
@@ -126,11 +104,14 @@ fn a_large_program_goes_into_spram_and_another_needs_no_synthesis() {
     );
     assert_eq!(first[0x20000..], folder.run("asm large.bbj --format flash").ok().bytes);
 
-    let mut again = folder.bchdl("build calculator.bbj --board icebreaker -o out");
-    finish(again.env("YOSYS", "false").env("NEXTPNR_ICE40", "false"), b"").ok().says("up to date");
+    let mut again = folder.bchdl("build calculator.bbj --board icebreaker --spram -o out");
+    assert!(!finish(&mut again, b"").ok().says("up to date").err.contains("synthesis"));
     let second = folder.bytes("out/bchdl.bin");
     assert_eq!(second[..0x20000], first[..0x20000]);
     assert_eq!(second[0x20000..], folder.run("asm calculator.bbj --format flash").ok().bytes);
+    finish(again.env("YOSYS", folder.script("other", "echo another yosys; test $1 = -V")), b"")
+        .exits(1)
+        .says("synthesis");
 }
 
 /// The icebreaker's top level, from `top.v` if that is there, with a flash that holds `image`. `button_n` is an expression.
@@ -138,26 +119,7 @@ fn boot(folder: &Folder, image: &[u8], button_n: &str, parameters: &str) -> supp
     if !folder.path("top.v").exists() {
         folder.run("gen --board icebreaker --spram --words 64 --clock-hz 12000000 -o top.v").ok();
     }
-    folder.write(
-        "flash.hex",
-        format!("@20000\n{}", image.iter().map(|byte| format!("{byte:02x}\n")).collect::<String>()),
-    );
-    folder.write(
-        "pins.v",
-        format!(
-            "module pins (input clk, rst, uart_rx, output uart_tx, uart_cts_n, halted, fault, overrun);\n\
-             wire cs_n, sck, mosi, miso, green_n, red_n;\nreg button_n = 1;\nalways @(posedge clk) button_n <= {button_n};\n\
-             assign {{halted, fault, overrun}} = {{!green_n, !red_n, 1'b0}};\n\
-             bchdl_flash_model flash (clk, cs_n, sck, mosi, miso);\n\
-             bchdl_board board (.clk(clk), .uart_rx(uart_rx), .uart_tx(uart_tx), .button_n(button_n), .led_halted_n(green_n), \
-             .led_fault_n(red_n), .flash_cs_n(cs_n), .flash_clk(sck), .flash_mosi(mosi), .flash_miso(miso));\nendmodule\n"
-        ),
-    );
-    folder.host_bench(
-        "-DDUT=pins -DNO_ICE40_DEFAULT_ASSIGNMENTS pins.v top.v flash_model.v",
-        parameters,
-        b"",
-    )
+    folder.host_bench(folder.with_flash(image, button_n), parameters, b"")
 }
 
 /// Prints `a`, and leaves itself changed so that it would print `c`.

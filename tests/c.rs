@@ -105,7 +105,7 @@ fn puts_fits_an_icestick_and_runs_on_the_hardware() {
     let folder = with_main("", "puts(\"Hello, World!\");");
     let emulated = folder.run("run p.c --words 2048 --stats").ok().prints("Hello, World!\n");
     let simulated = folder.run("cosim p.c --words 2048 --stats").ok().prints("Hello, World!\n");
-    assert_eq!(emulated.stat::<u64>("instructions"), simulated.stat("instructions"));
+    assert_eq!(emulated.stat::<u64>("instructions"), simulated.stat::<u64>("instructions"));
     folder.run("asm p.c -o p.hex").ok();
     folder.run("run p.hex").ok().prints("Hello, World!\n");
     Folder::new().feed("cosim nim.c --sim verilator", "a3 b5").ok().shows("I take c2");

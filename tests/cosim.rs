@@ -18,14 +18,15 @@ fn planted(sim: &str, program: &str, edits: &[(&str, &str)]) -> support::Done {
         assert!(text.contains(right), "the Verilog has no `{right}`");
         text = text.replace(right, wrong);
     }
-    folder
-        .write("cpu.v", text)
-        .feed(&format!("cosim {program} --words 512 --sim {sim} --verilog cpu.v"), "shout this")
+    folder.write("cpu.v", text).feed(
+        &format!("cosim {program} --words 512 --sim {sim} --verilog cpu.v"),
+        "shout this, as loud as you can",
+    )
 }
 
 #[test]
 fn the_text_without_a_fault_passes() {
-    planted("icarus", "shout.bbj", &[]).ok().prints("SHOUT THIS");
+    planted("icarus", "shout.bbj", &[]).ok().prints("SHOUT THIS, AS LOUD AS YOU CAN");
 }
 
 #[test]
@@ -56,14 +57,19 @@ fn other_planted_faults_are_reported() {
             "the byte on uart_tx",
         ),
         ("{line, shifter[7:1]}", "{shifter[6:0], line}", "the input bit"),
-        ("read_b <= read_a && !awaiting_memory;", "read_b <= 1'b0;", "the state"),
+        ("read_b <= read_a;", "read_b <= 1'b0;", "the state"),
         ("core_halted && transmitter_idle", "1'b0", "the halted pin"),
+        ("core_halted && transmitter_idle", "!shows_halt", "the halted pin"),
+        ("assign uart_cts_n = inbox_crowded;", "assign uart_cts_n = 1'b1;", "uart_cts_n"),
+        ("assign overrun = inbox_overrun;", "assign overrun = inbox_crowded;", "overrun"),
+        ("holding <= !(settling[8] && start);", "holding <= 1'b0;", "waiting for the memory"),
+        ("i < 512;", "i < 511;", "X or Z"),
         ("assign in_end = drained;", "assign in_end = 1'b0;", "the input bit"),
         ("assign tx = line;", "assign tx = 1'b1;", "the byte on uart_tx"),
         ("BEFORE_TICK = 7'd102", "BEFORE_TICK = 7'd101", "uart_tx, within a frame"),
         (".start(1'b1)", ".start(1'b0)", "the start"),
-        ("reg giving = 1'b0;", "reg giving;", "X or Z"),
-        ("for (i = ", "words[511] = 1; if (0) for (i = ", "the last value of word 511"),
+        ("    read_b = 1'b0;", "", "X or Z"),
+        ("words[i] = 32'h0;", "words[i] = i == 511;", "the last value of word 511"),
     ];
     for (right, wrong, report) in faults {
         planted("icarus", "shout.bbj", &[(right, wrong)]).exits(5).says(report);
@@ -71,6 +77,26 @@ fn other_planted_faults_are_reported() {
     planted("icarus", "hello.bbj", &[("core_halted && transmitter_idle", "core_halted")])
         .exits(5)
         .says("the halted pin");
+}
+
+#[test]
+fn random_images_find_what_a_program_never_exercises() {
+    let folder = Folder::new();
+    let flags = "--width 16 --words 40 --clock-hz 800000 --baud 100000";
+    let text = folder.run(&format!("gen {flags}")).ok().out;
+    folder.run(&format!("cosim --random 200 {flags}")).ok().says("never exercised: nothing");
+    folder
+        .run("cosim hello.bbj --stats")
+        .ok()
+        .says("never exercised: a fault of A, a fault of B, an unaligned C");
+    for (right, wrong) in [("|| unaligned ", ""), ("lost <= lost || ", "lost <= ")] {
+        assert!(text.contains(right), "{right}");
+        folder.write("cpu.v", text.replace(right, wrong));
+        folder
+            .run(&format!("cosim --random 200 {flags} --sim icarus --verilog cpu.v"))
+            .exits(5)
+            .says("--seed");
+    }
 }
 
 #[test]
@@ -109,7 +135,11 @@ fn verilator_compiles_once_for_all_programs() {
 fn a_trace_has_true_time_named_states_and_the_emulators_values() {
     let folder = Folder::new();
     let traces = SIMULATORS.map(|sim| {
-        folder.run(&format!("cosim hello.bbj --sim {sim} --vcd t.vcd --vcd-cycles 300..310")).ok();
+        folder
+            .run(&format!(
+                "cosim hello.bbj --sim {sim} --vcd t.vcd --gtkw t.gtkw --vcd-cycles 300..310"
+            ))
+            .ok();
         folder.read("t.vcd")
     });
     assert!(traces.iter().all(|trace| *trace == traces[0]));
@@ -139,7 +169,7 @@ fn a_trace_has_true_time_named_states_and_the_emulators_values() {
     assert_eq!(hardware, states(&["emulator", "state"]));
     assert!(hardware.join(" ").contains("ReadA ReadB ReadSource ReadC ReadTarget"));
 
-    let view = support::project_text("sim/trace.gtkw");
+    let view = folder.read("t.gtkw");
     let shown: Vec<&str> =
         view.lines().filter(|line| line.starts_with(char::is_alphabetic)).collect();
     assert!(shown.len() > 10);

@@ -3,19 +3,14 @@
 mod support;
 
 use std::fmt::Write;
-use std::path::Path;
 
-use support::{BCHDL, Folder, finish, project, project_text};
+use support::{Folder, finish, project, project_text};
 
 /// Runs the `console` blocks of a page in one folder. A `bbj` block that starts with `# NAME` is
 /// saved under that name. In a command's output, a line `...` stands for any lines.
 fn follow(page: &str) {
     let folder = Folder::empty();
-    let path = format!(
-        "{}:{}",
-        Path::new(BCHDL).parent().unwrap().display(),
-        std::env::var("PATH").unwrap()
-    );
+    let path = support::path_with(&[]);
     let mut commands = 0;
     for block in project_text(page).split("```").skip(1).step_by(2) {
         if let Some(rest) = block.strip_prefix("bbj\n# ") {

@@ -19,7 +19,7 @@ fn a_dry_run_prints_the_commands_and_runs_none() {
         ("icesugar", format!("icesprog -w {out}/bchdl.bin")),
         (
             "hx8k-breakout --programmer openFPGALoader",
-            format!("openFPGALoader -b ice40_generic -f {out}/bchdl.bin"),
+            format!("openFPGALoader -b ice40_generic -f --verify {out}/bchdl.bin"),
         ),
     ];
     for (board, last) in cases {
@@ -28,9 +28,37 @@ fn a_dry_run_prints_the_commands_and_runs_none() {
             .ok()
             .shows("yosys -p 'synth_ice40")
             .shows("\nnextpnr-ice40 --");
-        assert_eq!(done.out.lines().last(), Some(last.as_str()));
+        assert!(done.out.lines().rev().take(2).any(|line| line == last), "{}", done.out);
     }
     assert!(!folder.path("out").exists());
+}
+
+#[test]
+fn a_dry_runs_commands_make_what_flash_would_and_never_a_stale_program() {
+    let folder = Folder::new();
+    folder.script("iceprog", &format!("cp \"$1\" '{}'", folder.path("flashed.bin").display()));
+    let path = support::path_with(&[folder.path("").to_str().unwrap()]);
+    for board in ["go-board", "icebreaker --spram --clock-hz 12000000"] {
+        let line = format!("flash p.bbj --words 64 --core serial --seed 1 --board {board}");
+        folder.write("p.bbj", "-1 -1 0\n");
+        let script = folder.run(&format!("{line} -o pasted --dry-run")).ok().out;
+        let paste = || finish(folder.command("sh", [""; 0]).env("PATH", &path), script.as_bytes());
+        paste().ok();
+        let pasted = folder.bytes("flashed.bin");
+        finish(folder.bchdl(&line).env("PATH", &path), b"").ok();
+        // A script pads the gap before a boot image with 0s.
+        let flashed = folder.bytes("flashed.bin");
+        assert!(
+            pasted.len() == flashed.len()
+                && pasted
+                    .iter()
+                    .zip(flashed)
+                    .all(|(&ours, theirs)| ours == theirs || (ours, theirs) == (0, 0xff))
+        );
+        std::fs::remove_file(folder.path("flashed.bin")).unwrap();
+        folder.write("p.bbj", "nonsense");
+        assert!(paste().code != Some(0) && !folder.path("flashed.bin").exists());
+    }
 }
 
 #[test]
@@ -40,7 +68,12 @@ fn the_programmers_document_those_arguments() {
         .tool("iceprog --help")
         .says("<input file>")
         .says("write file contents to flash, then verify");
-    folder.tool("openFPGALoader --help").ok().shows("-b, --board").shows("-f, --write-flash");
+    folder
+        .tool("openFPGALoader --help")
+        .ok()
+        .shows("-b, --board")
+        .shows("-f, --write-flash")
+        .shows("--verify");
     folder.tool("openFPGALoader --list-boards").ok().shows("ice40_generic");
 }
 
@@ -50,7 +83,7 @@ fn flash_builds_when_it_must_and_calls_the_programmer() {
     let flash = |program: &str, programmer: &std::path::Path| {
         finish(
             folder
-                .bchdl(&format!("flash {program} --board icestick --words 512"))
+                .bchdl(&format!("flash {program} --board icestick --words 512 --clock-hz 12000000"))
                 .env("ICEPROG", programmer),
             b"",
         )
@@ -67,6 +100,18 @@ fn flash_builds_when_it_must_and_calls_the_programmer() {
     flash("hello.bbj", &folder.path("absent")).exits(1).says("apt install fpga-icestorm");
     flash("shout.bbj", &copier).ok().says("synthesis");
     assert_ne!(folder.bytes("flashed.bin"), first);
+
+    // Both of these exit with 0 after a bad write.
+    let with = |name: &str, body: &str| {
+        let mut command = folder.bchdl(&format!(
+            "flash shout.bbj --board icestick --words 512 --clock-hz 12000000 --programmer {name}"
+        ));
+        finish(command.env(name.to_uppercase(), folder.script("programmer", body)), b"")
+    };
+    with("openFPGALoader", "echo Verifying write; echo Done").ok();
+    with("openFPGALoader", "echo Verification failed at 0").exits(1).says("did not write");
+    with("icesprog", "test $1 = -w || cp flashed.bin $4").ok();
+    with("icesprog", "test $1 = -w || tr 0 1 < flashed.bin > $4").exits(1).says("did not write");
 }
 
 #[test]
@@ -85,6 +130,21 @@ fn the_console_carries_every_byte_both_ways_in_a_pipe() {
             .feed(&format!("console --port {} --linger-ms 3000", port.name().unwrap()), &all)
     });
     assert!(done.ok().bytes.into_iter().rev().eq(all));
+}
+
+#[test]
+fn the_console_gives_up_on_a_board_that_takes_nothing_and_load_on_a_silent_one() {
+    let (folder, (_board, port)) = (Folder::new(), TTYPort::pair().unwrap());
+    let port = port.name().unwrap();
+    folder
+        .run(&format!("load hello.bbj --board icestick --port {port}"))
+        .exits(1)
+        .says("silent")
+        .says("bchdl flash");
+    folder
+        .feed(&format!("console --port {port} --linger-ms 10"), vec![b'x'; 1 << 20])
+        .exits(1)
+        .says("taken no input");
 }
 
 #[test]

@@ -23,9 +23,15 @@ fn every_top_is_lint_clean_at_every_width_and_odd_sizes() {
         "--width 64 --words 100",
     ];
     for size in sizes {
-        for top in
-            ["", "--top core", "--spram", "--top core --spram", "--clock-hz 500000 --baud 100000"]
-        {
+        for top in [
+            "",
+            "--top core",
+            "--spram",
+            "--top core --spram",
+            "--clock-hz 500000 --baud 100000",
+            "--core serial",
+            "--top stream",
+        ] {
             let folder = generated(&format!("{size} {top}"));
             for lint in ["iverilog -g2005 -Wall cpu.v", "verilator --lint-only -Wall cpu.v"] {
                 assert_eq!(folder.tool(lint).ok().err, "", "{size} {top}");
@@ -44,8 +50,8 @@ fn the_text_is_the_same_on_every_run_and_can_join_any_design() {
             .filter(|line| line.starts_with("module "))
             .all(|line| line.starts_with("module bchdl_"))
     );
-    assert_eq!(text.matches("lint_off").count(), 1);
-    for top in ["", "--top core", "--spram"] {
+    assert_eq!(text.matches("lint_off").count(), 2);
+    for top in ["", "--top core", "--spram", "--pins", "--top stream", "--top core --core serial"] {
         let text = folder.run(&format!("gen {top}")).ok().out;
         let (comment, modules) = text.split_once("\nmodule ").unwrap();
         let ports = modules
@@ -72,9 +78,12 @@ fn the_memory_goes_into_block_ram_at_every_width() {
 }
 
 #[test]
-fn the_core_takes_at_most_170_luts() {
-    let luts = generated("--top core --words 4096").synthesise("cpu.v", "bchdl_core")("SB_LUT4");
-    assert!((100..=170).contains(&luts), "{luts}");
+fn the_cores_take_at_most_165_and_64_luts() {
+    for (core, top, most) in [("fast", "bchdl_core", 165), ("serial", "bchdl_serial_core", 64)] {
+        let folder = generated(&format!("--top core --core {core} --words 4096"));
+        let luts = folder.synthesise("cpu.v", top)("SB_LUT4");
+        assert!((most / 2..=most).contains(&luts), "{core}: {luts}");
+    }
 }
 
 #[test]

@@ -2,6 +2,7 @@
 #![allow(dead_code, reason = "each test crate uses a part of this")]
 
 pub mod bench;
+pub mod chip;
 pub mod proof;
 
 use std::ffi::OsStr;
@@ -11,7 +12,11 @@ use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
 use std::thread;
 
-pub const BCHDL: &str = env!("CARGO_BIN_EXE_bchdl");
+/// Unit tests, which use the rest of this, are given no binary.
+pub const BCHDL: &str = match option_env!("CARGO_BIN_EXE_bchdl") {
+    Some(path) => path,
+    None => "",
+};
 
 pub const FACTORIALS: &str = "1!=1\n2!=2\n3!=6\n4!=24\n5!=120\n6!=720\n7!=5040\n8!=40320\n9!=362880\n\
                               10!=3628800\n11!=39916800\n12!=479001600\n";
@@ -19,6 +24,17 @@ pub const FACTORIALS: &str = "1!=1\n2!=2\n3!=6\n4!=24\n5!=120\n6!=720\n7!=5040\n
 /// The path of a file of this project.
 pub fn project(path: &str) -> String {
     format!("{}/{path}", env!("CARGO_MANIFEST_DIR"))
+}
+
+/// The path of something that `tests/install` has got from PyPI or npm.
+pub fn tool(path: &str) -> String {
+    project(&format!("target/tools/{path}"))
+}
+
+/// `PATH`, with bchdl and `folders` before it.
+pub fn path_with(folders: &[&str]) -> String {
+    let own = Path::new(BCHDL).parent().unwrap().to_str().unwrap();
+    [&[own], folders, &[&std::env::var("PATH").unwrap()]].concat().join(":")
 }
 
 pub fn project_text(path: &str) -> String {
@@ -93,7 +109,7 @@ impl Folder {
         command
             .args(arguments)
             .current_dir(self.0.path())
-            .env("XDG_CACHE_HOME", env!("CARGO_TARGET_TMPDIR"));
+            .env("XDG_CACHE_HOME", project("target/tmp"));
         command
     }
 

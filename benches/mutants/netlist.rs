@@ -1,0 +1,58 @@
+//! Makes mutants, and compares one with the design that it came from.
+
+use crate::support::{Folder, finish};
+
+/// Plain gates: a mutant of a wider cell could be undefined, and then pass for anything.
+pub const GATES: &str = "techmap; opt -fast; dffunmap; setundef -zero";
+pub const TO_AIG: &str = "flatten; memory_map; opt -fast; techmap; opt -fast; dffunmap; setundef -undriven -zero; aigmap; opt_clean";
+const UNCHANGED: &str = "mutate -mode none";
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Verdict {
+    Caught,
+    /// Every output is the same as the design's, on every clock, for any inputs.
+    Equivalent,
+    /// It differs only where the outputs mean nothing: all the properties are proved for it.
+    EquivalentOnAMemory,
+    Survived,
+}
+
+pub trait Judge {
+    fn folder(&self) -> &Folder;
+    /// A yosys script that gives the design as [`GATES`].
+    fn netlist(&self) -> String;
+    /// Judges `mutant.v`, which may differ from the design.
+    fn examine(&self) -> Verdict;
+
+    fn mutations(&self, count: usize) -> Vec<String> {
+        assert_eq!(self.judge(UNCHANGED), Verdict::Equivalent);
+        assert_ne!(self.examine(), Verdict::Caught, "the unchanged netlist must pass");
+        // Not the flip-flops themselves: `mutate` parts them from their initial values.
+        self.folder().yosys(&format!(
+            "{}; mutate -list {count} -seed 1 -o mutations.ys t:$_* t:$_DFF_* %d",
+            self.netlist()
+        ));
+        self.folder().read("mutations.ys").lines().map(str::to_owned).collect()
+    }
+
+    fn judge(&self, mutation: &str) -> Verdict {
+        let (folder, netlist) = (self.folder(), self.netlist());
+        folder.yosys(&format!("{netlist}; {TO_AIG}; write_aiger -zinit -symbols design.aig"));
+        folder.yosys(&format!("{netlist}; {mutation}; write_verilog -noattr mutant.v; {TO_AIG}; write_aiger -zinit -symbols mutant.aig"));
+        let equivalent = |how: &str| {
+            let said = abc(folder, &format!("miter design.aig mutant.aig; {how}"));
+            said.contains("Networks are equivalent") || said.contains("Property proved")
+        };
+        if equivalent("dprove -T 2") {
+            return Verdict::Equivalent;
+        }
+        match self.examine() {
+            Verdict::Survived if equivalent("scorr; dc2; pdr -T 300") => Verdict::Equivalent,
+            verdict => verdict,
+        }
+    }
+}
+
+pub fn abc(folder: &Folder, script: &str) -> String {
+    finish(&mut folder.command("yosys-abc", ["-c", script]), b"").ok().out
+}

@@ -1,0 +1,54 @@
+// Opens a page of `bchdl view` in Chromium, and prints what it shows after each action, as JSON.
+// The arguments are the page, the window's size, and the actions.
+const { pathToFileURL } = require("node:url");
+const { chromium } = require("playwright-core");
+
+function shown() {
+  const all = (selector) => [...document.querySelectorAll(selector)].map((element) => element.textContent);
+  const ids = ["title", "counter", "sentence", "output", "clock", "note", "play", "speed", "tip"];
+  const names = all("#timing span");
+  return {
+    ...Object.fromEntries(ids.map((id) => [id, document.getElementById(id).textContent])),
+    line: document.querySelector("#source .now")?.dataset.number,
+    source: all("#source div"),
+    calls: all("#calls li"),
+    words: all("#lens .bits"),
+    lit: all("#pins .one"),
+    cells: Object.fromEntries([...document.querySelectorAll("#cells button")].map((cell) => [...cell.children].map((part) => part.textContent))),
+    signals: Object.fromEntries(all("#timing b").map((value, index) => [names[index], value])),
+    colours: new Set(new Uint32Array(document.getElementById("field").getContext("2d").getImageData(0, 0, 600, 300).data.buffer)).size,
+    fits: document.documentElement.scrollHeight <= innerHeight && document.documentElement.scrollWidth <= innerWidth,
+  };
+}
+
+async function main(file, size, ...actions) {
+  const browser = await chromium.launch({ executablePath: "/usr/bin/chromium" });
+  try {
+    const [width, height] = size.split("x").map(Number);
+    const [page, url, troubles, views] = [await browser.newPage({ viewport: { width, height } }), pathToFileURL(file).href, [], []];
+    page.on("pageerror", (error) => troubles.push(String(error)));
+    page.on("console", (message) => troubles.push(message.text()));
+    page.on("request", (request) => request.url() === url || troubles.push(request.url()));
+    await page.goto(url);
+    await page.waitForSelector("body[data-ready]").catch((error) => troubles.push(String(error)));
+    const verbs = {
+      seek: (position) => page.fill("#slider", position),
+      key: (key) => page.keyboard.press(key),
+      click: (id) => page.click(`#${id}`),
+      add: (name) => page.fill("#watch", name).then(() => page.keyboard.press("Enter")),
+      hover: (x) => page.hover("#field", { position: { x: Number(x), y: 1 } }),
+      until: (text) => page.waitForSelector(`button:text-is("${text}")`),
+      shot: (path) => page.screenshot({ path }),
+    };
+    for (const [verb, argument] of troubles.length ? [] : actions.map((action) => action.split(":"))) {
+      await verbs[verb](argument);
+      views.push(await page.evaluate(shown));
+    }
+    if (troubles.length) throw new Error(troubles.join("\n"));
+    console.log(JSON.stringify(views));
+  } finally {
+    await browser.close();
+  }
+}
+
+main(...process.argv.slice(2));
