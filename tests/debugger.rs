@@ -236,7 +236,7 @@ fn a_c_program_is_debugged_by_function_line_and_instruction() {
     debug("b fib; c; set $a0 = 6; delete; c").shows("\n8!\nhalted");
     debug("watch calls if calls == 9; c; rc; info registers")
         .shows("8 (0x8) -> 9 (0x9)")
-        .shows("$sp = 0 (0x0)");
+        .shows("$ra = 0 (0x0)");
     let out = debug("b main; c; step; step; reverse-step").out;
     let address = |line: &str| {
         u32::from_str_radix(line.split_whitespace().nth(1)?.strip_prefix("0x")?, 16).ok()

@@ -6,15 +6,15 @@ use std::fmt::Write;
 
 use support::{Folder, finish, project, project_text};
 
-/// Runs the `console` blocks of a page in one folder. A `bbj` block that starts with `# NAME` is
+/// Runs the `console` blocks of a page in one folder. A block of source that starts with a comment NAME is
 /// saved under that name. In a command's output, a line `...` stands for any lines.
 fn follow(page: &str) {
     let folder = Folder::empty();
     let path = support::path_with(&[]);
     let mut commands = 0;
     for block in project_text(page).split("```").skip(1).step_by(2) {
-        if let Some(rest) = block.strip_prefix("bbj\n# ") {
-            folder.write(rest.lines().next().unwrap(), &block["bbj\n".len()..]);
+        if let Some(rest) = block.strip_prefix("bbj\n# ").or(block.strip_prefix("c\n// ")) {
+            folder.write(rest.lines().next().unwrap(), block.split_once('\n').unwrap().1);
         }
         for exchange in
             block.strip_prefix("console").into_iter().flat_map(|block| block.split("\n$ ").skip(1))
@@ -29,6 +29,7 @@ fn follow(page: &str) {
                 "{line}\n{}",
                 done.out
             );
+            assert!(expected.trim() != "...", "{page}: {line} expects nothing in particular");
             assert!(fits(done.out.trim_end(), expected.trim_end()), "{page}: {line}\n{}", done.out);
             commands += 1;
         }
@@ -53,7 +54,7 @@ fn the_tutorial_works() {
 
 #[test]
 fn the_other_pages_commands_work() {
-    ["README.md", "docs/language.md", "docs/machine.md", "docs/debugging.md", "docs/cosim.md"]
+    ["README.md", "docs/language.md", "docs/machine.md", "docs/debugging.md", "docs/cosim.md", "docs/c.md"]
         .into_iter()
         .for_each(follow);
 }

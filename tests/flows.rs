@@ -199,7 +199,7 @@ fn vendors_formats_follow_the_extension() {
     folder.write("p.bbj", "16 255 -1\n");
     folder.run("asm p.bbj -o p.mem").ok();
     folder.run("asm p.bbj -o p.coe").ok();
-    assert_eq!(folder.read("p.mem"), "@0\n00000010\n000000ff\nffffffff\n");
+    assert_eq!(folder.read("p.mem"), "@00000000\n00000010\n000000ff\nffffffff\n");
     assert_eq!(
         folder.read("p.coe"),
         "memory_initialization_radix=16;\nmemory_initialization_vector=\n00000010,\n000000ff,\nffffffff;\n"

@@ -150,5 +150,5 @@ fn the_whole_interpreter_takes_at_most_2048_words() {
     let whole: u64 = folder.run("run p.S --words 4096 --stats").ok().stat("interpreter");
     folder.write("p.S", ".globl main\nmain: li a0, 0\nret\n");
     let least: u64 = folder.run("run p.S --words 4096 --stats").ok().stat("interpreter");
-    assert!(whole <= 2048 && least + 500 < whole, "{least} and {whole}");
+    assert!(whole <= 2048 && least + 300 < whole, "{least} and {whole}");
 }

@@ -43,7 +43,7 @@ fn a_button_is_read_from_a_file_as_people_save_it() {
         "presses",
         "\u{feff}# two\r\n5 button0=1\r\n40 button0=0\r\n\r\n70 BUTTON0=1 in3=1\r\n",
     );
-    for command in ["run", "cosim", "cosim --sim verilator --spram --words 2048"] {
+    for command in ["run", "cosim", "cosim --sim verilator --spram --words 4096"] {
         let done = folder
             .run(&format!("{command} button.bbj --pin-inputs presses --max-steps 220000"))
             .exits(4)

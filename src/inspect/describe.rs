@@ -10,6 +10,8 @@ use crate::host::text;
 use crate::machine::{Address, Machine, Step, Width};
 use crate::riscv::Guest;
 
+pub const REACHED_FROM: &str = ", which was reached from";
+
 /// A line's place and its text.
 pub fn excerpt(line: Line) -> String {
     format!("{line}: {}", one_line(line.text))
@@ -52,7 +54,7 @@ pub fn calls(&Chart { map, guest, .. }: &Chart, word: usize, bearings: &Bearings
     }
     let mut lines: Vec<String> = map.lines(word).map(excerpt).collect();
     if let Some(routine) = map.expansions(word).find(|part| part.routine) {
-        lines.push(format!("the routine {}, which was reached from", routine.name));
+        lines.push(format!("the routine {}{REACHED_FROM}", routine.name));
         lines.extend(map.lines(bearings.own_word).map(excerpt));
     }
     lines

@@ -11,7 +11,7 @@ mod scope;
 pub use bearings::{Bearings, Chart};
 pub use cost::Cost;
 pub use debugger::{Debugger, Flow, HELP, Typed, command_names};
-pub use describe::{calls, excerpt, place, source, trace_line};
+pub use describe::{REACHED_FROM, calls, excerpt, place, source, trace_line};
 pub use functions::FunctionProfile;
 pub use profile::Profile;
 pub use scope::{Cell, Scope};

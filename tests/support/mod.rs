@@ -66,7 +66,9 @@ impl Folder {
     /// Copies in the files of a folder of this project.
     pub fn copy(&self, folder: &str) {
         for entry in fs::read_dir(project(folder)).unwrap().map(Result::unwrap) {
-            fs::copy(entry.path(), self.path(entry.file_name())).unwrap();
+            if entry.path().is_file() {
+                fs::copy(entry.path(), self.path(entry.file_name())).unwrap();
+            }
         }
     }
 

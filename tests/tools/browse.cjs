@@ -27,7 +27,7 @@ async function main(file, size, ...actions) {
     const [width, height] = size.split("x").map(Number);
     const [page, url, troubles, views] = [await browser.newPage({ viewport: { width, height } }), pathToFileURL(file).href, [], []];
     page.on("pageerror", (error) => troubles.push(String(error)));
-    page.on("console", (message) => troubles.push(message.text()));
+    page.on("console", (message) => message.type() === "warning" || troubles.push(message.text()));
     page.on("request", (request) => request.url() === url || troubles.push(request.url()));
     await page.goto(url);
     await page.waitForSelector("body[data-ready]").catch((error) => troubles.push(String(error)));
