@@ -156,8 +156,7 @@ fn a_blank_or_damaged_flash_lights_the_fault_led_and_runs_nothing() {
 fn the_synthesised_spram_system_boots_and_runs() {
     let folder = Folder::new();
     folder.run("build hello.bbj --board icebreaker --spram --clock-hz 12000000 -o out").ok();
-    folder.yosys("read_json out/netlist.json; select bchdl_board; write_verilog -selected netlist.v; write_file cells.v +/ice40/cells_sim.v");
-    folder.write("top.v", folder.read("netlist.v") + &folder.read("cells.v"));
+    folder.yosys("read_json out/netlist.json; select bchdl_board; write_verilog -selected top.v");
     boot(&folder, &folder.bytes("out/bchdl.bin")[0x20000..], "1", "").is("Hello, World!\n", HALTED);
 }
 

@@ -156,7 +156,11 @@ fn faults_name_their_cause_and_their_line() {
         ("", "((char *)zero)[200] = 1;", "a null pointer: a store to 0xc8"),
         ("", "((void (*)(void))zero)();", "a null pointer: a jump to 0x0"),
         ("int a[2];", "return *(int *)((char *)a + zero + 2);", "misaligned access"),
-        ("short a[2];", "*(volatile short *)((char *)a + (zero | 1)) = 1;", "misaligned access"),
+        (
+            "short a[2]; volatile int one = 1;",
+            "*(volatile short *)((char *)a + one) = 1;",
+            "misaligned access",
+        ),
         ("int a[2];", "a[zero + 40] = 1;", "outside the program's memory"),
         ("int a[2] = {0x13};", "((void (*)(void))(a + zero))();", "outside the code"),
         ("", "((void (*)(void))((char *)main + zero + 2))();", "misaligned jump"),

@@ -72,6 +72,7 @@ fn other_planted_faults_are_reported() {
         ("words[i] = 32'h0;", "words[i] = i == 511;", "the last value of word 511"),
     ];
     for (right, wrong, report) in faults {
+        eprintln!("{wrong}");
         planted("icarus", "shout.bbj", &[(right, wrong)]).exits(5).says(report);
     }
     planted("icarus", "hello.bbj", &[("core_halted && transmitter_idle", "core_halted")])

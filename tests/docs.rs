@@ -54,9 +54,16 @@ fn the_tutorial_works() {
 
 #[test]
 fn the_other_pages_commands_work() {
-    ["README.md", "docs/language.md", "docs/machine.md", "docs/debugging.md", "docs/cosim.md", "docs/c.md"]
-        .into_iter()
-        .for_each(follow);
+    [
+        "README.md",
+        "docs/language.md",
+        "docs/machine.md",
+        "docs/debugging.md",
+        "docs/cosim.md",
+        "docs/c.md",
+    ]
+    .into_iter()
+    .for_each(follow);
 }
 
 #[test]

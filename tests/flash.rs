@@ -26,7 +26,7 @@ fn a_dry_run_prints_the_commands_and_runs_none() {
         let done = folder
             .run(&format!("flash hello.bbj --dry-run -o out --board {board}"))
             .ok()
-            .shows("yosys -p 'synth_ice40")
+            .shows("; synth_ice40")
             .shows("\nnextpnr-ice40 --");
         assert!(done.out.lines().rev().take(2).any(|line| line == last), "{}", done.out);
     }

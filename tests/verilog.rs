@@ -178,6 +178,6 @@ fn what_cannot_work_is_refused_with_the_numbers() {
     folder.run("gen --baud 3000000").exits(1).says("4.00 clocks a bit");
     folder.run("gen --clock-hz 1000000").exits(1).says("111111 baud, which is 3.5% off");
     folder.run("gen --baud 0").exits(1);
-    folder.run("gen --program factorials.bbj --words 1000").exits(1).says("only 1000");
+    folder.run("gen --program factorials.bbj --words 500").exits(1).says("only 500");
     folder.run("gen --width 16 --words 2049").exits(1).says("can address 2048");
 }

@@ -160,7 +160,7 @@ fn check(
 ) -> Result<Verdict, Error> {
     let watched = listener.wants_clocks();
     for sample in samples {
-        if watched && !checker.ended() {
+        if watched {
             let (expected, machine) = (checker.expectation(), &checker.model.machine);
             listener.clock(&Clock {
                 sample: *sample,

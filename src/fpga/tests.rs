@@ -136,7 +136,8 @@ impl Line for Simulated {
                 .reports
                 .find(|line| !line.as_ref().is_ok_and(|line| line.starts_with("WARNING")))
                 .unwrap()?;
-            let heard = Heard::new(&hex, &self.reports.next().unwrap()?);
+            // A port gives a frame without its stop bit as 0.
+            let heard = Heard::new(&hex.replace("xx", "00"), &self.reports.next().unwrap()?);
             (self.heard, self.leds) = (heard.bytes.into(), heard.pins);
         }
         io::Read::read(&mut self.heard, buffer)
@@ -152,6 +153,7 @@ impl Drop for Simulated {
 /// The icestick's top level, or with `spram` the icebreaker's, whose flash is blank.
 fn board_top(folder: &Folder, core: CoreKind, spram: bool) -> Simulated {
     let plan = plan(if spram { "icebreaker" } else { "icestick" }, core, spram);
+    folder.write_cells();
     folder.write("top.v", top::verilog(&plan, plan.clocks[0]));
     folder.write(
         "stick.v",
@@ -160,7 +162,11 @@ fn board_top(folder: &Folder, core: CoreKind, spram: bool) -> Simulated {
     );
     Simulated::new(
         folder,
-        if spram { folder.with_flash(&[0xff], "1") } else { "-DDUT=stick stick.v top.v" },
+        if spram {
+            folder.with_flash(&[0xff], "1")
+        } else {
+            "-DDUT=stick -DNO_ICE40_DEFAULT_ASSIGNMENTS stick.v top.v cells.v"
+        },
         12_000_000,
     )
 }

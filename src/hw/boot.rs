@@ -38,6 +38,8 @@ pub struct Boot {
     pub write_enable: Signal<Out, Bit>,
     pub write_address: Signal<Out, Bus>,
     pub write_data: Signal<Out, Bus>,
+    /// The low 16 bits of `write_data`, a clock before it is written.
+    pub early_data: Signal<Out, Bus>,
 
     /// The stages that wake the flash and ask it to read.
     settle: DFF<Bit>,
@@ -81,6 +83,7 @@ pub struct Boot {
     memory_ends: DFF<Bit>,
 
     incoming: Signal<Local, Bit>,
+    shifted: Signal<Local, Bus>,
     /// The decision leads to a word of the image or its check, or to clearing a word or the end.
     loads_on: Signal<Local, Bit>,
     clears_on: Signal<Local, Bit>,
@@ -187,6 +190,10 @@ impl Logic for Boot {
             self.incoming.next = self.flash_miso.val();
         }
 
+        self.shifted.next =
+            (self.shifter.q.val() << 1).replace_bit(0, self.incoming.val() && !self.clear.q.val());
+        self.early_data.next = bits_of(self.shifted.val(), 16);
+
         // A bit. The flash's has been steady for a whole period of its clock when it is taken.
         self.second_half.d.next = self.first_half.q.val()
             && (self.clear.q.val()
@@ -203,8 +210,7 @@ impl Logic for Boot {
         if self.second_half.q.val() {
             self.first_half.d.next = !self.last.q.val();
             self.left.d.next = self.left.q.val() - 1;
-            self.shifter.d.next = (self.shifter.q.val() << 1)
-                .replace_bit(0, self.incoming.val() && !self.clear.q.val());
+            self.shifter.d.next = self.shifted.val();
             if self.crc.q.val().get_bit(31) == self.incoming.val() {
                 self.crc.d.next = self.crc.q.val() << 1;
             } else {

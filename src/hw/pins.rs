@@ -20,7 +20,12 @@ pub struct Pins {
     pub read_data: Signal<Out, Bus>,
     pub write_enable: Signal<In, Bit>,
     pub write_address: Signal<In, Bus>,
+    /// At most its low 16 bits.
     pub write_data: Signal<In, Bus>,
+
+    /// During `rst`, the next `read_data` has these 16 bits, whatever the address.
+    pub lend: Signal<In, Bit>,
+    pub lent: Signal<In, Bus>,
 
     pub inputs: Signal<In, Bus>,
     pub outputs: Signal<Out, Bus>,
@@ -30,7 +35,9 @@ pub struct Pins {
     /// What is read in place of the memory, if `replacing`.
     sensed: DFF<Bus>,
     replacing: DFF<Bit>,
+    /// Which of the 16 bits is read, and which is written, if an address names a bit.
     offset: DFF<Bus>,
+    write_offset: DFF<Bus>,
     /// A write's address stands a clock before the write, and the outputs follow a clock after it.
     aimed: DFF<Bit>,
     wrote: DFF<Bit>,
@@ -72,6 +79,7 @@ impl Pins {
             sampled: zeros(16),
             sensed: zeros(16),
             offset: zeros(4),
+            write_offset: zeros(4),
             written: zeros(if bitwise { 1 } else { 16 }),
             driven: zeros(16),
             divider: zeros(width_for(clocks)),
@@ -96,11 +104,13 @@ impl Logic for Pins {
     #[hdl_gen]
     fn update(&mut self) {
         dff_setup!(self, clk, sampled, sensed, replacing, offset, aimed, wrote, written, driven);
-        dff_setup!(self, clk, divider, tick, milliseconds);
+        dff_setup!(self, clk, write_offset, divider, tick, milliseconds);
         self.outputs.next = self.driven.q.val();
 
         self.sampled.d.next = self.inputs.val();
-        if bits_of(self.read_address.val() >> self.row_shift.val(), self._row_bits)
+        if self.lend.val() {
+            self.sensed.d.next = self.lent.val();
+        } else if bits_of(self.read_address.val() >> self.row_shift.val(), self._row_bits)
             == self.time_row.val()
         {
             self.sensed.d.next = self.milliseconds.q.val();
@@ -126,20 +136,18 @@ impl Logic for Pins {
             && bits_of(self.write_address.val() >> self.row_shift.val(), self._row_bits)
                 == self.outputs_row.val();
         self.wrote.d.next = self.write_enable.val() && self.aimed.q.val();
-        self.lane.next = self.lowest.val() << self.offset.q.val();
+        self.written.d.next = self.write_data.val();
+        self.lane.next = self.lowest.val() << self.write_offset.q.val();
         if self.bitwise.val() {
             self.offset.d.next = bits_of(self.read_address.val(), 4);
-            self.written.d.next = self.write_data.val();
+            self.write_offset.d.next = bits_of(self.write_address.val(), 4);
             if self.wrote.q.val() && self.written.q.val().any() {
                 self.driven.d.next = self.driven.q.val() | self.lane.val();
             } else if self.wrote.q.val() {
                 self.driven.d.next = self.driven.q.val() & !self.lane.val();
             }
-        } else {
-            self.written.d.next = bits_of(self.write_data.val(), 16);
-            if self.wrote.q.val() {
-                self.driven.d.next = self.written.q.val();
-            }
+        } else if self.wrote.q.val() {
+            self.driven.d.next = self.written.q.val();
         }
 
         self.tick.d.next = self.divider.q.val() == self.before_tick.val();
@@ -150,7 +158,7 @@ impl Logic for Pins {
         }
 
         if self.rst.val() {
-            self.replacing.d.next = false;
+            self.replacing.d.next = self.lend.val();
             self.wrote.d.next = false;
             self.driven.d.next = bits_of(0u64, 16);
             self.divider.d.next = bits_of(0u64, self._divider_bits);

@@ -9,7 +9,7 @@ use super::cells::{Parameter, constant};
 use super::pins::Pins;
 use super::processor::Processor;
 use super::ram::Ram;
-use super::variant::System;
+use super::variant::{CoreKind, System};
 
 #[derive(LogicBlock, Default)]
 pub struct Soc {
@@ -48,15 +48,21 @@ pub struct Soc {
     starts_with_pins: Parameter<Bit>,
     /// The core takes bits, and the memory holds words.
     has_lane: Parameter<Bit>,
+    /// The fast core in reset gives back the word that it reads. So where the pins have put a choice
+    /// before it, boot data goes that way, and the longest path needs no second choice after it.
+    has_detour: Parameter<Bit>,
+    detoured: Parameter<Bus>,
     offset_bits: Parameter<Bus>,
     _offset_bits: u32,
     _index_bits: u32,
+    _pin_bits: u32,
 }
 
 impl Soc {
     pub fn new(system: &System) -> Self {
         let (shape, mut pins_in) = (system.shape, Signal::default());
         pins_in.next = bits_of(0u64, 16);
+        let has_boot = system.boots_from_flash() || system.loader;
         Self {
             pins_in,
             processor: Processor::new(system),
@@ -64,13 +70,16 @@ impl Soc {
             boot: Boot::new(system),
             pins: Pins::new(system),
             bit_lane: BitLane::new(shape.width()),
-            has_boot: Parameter::new(system.boots_from_flash() || system.loader),
+            has_boot: Parameter::new(has_boot),
+            has_detour: Parameter::new(has_boot && system.pins && system.core == CoreKind::Fast),
+            detoured: Parameter::new(bits_of(0xffffu64, shape.width().bits())),
             has_pins: Parameter::new(system.pins),
             starts_with_pins: Parameter::new(system.starts_with_pins()),
             has_lane: Parameter::new(system.ram_geometry() != system.core.geometry(shape)),
             offset_bits: constant(shape.width().shift().into()),
             _offset_bits: shape.width().shift(),
             _index_bits: shape.index_bits(),
+            _pin_bits: system.core.geometry(shape).width.min(16),
             ..Self::default()
         }
     }
@@ -106,7 +115,9 @@ impl Logic for Soc {
         self.pins.stored.next = self.read_data.val();
         self.pins.write_enable.next = self.processor.write_enable.val();
         self.pins.write_address.next = self.processor.write_address.val();
-        self.pins.write_data.next = self.processor.write_data.val();
+        self.pins.write_data.next = bits_of(self.processor.write_data.val(), self._pin_bits);
+        self.pins.lend.next = self.has_detour.val() && !self.booted.val();
+        self.pins.lent.next = self.boot.early_data.val();
         self.pins.inputs.next = self.pins_in.val();
 
         if !self.has_boot.val() || self.booted.val() {
@@ -114,7 +125,12 @@ impl Logic for Soc {
             self.write_data.next = self.processor.write_data.val();
         } else {
             self.write_address.next = self.boot.write_address.val();
-            self.write_data.next = self.boot.write_data.val();
+            if self.has_detour.val() {
+                self.write_data.next = self.boot.write_data.val() & !self.detoured.val()
+                    | self.processor.write_data.val() & self.detoured.val();
+            } else {
+                self.write_data.next = self.boot.write_data.val();
+            }
         }
 
         self.bit_lane.clk.next = self.clk.val();

@@ -28,15 +28,20 @@ pub const CELLS: [(&str, &str); 4] = [
 pub const LOGIC_CELL: &str = "ICESTORM_LC";
 
 pub fn synthesis(top: &str, spram: bool) -> Call {
-    let script =
-        format!("synth_ice40{} -top {top} -json {NETLIST}", if spram { " -spram" } else { "" });
+    // By default ABC lets every path be as deep as the deepest, for it does not know that those from
+    // and to the RAM blocks have half the time. With `if -t` it keeps each one shallow.
+    const MAPPING: &str = "scratchpad -set abc.script +strash;dch,-f;if,-t";
+    let script = format!(
+        "{MAPPING}; synth_ice40{} -top {top} -json {NETLIST}",
+        if spram { " -spram" } else { "" }
+    );
     YOSYS.call(["-p", &script, VERILOG])
 }
 
 pub fn placement(device: Device, package: &str, placer: &str, clock_hz: u64, seed: u32) -> Call {
     let options = format!(
         "--{} --package {package} --pcf {CONSTRAINTS} --json {NETLIST} --asc {PLACED} --report {TIMING} \
-         --freq {} --seed {seed} --placer {placer}",
+         --freq {} --seed {seed} --placer {placer} --placer-heap-timingweight 40 --placer-heap-critexp 4",
         device.name(),
         clock_hz as f64 / 1e6,
     );

@@ -117,8 +117,14 @@ impl Compiler {
     pub fn build(&self, arguments: &[OsString]) -> Result<Vec<u8>, Error> {
         let [runtime, object, script, elf] =
             ["runtime.c", "runtime.o", "bchdl.ld", "program.elf"].map(|name| self.path(name));
-        // It needs no line table, and must not change with the user's flags.
-        self.run(&[runtime, "-g0".into(), "-c".into(), "-o".into(), object.clone()], &[])?;
+        // It needs no line table, and of the user's flags only those without which it would not link.
+        let machine = arguments.iter().filter(|flag| {
+            ["-march=", "-mabi="].iter().any(|name| flag.to_string_lossy().starts_with(name))
+        });
+        self.run(
+            &[runtime, "-g0".into(), "-c".into(), "-o".into(), object.clone()],
+            &machine.map(OsString::as_os_str).collect::<Vec<_>>(),
+        )?;
         let chosen =
             arguments.iter().any(|argument| argument.to_string_lossy().ends_with("_PRINTF_SCANF"));
         let small = match self.needs(arguments)? {

@@ -108,7 +108,9 @@ impl<'a> Sites<'a> {
                 .into_iter()
                 .chain(inspect::calls(chart, word, bearings))
                 .take(TOLD_APART);
-            let calls: Vec<u64> = calls.map(|call| self.texts.number(call.replace(inspect::REACHED_FROM, ""))).collect();
+            let calls: Vec<u64> = calls
+                .map(|call| self.texts.number(call.replace(inspect::REACHED_FROM, "")))
+                .collect();
             self.sites.push(json!([self.texts.number(file.into()), line, calls]));
             self.sites.len() as u64 - 1
         })

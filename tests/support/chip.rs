@@ -17,6 +17,11 @@ const BOARDS: [(&str, &str, [&str; 6], &str); 5] = [
 ];
 
 impl Folder {
+    /// `cells.v`, with yosys's models of the iCE40's cells.
+    pub fn write_cells(&self) {
+        self.yosys("write_file cells.v +/ice40/cells_sim.v");
+    }
+
     /// Turns `out/bchdl.bin` back into Verilog. The program's first LED shows as `overrun`.
     pub fn unpack(&self, board: &str) -> &'static str {
         let (_, package, [clk, rx, tx, leds @ ..], more) =
@@ -28,7 +33,7 @@ impl Folder {
             "chip.v",
             chip.replace("SB_WARMBOOT (", "SB_WARMBOOT warmboot (").replace(",\n);", "\n);"),
         );
-        self.yosys("write_file cells.v +/ice40/cells_sim.v");
+        self.write_cells();
         let (mut wires, mut ports) = (
             String::new(),
             format!(".pin_{clk}(clk), .pin_{rx}(uart_rx), .pin_{tx}(uart_tx){more}"),
@@ -45,6 +50,7 @@ impl Folder {
     /// For `top.v`, which is the icebreaker's with SPRAM. `button_n` is an expression.
     pub fn with_flash(&self, image: &[u8], button_n: &str) -> &'static str {
         self.fill_flash(image);
+        self.write_cells();
         self.write(
             "pins.v",
             format!(
@@ -55,6 +61,6 @@ impl Folder {
                  .led_fault_n(red_n), .flash_cs_n(cs_n), .flash_clk(sck), .flash_mosi(mosi), .flash_miso(miso));\nendmodule\n"
             ),
         );
-        "-DDUT=pins -DNO_ICE40_DEFAULT_ASSIGNMENTS pins.v top.v flash_model.v"
+        "-DDUT=pins -DNO_ICE40_DEFAULT_ASSIGNMENTS pins.v top.v flash_model.v cells.v"
     }
 }
