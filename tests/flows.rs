@@ -155,14 +155,17 @@ fn fusesoc_lints_and_simulates_it_and_another_core_can_depend_on_it() {
 #[test]
 fn the_memory_maps_to_ram_blocks_on_other_families() {
     let folder = Folder::new();
-    let families = [("ecp5", "DP16KD"), ("gowin", "P"), ("xilinx", "RAMB")];
+    let families = [("ecp5", &["DP16KD"][..]), ("gowin", &["DP", "SP"]), ("xilinx", &["RAMB"])];
     for (flags, top) in &TOPS[..7] {
         folder.run(&format!("gen {flags} --words 2048 -o cpu.v")).ok();
-        for (family, block) in families {
+        for (family, blocks) in families {
             // The step after the memories' mapping would turn what is left into flip-flops.
             folder.yosys(&format!("read_verilog cpu.v; synth_{family} -top {top} -run :map_ffram; tee -q -o cells.txt stat"));
             let cells = folder.read("cells.txt");
-            assert!(cells.contains(block) && !cells.contains("$mem"), "{flags}, {family}: {cells}");
+            assert!(
+                blocks.iter().any(|block| cells.contains(block)) && !cells.contains("$mem"),
+                "{flags}, {family}: {cells}"
+            );
         }
     }
 }

@@ -80,7 +80,7 @@ impl Pins {
             sensed: zeros(16),
             offset: zeros(4),
             write_offset: zeros(4),
-            written: zeros(if bitwise { 1 } else { 16 }),
+            written: zeros(geometry.width.min(16)),
             driven: zeros(16),
             divider: zeros(width_for(clocks)),
             milliseconds: zeros(16),
@@ -147,7 +147,7 @@ impl Logic for Pins {
                 self.driven.d.next = self.driven.q.val() & !self.lane.val();
             }
         } else if self.wrote.q.val() {
-            self.driven.d.next = self.written.q.val();
+            self.driven.d.next = bits_of(self.written.q.val(), 16);
         }
 
         self.tick.d.next = self.divider.q.val() == self.before_tick.val();
