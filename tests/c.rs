@@ -179,7 +179,7 @@ fn faults_name_their_cause_and_their_line() {
         .exits(3)
         .says("stack has run out")
         .says("down at p.c:5");
-    run("char *volatile none;", "return strlen(none);")
+    run("char *volatile none;", "return strlen(none) + 1;")
         .exits(3)
         .says("in strlen")
         .says("after the call in main at p.c:6");

@@ -61,7 +61,7 @@ fn other_planted_faults_are_reported() {
         ("core_halted && transmitter_idle", "1'b0", "the halted pin"),
         ("core_halted && transmitter_idle", "!shows_halt", "the halted pin"),
         ("assign uart_cts_n = inbox_crowded;", "assign uart_cts_n = 1'b1;", "uart_cts_n"),
-        ("assign overrun = inbox_overrun;", "assign overrun = inbox_crowded;", "overrun"),
+        ("assign overrun = inbox_overrun;", "assign overrun = !inbox_overrun;", "overrun"),
         ("holding <= !(settling[8] && start);", "holding <= 1'b0;", "waiting for the memory"),
         ("i < 512;", "i < 511;", "X or Z"),
         ("assign in_end = drained;", "assign in_end = 1'b0;", "the input bit"),
@@ -72,7 +72,7 @@ fn other_planted_faults_are_reported() {
         ("words[i] = 32'h0;", "words[i] = i == 511;", "the last value of word 511"),
     ];
     for (right, wrong, report) in faults {
-        eprintln!("{wrong}");
+        println!("planted: {wrong}");
         planted("icarus", "shout.bbj", &[(right, wrong)]).exits(5).says(report);
     }
     planted("icarus", "hello.bbj", &[("core_halted && transmitter_idle", "core_halted")])
@@ -90,7 +90,11 @@ fn random_images_find_what_a_program_never_exercises() {
         .run("cosim hello.bbj --stats")
         .ok()
         .says("never exercised: a fault of A, a fault of B, an unaligned C");
-    for (right, wrong) in [("|| unaligned ", ""), ("lost <= lost || ", "lost <= ")] {
+    for (right, wrong) in [
+        ("|| unaligned ", ""),
+        ("lost <= lost || ", "lost <= "),
+        ("assign overrun = inbox_overrun;", "assign overrun = inbox_crowded;"),
+    ] {
         assert!(text.contains(right), "{right}");
         folder.write("cpu.v", text.replace(right, wrong));
         folder

@@ -200,8 +200,11 @@ fn every_byte_stays_data_and_a_slow_zero_ends_the_input() {
     let (folder, all) = (Folder::empty(), (0..=255).collect::<Vec<u8>>());
     let mut board = board_top(&folder, CoreKind::Fast, false);
     board.load(ECHO).unwrap();
-    board.send(&all).unwrap();
-    board.hear(256).is(all, RUNNING);
+    // At this baud rate the program is slower than the wire, so it gets a buffer's worth at a time.
+    for bytes in all.chunks(16) {
+        board.send(bytes).unwrap();
+        board.hear(16).is(bytes, RUNNING);
+    }
     board.load(".in c\n.out c\n.halt\nc: %word '.'").unwrap();
     board.hear(0).is("", RUNNING);
     board.send_slowly(0).unwrap();
