@@ -42,17 +42,12 @@ fn measure<J: Judge>(name: &str, count: usize, new_judge: impl Fn() -> J + Sync)
 
 fn main() -> ExitCode {
     let count = std::env::args().find_map(|argument| argument.parse().ok()).unwrap_or(120);
-    let parts: [(&str, &dyn Fn(&str) -> bool); 3] = [
-        ("fast", &|name| measure(name, count, || Prover::new(16, 12, Core::TwoPorts, 24))),
-        ("serial", &|name| measure(name, count, || Prover::new(8, 12, Core::Serial, 100))),
-        ("system", &|name| measure(name, count, Cosimulator::new)),
-    ];
     let named = |name: &str| std::env::args().any(|argument| argument == name);
-    let chosen =
-        parts.iter().filter(|(name, _)| named(name) || !parts.iter().any(|(name, _)| named(name)));
-    if chosen.filter(|(name, part)| !part(name)).count() == 0 {
-        ExitCode::SUCCESS
-    } else {
-        ExitCode::FAILURE
-    }
+    let wanted = |name| named(name) || !["fast", "serial", "system"].into_iter().any(named);
+    let passed = [
+        !wanted("fast") || measure("fast", count, || Prover::new(16, 12, Core::TwoPorts, 24)),
+        !wanted("serial") || measure("serial", count, || Prover::new(8, 12, Core::Serial, 100)),
+        !wanted("system") || measure("system", count, Cosimulator::new),
+    ];
+    if passed.contains(&false) { ExitCode::FAILURE } else { ExitCode::SUCCESS }
 }

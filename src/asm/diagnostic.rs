@@ -44,8 +44,8 @@ impl Diagnostic {
     }
 
     /// Makes an error a warning.
-    pub fn softened(self: Box<Self>) -> Self {
-        Self { warning: true, ..*self }
+    pub fn softened(self) -> Self {
+        Self { warning: true, ..self }
     }
 
     pub fn related(mut self: Box<Self>, span: Span, label: &'static str) -> Box<Self> {
