@@ -83,7 +83,7 @@ fn other_planted_faults_are_reported() {
 #[test]
 fn random_images_find_what_a_program_never_exercises() {
     let folder = Folder::new();
-    let flags = "--width 16 --words 40 --clock-hz 800000 --baud 100000";
+    let flags = "--width 16 --words 40 --clock-hz 2400000 --baud 100000";
     let text = folder.run(&format!("gen {flags}")).ok().out;
     folder.run(&format!("cosim --random 200 {flags}")).ok().says("never exercised: nothing");
     folder
@@ -93,6 +93,10 @@ fn random_images_find_what_a_program_never_exercises() {
     for (right, wrong) in [
         ("|| unaligned ", ""),
         ("lost <= lost || ", "lost <= "),
+        ("discard || rst", "rst"),
+        ("!(|full) && !in_valid", "!(|full)"),
+        ("timer == BEFORE_FIRST_TICK", "timer == BEFORE_FIRST_TICK + 1"),
+        ("timer == BEFORE_FIRST_TICK", "timer == BEFORE_FIRST_TICK - 1"),
         ("assign overrun = inbox_overrun;", "assign overrun = inbox_crowded;"),
     ] {
         assert!(text.contains(right), "{right}");

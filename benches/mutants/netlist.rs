@@ -25,8 +25,7 @@ pub trait Judge {
     fn examine(&self) -> Verdict;
 
     fn mutations(&self, count: usize) -> Vec<String> {
-        assert_eq!(self.judge(UNCHANGED), Verdict::Equivalent);
-        assert_ne!(self.examine(), Verdict::Caught, "the unchanged netlist must pass");
+        assert_eq!(self.judge(UNCHANGED), Verdict::Equivalent, "the unchanged netlist must pass");
         // Not the flip-flops themselves: `mutate` parts them from their initial values.
         self.folder().yosys(&format!(
             "{}; mutate -list {count} -seed 1 -o mutations.ys t:$_* t:$_DFF_* %d",
@@ -39,17 +38,12 @@ pub trait Judge {
         let (folder, netlist) = (self.folder(), self.netlist());
         folder.yosys(&format!("{netlist}; {TO_AIG}; write_aiger -zinit -symbols design.aig"));
         folder.yosys(&format!("{netlist}; {mutation}; write_verilog -noattr mutant.v; {TO_AIG}; write_aiger -zinit -symbols mutant.aig"));
-        let equivalent = |how: &str| {
-            let said = abc(folder, &format!("miter design.aig mutant.aig; {how}"));
-            said.contains("Networks are equivalent") || said.contains("Property proved")
+        let verdict = self.examine();
+        let equivalent = || {
+            abc(folder, "miter design.aig mutant.aig; scorr; dc2; scorr; pdr -T 120")
+                .contains("Property proved")
         };
-        if equivalent("dprove -T 2") {
-            return Verdict::Equivalent;
-        }
-        match self.examine() {
-            Verdict::Survived if equivalent("scorr; dc2; pdr -T 300") => Verdict::Equivalent,
-            verdict => verdict,
-        }
+        if verdict != Verdict::Caught && equivalent() { Verdict::Equivalent } else { verdict }
     }
 }
 

@@ -1,10 +1,11 @@
 //! Mutants of `bchdl_soc`, against `cosim --random`. They lie anywhere but in the memory's array.
 
 use crate::netlist::{GATES, Judge, Verdict};
-use crate::support::Folder;
+use crate::support::{Folder, finish};
 
-/// A bit of the UART is long enough for its filter, and the memory's size is no power of two.
-const FLAGS: &str = "--width 16 --words 24 --clock-hz 2400000 --baud 100000";
+/// A bit of the UART is long enough for its filter. The memory fills its addresses: a smaller one holds
+/// its output on a read past the end, which makes some faults harmless in a way that no miter here sees.
+const FLAGS: &str = "--width 16 --words 32 --clock-hz 2400000 --baud 100000";
 
 pub struct Cosimulator {
     folder: Folder,
@@ -35,8 +36,9 @@ impl Judge for Cosimulator {
 
     fn examine(&self) -> Verdict {
         self.folder.write("mutated.v", self.folder.read("mutant.v") + &self.shell);
-        for run in ["--sim icarus --random 8", "--sim verilator --random 4000"] {
-            let done = self.folder.run(&format!("cosim {FLAGS} {run} --verilog mutated.v"));
+        for run in ["--sim icarus --random 4", "--sim verilator --random 4000"] {
+            let mut cosim = self.folder.bchdl(&format!("cosim {FLAGS} {run} --verilog mutated.v"));
+            let done = finish(cosim.env("XDG_CACHE_HOME", self.folder.path("cache")), b"");
             if done.code != Some(0) {
                 done.exits(5);
                 return Verdict::Caught;

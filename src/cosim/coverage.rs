@@ -26,6 +26,7 @@ events! {
     PortToPort "a copy from port to port",
     Crowded "CTS",
     Overrun "an overrun",
+    Dropped "input to a program that has stopped",
     Reset "rst",
     Noise "noise on uart_rx",
 }

@@ -8,6 +8,11 @@ use crate::hw::Serial;
 pub trait Stimulus {
     /// Adds at least a clock to `line`.
     fn drive(&mut self, line: &mut Line, checker: &mut Checker) -> std::io::Result<()>;
+
+    /// It has more to send, though the run is over.
+    fn persists(&self, _checker: &Checker) -> bool {
+        false
+    }
 }
 
 /// How a frame departs from a perfect one, within what the receiver promises to bear.
@@ -17,6 +22,8 @@ pub struct Flaws {
     pub slowness: f64,
     /// Clocks of the other level, in the middle of each bit.
     pub glitch: u32,
+    /// Clocks by which the edges within the frame are late.
+    pub skew: i32,
 }
 
 pub struct Line {
@@ -42,7 +49,10 @@ impl Line {
         } else {
             exact * (1.0 + flaws.slowness)
         };
-        let (start, edge) = (self.clock, |bit: u32| (f64::from(bit) * period).round() as u32);
+        let skew = |bit: u32| if (1..count).contains(&bit) { flaws.skew } else { 0 };
+        let edge =
+            |bit| ((f64::from(bit) * period).round() as u32).saturating_add_signed(skew(bit));
+        let start = self.clock;
         for bit in 0..count {
             let (level, clocks) = (levels >> bit & 1 == 1, edge(bit + 1) - edge(bit));
             let before = if flaws.glitch == 0 { clocks } else { (clocks - flaws.glitch) / 2 };

@@ -16,6 +16,8 @@ pub struct Mischief {
     noisy: bool,
     /// One byte more than the buffer holds is still to be sent.
     floods: bool,
+    /// It goes on until a program that has stopped is owed a full buffer.
+    heedless: bool,
     /// Batches until `rst`.
     reset_in: Option<u32>,
 }
@@ -28,17 +30,23 @@ impl Mischief {
         let reset_in = rng
             .gen_bool(0.4)
             .then(|| [rng.gen_range(0..4), rng.gen_range(0..30)][rng.gen_range(0..2)]);
-        Self { rng, sloth, noisy, floods, reset_in }
+        let heedless = rng.gen_bool(0.3);
+        Self { rng, sloth, noisy, floods, heedless, reset_in }
     }
 
     fn flaws(&mut self, line: &Line) -> Flaws {
         // A shorter bit has no room for both a glitch and the filter, or for a rounded edge.
         let roomy = self.noisy && line.serial.bit_clocks() > 20;
-        match self.rng.gen_range(0..4) {
-            0 if roomy => Flaws { slowness: 0.02, glitch: 0 },
-            1 if roomy => Flaws { slowness: -0.019, glitch: 0 },
-            2 if roomy => Flaws { slowness: 0.0, glitch: line.serial.glitch_clocks() as u32 },
-            _ => Flaws::default(),
+        let (bit, none) = (line.serial.bit_clocks() as i32, Flaws::default());
+        let middle = (bit - 1) / 2;
+        match self.rng.gen_range(0..6) {
+            0 if roomy => Flaws { slowness: 0.02, ..none },
+            1 if roomy => Flaws { slowness: -0.019, ..none },
+            2 if roomy => Flaws { glitch: line.serial.glitch_clocks() as u32, ..none },
+            // Each bit begins on the clock that samples it, or ends with that clock.
+            3 if roomy => Flaws { skew: middle, ..none },
+            4 if roomy => Flaws { skew: middle + 1 - bit, ..none },
+            _ => none,
         }
     }
 }
@@ -73,5 +81,10 @@ impl Stimulus for Mischief {
         }
         checker.model.coverage.note_if(self.noisy, Event::Noise);
         Ok(())
+    }
+
+    fn persists(&self, checker: &Checker) -> bool {
+        let model = &checker.model;
+        self.heedless && model.machine.end().is_some() && model.input.unread_bytes() < CAPACITY
     }
 }

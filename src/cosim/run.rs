@@ -127,9 +127,11 @@ impl Bench {
         // The receiver must see the line idle before a frame.
         line.hold(true, false, 4);
         // The next batch is submitted before the last is checked, which keeps both sides busy.
-        while !(checker.finished() && running.is_empty()) {
-            if !checker.finished() {
+        loop {
+            if !checker.finished() || stimulus.persists(&checker) {
                 stimulus.drive(&mut line, &mut checker).map_err(Error::Port)?;
+            } else if running.is_empty() {
+                break;
             }
             line.holds.iter().try_for_each(|&hold| simulator.submit(hold))?;
             for hold in std::mem::replace(&mut running, std::mem::take(&mut line.holds)) {

@@ -46,7 +46,14 @@ fn random_images_in_random_memories_exercise_the_whole_core() {
                     .coverage,
             );
         }
-        let hostile = ["CTS", "an overrun", "rst", "noise on uart_rx", "a wait for output"];
+        let hostile = [
+            "CTS",
+            "an overrun",
+            "input to a program that has stopped",
+            "rst",
+            "noise on uart_rx",
+            "a wait for output",
+        ];
         assert!(
             coverage.missing().iter().all(|name| hostile.contains(name)),
             "{width}, {core:?}: {:?}",

@@ -69,17 +69,20 @@ pub fn image_in(shape: Shape, seed: u64) -> Image {
     }
 }
 
-/// `image` behind a start that asks for the pins, and then reads and writes them.
+/// `image` behind a start that asks for the pins, and then reads and writes them. Half of these
+/// starts are loops. The others are short, and lead on into the image.
 pub fn with_pins(mut image: Image, shape: Shape, seed: u64) -> Image {
     let (mut rng, w) = (ChaCha8Rng::seed_from_u64(seed), u64::from(shape.width().bits()));
-    let count = (shape.words() as u64 / 3 - 2).min(12);
+    let loops = rng.r#gen();
+    let count = (shape.words() as u64 / 3 - 2).min(if loops { 12 } else { 2 });
     let pin =
         |rng: &mut ChaCha8Rng| rng.gen_range(pins::WORDS) as u64 * w + rng.gen_range(0..w.min(20));
     let mut words = vec![0, 0, if count > 0 { 6 * w } else { shape.width().ones() }, 0, 0, 0];
     for n in 0..count {
         let source = [pin(&mut rng), shape.width().ones()][usize::from(rng.gen_bool(0.2))];
         let target = [pin(&mut rng), shape.width().ones()][usize::from(rng.gen_bool(0.3))];
-        words.extend([source, target, (6 + 3 * ((n + 1) % count)) * w]);
+        let next = if loops { (n + 1) % count } else { n + 1 };
+        words.extend([source, target, (6 + 3 * next) * w]);
     }
     image.words.resize(image.words.len().max(words.len()), 0);
     image.words[..words.len()].copy_from_slice(&words);

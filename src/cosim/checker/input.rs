@@ -71,6 +71,11 @@ impl Input {
         self.unread.iter().filter(|frame| frame.byte.is_some()).count()
     }
 
+    /// By `cycle`, so much has come that a running program would ask for a pause.
+    pub fn crowd_has_come(&self, cycle: u64) -> bool {
+        self.crowding.is_some_and(|place| cycle > self.unread[place].end + LATENCY)
+    }
+
     /// The core waits for input that has not been sent.
     pub fn starved(&self) -> bool {
         self.waiting && self.unread.is_empty()
@@ -125,6 +130,9 @@ impl Input {
     /// For every clock. A machine that has `stopped` for so many clocks drops its input.
     #[inline]
     pub fn watch(&mut self, sample: &Sample, cycle: u64, stopped: u64) -> Verdict {
+        if sample.is(Flag::InValid) {
+            flag("in_end, while a bit is on offer", sample, Flag::InEnd, false)?;
+        }
         let calm = cycle > self.restless_until;
         let crowding = self
             .crowding

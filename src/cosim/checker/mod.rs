@@ -165,6 +165,7 @@ impl<'a> Checker<'a> {
         model.input.watch(sample, model.cycle, self.stopped_clocks)?;
         model.coverage.note_if(sample.is(Flag::UartCtsN), Event::Crowded);
         model.coverage.note_if(sample.is(Flag::Overrun), Event::Overrun);
+        model.coverage.note_if(stopped && model.input.crowd_has_come(model.cycle), Event::Dropped);
         if let Some(pins) = &mut model.pins {
             pins.watch(sample, running, expected.write)?;
         }
