@@ -152,6 +152,16 @@ fn a_long_run_is_cut_and_stays_small_with_its_pins() {
 }
 
 #[test]
+fn inside_the_c_library_it_shows_the_line_that_called() {
+    let folder = Folder::new();
+    let source = "#include <stdio.h>\nint count = 7;\nint main(void) {\nputs(\"a line of some length\");\nreturn count - 7;\n}\n";
+    folder.write("say.c", source).run("view say.c -o run.html").ok();
+    let view = &browse(&folder, "1366x700", "seek:60000")[0];
+    assert!(view["calls"].to_string().contains("puts at "), "{view}");
+    assert_eq!((text(view, "line"), &view["cells"]), ("4", &serde_json::json!({"count": "7"})));
+}
+
+#[test]
 fn source_and_output_stay_text() {
     let (folder, markup) =
         (Folder::new(), "</script><img src=x onerror=console.log(1)><!-- {style} é");

@@ -65,11 +65,11 @@ static int get(FILE *file) {
     return byte;
 }
 
-static FILE input = FDEV_SETUP_STREAM(NULL, get, NULL, _FDEV_SETUP_READ);
-static FILE output = FDEV_SETUP_STREAM(put, NULL, NULL, _FDEV_SETUP_WRITE);
-WEAK FILE *const stdin = &input;
-WEAK FILE *const stdout = &output;
-WEAK FILE *const stderr = &output;
+static FILE _input = FDEV_SETUP_STREAM(NULL, get, NULL, _FDEV_SETUP_READ);
+static FILE _output = FDEV_SETUP_STREAM(put, NULL, NULL, _FDEV_SETUP_WRITE);
+WEAK FILE *const stdin = &_input;
+WEAK FILE *const stdout = &_output;
+WEAK FILE *const stderr = &_output;
 
 /* Services 6 and 7 give the ends of the heap. Only a program that holds them gets one. */
 WEAK void *sbrk(ptrdiff_t more) {

@@ -1,6 +1,8 @@
 //! What the page knows of the program: its words, its source, and the places that the run visits.
 
+use std::borrow::Cow;
 use std::collections::{BTreeMap, BTreeSet};
+use std::iter;
 
 use rustc_hash::FxHashMap;
 use serde_json::{Value, json};
@@ -12,6 +14,7 @@ use crate::machine::Width;
 use crate::riscv::Part;
 
 const MOST_VARIABLES: usize = 8;
+const STREAMS: [&str; 3] = ["stdin", "stdout", "stderr"];
 /// The page gets so many lines on each side of one that runs, and so much of each.
 const CONTEXT_LINES: usize = 40;
 const LONGEST_LINE: usize = 160;
@@ -23,7 +26,7 @@ pub fn variables(&Chart { map, guest, .. }: &Chart) -> Vec<String> {
         Some(guest) => guest
             .variables()
             .map(|(name, ..)| name)
-            .filter(|name| !name.starts_with('_') && !name.contains('.'))
+            .filter(|name| !name.starts_with('_') && !name.contains('.') && !STREAMS.contains(name))
             .collect(),
         None => map
             .symbols()
@@ -86,6 +89,7 @@ pub struct Sites<'a> {
     sites: Vec<Value>,
     texts: Table<String>,
     lines: BTreeMap<&'a str, BTreeSet<usize>>,
+    sources: FxHashMap<&'a str, Option<Cow<'a, str>>>,
 }
 
 impl<'a> Sites<'a> {
@@ -100,8 +104,17 @@ impl<'a> Sites<'a> {
             None => (word, bearings.own_word, Vec::new()),
         };
         *self.known.entry(key).or_insert_with(|| {
-            let (file, line) =
-                chart.line_of(bearings.own_word, bearings.guest_pc).unwrap_or_default();
+            // The C library comes without its source, so in it the line that called it is shown.
+            let mut lines = iter::once(bearings.guest_pc)
+                .chain(bearings.calls().take(TOLD_APART))
+                .filter_map(|pc| chart.line_of(bearings.own_word, pc));
+            let readable = |&(file, _): &(&'a str, usize)| {
+                self.sources
+                    .entry(file)
+                    .or_insert_with(|| inspect::source(chart.map, file))
+                    .is_some()
+            };
+            let (file, line) = lines.find(readable).unwrap_or_default();
             self.lines.entry(file).or_default().insert(line);
             let instruction = chart.guest.and_then(|guest| guest.disassembly(bearings.guest_pc));
             let calls = instruction
@@ -116,9 +129,9 @@ impl<'a> Sites<'a> {
         })
     }
 
-    pub fn to_json(&self, chart: &Chart) -> [Value; 3] {
+    pub fn to_json(&self) -> [Value; 3] {
         let files = self.lines.iter().map(|(&file, visited)| {
-            let source = inspect::source(chart.map, file).unwrap_or_default();
+            let source = self.sources.get(file).and_then(Option::as_deref).unwrap_or_default();
             let near = |number: usize| {
                 visited
                     .range(number.saturating_sub(CONTEXT_LINES)..number + CONTEXT_LINES)

@@ -45,7 +45,7 @@ fn payload(
         Source::State(_) => json!([name, 7]),
         _ => json!([name, 1]),
     });
-    let [sites, texts, files] = recording.sites.to_json(chart);
+    let [sites, texts, files] = recording.sites.to_json();
     let names = |name: fn(u32) -> String| (0..16).map(name).collect::<Vec<_>>();
     let facts = json!({
         "title": title,
