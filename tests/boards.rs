@@ -55,6 +55,18 @@ fn go_board_builds_without_a_pll() {
 }
 
 #[test]
+fn the_serial_core_makes_a_board_smaller() {
+    let folder = Folder::new();
+    let [fast, serial] = ["fast", "serial"].map(|core| {
+        folder
+            .run(&format!("gen --board icestick --program hello.bbj --core {core} -o top.v"))
+            .ok();
+        folder.synthesise("top.v", "bchdl_board")("SB_LUT4")
+    });
+    assert!(serial < fast, "{serial} LUTs against {fast}");
+}
+
+#[test]
 #[ignore = "slow"]
 fn the_icestick_bitstream_prints_the_factorials() {
     let folder = Folder::new();

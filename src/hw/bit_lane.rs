@@ -1,4 +1,4 @@
-//! Makes a memory of words look like one of bits, for a memory that cannot be so narrow.
+//! Makes a memory of words look like one of bits, where a memory cannot be so narrow, or only dearly.
 //!
 //! A write patches the word that was read in the clock before, so its address must be there by then.
 

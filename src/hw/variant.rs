@@ -121,8 +121,15 @@ impl System {
         if self.boots_from_flash() { Ports::Shared } else { Ports::Separate }
     }
 
-    /// A large memory cannot be one bit wide, so there the serial core gets words.
+    /// On a board the serial core gets words: a large memory cannot be one bit wide, and to make an
+    /// iCE40's block so, yosys spends a LUT on each bit of its write mask.
     pub fn ram_geometry(&self) -> Geometry {
-        if self.boots_from_flash() { CoreKind::Fast } else { self.core }.geometry(self.shape)
+        let of_words = match self.contents {
+            Contents::Flash => true,
+            Contents::Image(_) => self.loader,
+            // The file is written for the core.
+            Contents::File(_) => false,
+        };
+        if of_words { CoreKind::Fast } else { self.core }.geometry(self.shape)
     }
 }
