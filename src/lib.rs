@@ -4,15 +4,17 @@
 //! The product is the command line; the only public item here is its entry point.
 
 mod asm;
+mod board;
 mod cli;
 mod cosim;
-mod fpga;
+mod design;
 mod host;
-mod hw;
-mod ice40;
 mod inspect;
 mod machine;
+mod netlist;
+mod platform;
 mod riscv;
+mod rtl;
 mod view;
 
 pub use cli::main;

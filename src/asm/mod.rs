@@ -5,17 +5,13 @@
 //! | stage | gives |
 //! | --- | --- |
 //! | [`parse`] reads the files | [`syntax::Syntax`] |
-//! | [`settle`] repeats [`expand`] and [`demand`] until the layout holds | [`link::Object`] |
+//! | [`layout`] expands macros and appends routines, until the addresses hold | [`link::Object`] |
 //! | [`link`] fills in forward references | the words |
 //! | [`lint`] looks for what the author cannot have meant | [`Assembly`] |
 
-mod bindings;
-mod claim;
-mod demand;
 pub mod deps;
 mod diagnostic;
-mod evaluate;
-mod expand;
+mod layout;
 mod library;
 mod limits;
 mod link;
@@ -23,12 +19,9 @@ mod lint;
 pub mod listing;
 mod map;
 mod names;
-mod operand;
 mod options;
 mod parse;
 pub mod reference;
-mod scanner;
-mod settle;
 mod source;
 mod syntax;
 mod value;
@@ -59,7 +52,7 @@ pub struct Error(pub String);
 pub fn assemble(root: &Root, options: &Options) -> Result<Assembly, Error> {
     let (sources, mut syntax) = read(Some(root), options)?;
     let render = |flaw: &Diagnostic| flaw.render(&sources, options.colour);
-    let mut object = settle::settle(&mut syntax, options).map_err(|flaw| Error(render(&flaw)))?;
+    let mut object = layout::settle(&mut syntax, options).map_err(|flaw| Error(render(&flaw)))?;
     let linked = object.link(&syntax);
     let (findings, strays) = lint::check(&mut object, &syntax.names, &sources, linked.is_ok());
     let warnings = syntax.warnings.iter().chain(&findings).take(limits::WARNINGS).map(render);

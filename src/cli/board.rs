@@ -7,10 +7,10 @@ use clap::builder::PossibleValuesParser;
 
 use super::hardware::Hardware;
 use super::program::{self, Flags};
-use crate::fpga::{Board, Pins, Plan, Request};
+use crate::board::{Board, Pins, Plan, Request};
 use crate::host::text;
-use crate::hw::Contents;
-use crate::ice40::{Device, Feed};
+use crate::platform::ice40::{Device, Feed};
+use crate::rtl::Contents;
 
 #[derive(clap::Args)]
 #[command(next_help_heading = "Board")]

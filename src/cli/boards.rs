@@ -1,9 +1,9 @@
 use anyhow::Result;
 
 use super::{Exit, board, streams};
-use crate::fpga::Board;
-use crate::ice40::Feed;
+use crate::board::Board;
 use crate::machine::Width;
+use crate::platform::ice40::Feed;
 
 /// List the boards, with the words of memory that each offers
 #[derive(clap::Args)]

@@ -7,9 +7,9 @@ use super::board::{self, BoardFlags};
 use super::hardware::Hardware;
 use super::program::{Flags, PROGRAM_HELP};
 use super::streams::{self, say};
-use crate::fpga::Plan;
-use crate::fpga::flow::Flow;
-use crate::hw::Contents;
+use crate::board::Plan;
+use crate::board::flow::Flow;
+use crate::rtl::Contents;
 
 /// Build a bitstream for an iCE40 board, with yosys and nextpnr
 ///

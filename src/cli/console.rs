@@ -6,8 +6,8 @@ use serialport::SerialPort;
 
 use super::streams::say;
 use super::{Exit, board};
-use crate::fpga::{console, port};
-use crate::hw::Serial;
+use crate::board::{console, serial_port};
+use crate::rtl::Serial;
 
 /// Talk to a board over its serial port
 ///
@@ -39,7 +39,7 @@ pub struct Session {
 
 impl Session {
     pub fn open(&self, baud: u32) -> Result<Box<dyn SerialPort>> {
-        Ok(port::open(&self.port.clone().map_or_else(port::find_port, Ok)?, baud)?)
+        Ok(serial_port::open(&self.port.clone().map_or_else(serial_port::find_port, Ok)?, baud)?)
     }
 
     /// `cts` says whether the board wires it, if that is known.

@@ -6,15 +6,15 @@ use anyhow::{Context, Result, bail, ensure};
 
 use super::Exit;
 use super::hardware::Hardware;
-use super::outside::{self, InputFile};
+use super::pin_flags::{self, InputFile};
 use super::program::{Flags, PROGRAM_HELP, Program};
 use super::streams::{self, say};
 use super::trace_file::TraceFile;
 use crate::cosim::{self, Bench, Clock, Coverage, Kind, Listener, Mismatch, Outcome, Trace};
 use crate::host::text;
-use crate::hw::{self, System};
 use crate::inspect;
 use crate::machine::{Address, Image, pins};
+use crate::rtl::System;
 
 /// Run a program on the hardware and on the emulator, and compare them on every clock
 ///
@@ -96,7 +96,7 @@ impl Listener for Audience<'_> {
 
     fn outputs(&mut self, milliseconds: u64, before: u16, after: u16) {
         if !self.random {
-            outside::show_outputs(milliseconds, before, after);
+            pin_flags::show_outputs(milliseconds, before, after);
         }
     }
 
@@ -157,7 +157,7 @@ impl Args {
         );
         let program =
             self.program.as_deref().map(|path| self.flags.load_for(path, None)).transpose()?;
-        let stand_in = Image { pins: self.pins, ..hw::echo(self.flags.width) };
+        let stand_in = Image { pins: self.pins, ..crate::design::echo(self.flags.width) };
         let image = program.as_ref().map_or(&stand_in, |program| &program.image);
         let system = System {
             pins: self.pins || image.pins,

@@ -5,7 +5,7 @@ use std::sync::atomic::AtomicBool;
 use anyhow::{Result, bail};
 
 use super::Exit;
-use super::outside::Outside;
+use super::pin_flags::Outside;
 use super::program::{Flags, PROGRAM_HELP};
 use super::prompt::Prompt;
 use super::streams::say;

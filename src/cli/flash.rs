@@ -7,11 +7,11 @@ use super::build::{self, Job};
 use super::console::Session;
 use super::program::absolute_word;
 use super::streams::{self, say};
-use crate::fpga::flow::{self, Flow};
-use crate::fpga::{Programmer, load};
-use crate::hw::Contents;
-use crate::ice40;
-use crate::ice40::tools::{CONSTRAINTS, VERILOG};
+use crate::board::flow::{self, Flow};
+use crate::board::{Programmer, load};
+use crate::platform::ice40;
+use crate::platform::ice40::tools::{CONSTRAINTS, VERILOG};
+use crate::rtl::Contents;
 
 /// Build a program for a board, if it has changed, and write it to the board's flash
 ///

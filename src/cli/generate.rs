@@ -7,10 +7,12 @@ use super::board::{self, BoardFlags};
 use super::hardware::Hardware;
 use super::program::{Flags, PROGRAM_HELP};
 use super::streams::{self, say};
-use crate::fpga::{Board, top};
-use crate::hw::{self, Contents, CoreKind, Design, Ports, System, verilog};
+use crate::board::{Board, top};
+use crate::design::Design;
 use crate::machine::Image;
 use crate::machine::{pins, read};
+use crate::netlist::verilog;
+use crate::rtl::{Contents, CoreKind, Ports, System};
 
 #[derive(Clone, Copy, PartialEq, Eq, clap::ValueEnum)]
 enum Top {
@@ -147,7 +149,7 @@ impl Args {
                     image.words.chunks(image.width.bits() as usize).map(join).collect(),
                 )
             }
-            (None, _) => hw::echo(self.flags.width),
+            (None, _) => crate::design::echo(self.flags.width),
         })
     }
 }

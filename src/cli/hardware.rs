@@ -3,9 +3,9 @@
 use anyhow::{Result, ensure};
 
 use super::program::Flags;
-use crate::hw::{self, Contents, CoreKind, Serial, System};
-use crate::ice40;
 use crate::machine::{Image, Shape};
+use crate::platform::ice40;
+use crate::rtl::{Contents, CoreKind, Serial, System};
 
 /// The largest memory that is generated: far more than any FPGA holds.
 const MOST_WORDS: usize = Image::MAX_WORDS;
@@ -26,8 +26,8 @@ pub struct Hardware {
 impl Hardware {
     /// The memory of a design that is not for a board.
     pub fn shape(&self, flags: &Flags, image: &Image, spram: bool) -> Result<Shape> {
-        let bits = if spram { ice40::SPRAM_BITS } else { hw::DEFAULT_BITS };
-        let shape = flags.shape(image, hw::default_words(image, bits))?;
+        let bits = if spram { ice40::SPRAM_BITS } else { crate::design::DEFAULT_BITS };
+        let shape = flags.shape(image, crate::design::default_words(image, bits))?;
         let most = MOST_WORDS >> self.core.word_shift(shape);
         ensure!(
             shape.words() <= most,

@@ -5,8 +5,8 @@ use anyhow::Result;
 use super::console::Session;
 use super::program::{Flags, PROGRAM_HELP};
 use super::{Exit, board};
-use crate::fpga::load;
-use crate::hw::{CoreKind, Serial};
+use crate::board::load;
+use crate::rtl::{CoreKind, Serial};
 
 /// Send a program to a board that has been flashed once, start it, and be its console
 ///

@@ -17,7 +17,7 @@ mod generate;
 mod hardware;
 mod load;
 mod manual;
-mod outside;
+mod pin_flags;
 mod program;
 mod prompt;
 mod ring;

@@ -6,7 +6,7 @@ use anyhow::{Context, Result, bail, ensure};
 
 use super::streams::{self, say};
 use crate::asm::{self, Assembly, Root, SourceMap, Stray};
-use crate::fpga::Board;
+use crate::board::Board;
 use crate::host::{text, tool};
 use crate::machine::{Image, Shape, Width, read};
 use crate::riscv::compiler::Compiler;

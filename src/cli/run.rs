@@ -5,7 +5,7 @@ use std::time::{Duration, Instant};
 use anyhow::{Context, Result};
 
 use super::Exit;
-use super::outside::{self, Outside};
+use super::pin_flags::{self, Outside};
 use super::program::{Flags, PROGRAM_HELP, Program};
 use crate::inspect::{self, FunctionProfile, Profile};
 use crate::machine::{FastPath, Machine, Port};
@@ -101,7 +101,7 @@ impl Args {
             }
             if step.changed && machine.outputs() != shown {
                 port.flush().and_then(|()| log.flush())?;
-                outside::show_outputs(
+                pin_flags::show_outputs(
                     machine.milliseconds().unwrap_or(0),
                     shown,
                     machine.outputs(),

@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use anyhow::{Error, Result, ensure};
 
 use super::hardware::Hardware;
-use super::outside::InputFile;
+use super::pin_flags::InputFile;
 use super::program::{Flags, PROGRAM_HELP};
 use super::streams::{self, say};
 use super::{Exit, cosim};

@@ -18,11 +18,12 @@ use std::process::{ChildStdin, ChildStdout, Command, Stdio};
 
 use super::sample::Sample;
 use super::simulator::{Error, FLASH_WAKE_MICROSECONDS, Hold, Simulator};
+use crate::design::Design;
 use crate::host::output::{self, Scratch};
 use crate::host::tool::{self, Process, Tool};
-use crate::hw::{Contents, Design, System};
-use crate::ice40;
 use crate::machine::{Image, flash_image};
+use crate::platform::ice40;
+use crate::rtl::{Contents, System};
 
 const IVERILOG: Tool = Tool { name: "iverilog", install: "`sudo apt install iverilog`" };
 const VVP: Tool = Tool { name: "vvp", ..IVERILOG };

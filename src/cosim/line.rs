@@ -2,7 +2,7 @@
 
 use super::checker::Checker;
 use super::simulator::Hold;
-use crate::hw::Serial;
+use crate::rtl::Serial;
 
 /// What drives the system's inputs.
 pub trait Stimulus {

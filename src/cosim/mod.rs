@@ -5,12 +5,12 @@ mod checker;
 mod coverage;
 mod external;
 mod line;
-mod mischief;
 mod run;
 mod sample;
 mod sender;
 mod signals;
 mod simulator;
+mod stimulus;
 #[cfg(test)]
 mod tests;
 mod trace;

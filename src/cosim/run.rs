@@ -6,13 +6,13 @@ use super::builtin::Builtin;
 use super::checker::{Checker, Outcome, Verdict};
 use super::external::{self, Model};
 use super::line::{Line, Stimulus};
-use super::mischief::Mischief;
 use super::sample::{Clock, Sample};
 use super::sender::Sender;
 use super::simulator::{Error, Simulator};
-use crate::hw::{Contents, CoreKind, System};
+use super::stimulus::Mischief;
 use crate::machine::pins::Inputs;
 use crate::machine::{Image, random};
+use crate::rtl::{Contents, CoreKind, System};
 
 /// The most steps of a random image.
 const RANDOM_STEPS: u64 = 400;

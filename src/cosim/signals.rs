@@ -1,8 +1,8 @@
 //! The signals that a run can show, by name.
 
 use super::sample::{Clock, Flag};
-use crate::hw::System;
 use crate::machine::pins;
+use crate::rtl::System;
 
 /// How a signal is read from one clock. `None`, for no value, shows as Z.
 type Read = fn(&Clock) -> Option<u64>;

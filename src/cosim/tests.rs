@@ -4,9 +4,9 @@ use rust_hdl::prelude::{Clock as Edge, simulate};
 
 use super::checker::Outcome;
 use super::*;
-use crate::hw::{self, Contents, CoreKind, Serial, Soc, System};
 use crate::machine::pins::Inputs;
 use crate::machine::{Image, Machine, Port, Shape, Status, Width, random};
+use crate::rtl::{self, Contents, CoreKind, Serial, Soc, System};
 
 const MAX_STEPS: u64 = 200;
 const CORES: [CoreKind; 2] = [CoreKind::Fast, CoreKind::Serial];
@@ -65,8 +65,10 @@ fn random_images_in_random_memories_exercise_the_whole_core() {
 fn simulators_agree(width: Width, words: u64, spram: bool, pins: bool) {
     let shape = Shape::new(width, words).unwrap();
     for core in CORES {
-        let system =
-            System { pins, ..system(shape, core, &Image { pins, ..hw::echo(width) }, spram) };
+        let system = System {
+            pins,
+            ..system(shape, core, &Image { pins, ..crate::design::echo(width) }, spram)
+        };
         let benches = [Kind::Builtin, Kind::Icarus, Kind::Verilator]
             .map(|kind| Bench::new(kind, system.clone(), None).unwrap());
         for seed in 0..if core == CoreKind::Fast { 30 } else { 8 } {
@@ -139,7 +141,7 @@ impl Listener for Reference {
 
     fn clock(&mut self, &Clock { sample, cycle, .. }: &Clock) -> Result<(), Error> {
         let soc = &mut self.0;
-        (soc.clk.next, soc.pins_in.next) = (Edge { clk: false }, hw::bits_of(sample.pins_in, 16));
+        (soc.clk.next, soc.pins_in.next) = (Edge { clk: false }, rtl::bits_of(sample.pins_in, 16));
         (soc.uart_rx.next, soc.rst.next) = (sample.is(Flag::UartRx), sample.is(Flag::Reset));
         assert!(simulate(soc, 100));
         let core = &soc.processor.core;

@@ -7,7 +7,7 @@ use vcd::{IdCode, TimescaleUnit, Value, VarType, Writer};
 
 use super::sample::Clock;
 use super::signals::{Source, signals};
-use crate::hw::{CoreKind, System};
+use crate::rtl::{CoreKind, System};
 
 /// A view of a trace, for GTKWave.
 pub const VIEW: &str = include_str!("../../sim/trace.gtkw");

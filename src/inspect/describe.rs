@@ -4,7 +4,7 @@ use std::borrow::Cow;
 use std::fmt::Write;
 use std::path::Path;
 
-use super::bearings::{Bearings, Chart};
+use super::location::{Bearings, Chart};
 use crate::asm::{Line, SourceMap};
 use crate::host::text;
 use crate::machine::{Address, Machine, Step, Width};

@@ -1,17 +1,17 @@
 //! Tools to see inside a running program: its places and steps in words, a profile, a debugger.
 
-mod bearings;
 mod cost;
 mod debugger;
 mod describe;
 mod functions;
+mod location;
 mod profile;
 mod scope;
 
-pub use bearings::{Bearings, Chart};
 pub use cost::Cost;
 pub use debugger::{Debugger, Flow, HELP, Typed, command_names};
 pub use describe::{REACHED_FROM, calls, excerpt, place, source, trace_line};
 pub use functions::FunctionProfile;
+pub use location::{Bearings, Chart};
 pub use profile::Profile;
 pub use scope::{Cell, Scope};

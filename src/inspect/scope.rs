@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use super::bearings::Chart;
+use super::location::Chart;
 use crate::host::text;
 use crate::machine::{Address, Machine, Shape};
 use crate::riscv::{self, Guest};

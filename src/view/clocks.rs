@@ -2,7 +2,7 @@
 
 use super::packing::put;
 use crate::cosim::{self, Clock, Source};
-use crate::hw::System;
+use crate::rtl::System;
 
 /// The core's ports, and then the system's. The state comes first.
 pub fn signals(system: &System) -> Vec<(String, Source)> {

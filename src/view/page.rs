@@ -7,11 +7,11 @@ use serde_json::json;
 
 use super::packing::put;
 use super::recorder::Recording;
-use super::{atlas, clocks};
+use super::{clocks, source_index};
 use crate::cosim::Source;
-use crate::hw::{Contents, System};
 use crate::inspect::{Cell, Chart};
 use crate::machine::pins;
+use crate::rtl::{Contents, System};
 
 /// Each comes after those that it imports from.
 const MODULES: [&str; 7] = [
@@ -54,7 +54,7 @@ fn payload(
         "first": recording.first,
         "ending": recording.ending,
         "cut": recording.is_cut(),
-        "words": atlas::words(chart, width, words, image_words),
+        "words": source_index::words(chart, width, words, image_words),
         "sites": sites,
         "texts": texts,
         "files": files,

@@ -4,14 +4,14 @@
 use std::io::{self, Write};
 use std::ops::Range;
 
-use super::atlas::Sites;
 use super::clocks::Clocks;
 use super::packing::{Table, put};
+use super::source_index::Sites;
 use crate::cosim::{self, Clock, Flag, Listener};
-use crate::hw::System;
 use crate::inspect::{Bearings, Chart};
 use crate::machine::{End, Machine, Place, Step, pins};
 use crate::riscv::Ending;
+use crate::rtl::System;
 
 /// Of the output before the first position, the page gets so many of the last bytes.
 const EARLIER_OUTPUT: usize = 1 << 16;

@@ -5,9 +5,9 @@ use std::cell::LazyCell;
 use rustc_hash::FxHashSet;
 
 use super::linked::Linked;
-use crate::asm::claim::Claim;
 use crate::asm::diagnostic::Diagnostic;
 use crate::asm::limits;
+use crate::asm::link::argument_rule::Claim;
 use crate::asm::map::FrameId;
 use crate::asm::syntax::{Slot, Usage};
 use crate::asm::value::{Base, Sort};

@@ -10,9 +10,9 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::linked::Linked;
-use crate::asm::claim::Claim;
 use crate::asm::diagnostic::Diagnostic;
 use crate::asm::limits;
+use crate::asm::link::argument_rule::Claim;
 use crate::asm::map::FrameId;
 use crate::asm::syntax::{Slot, Usage};
 use crate::asm::value::Sort;

@@ -1,9 +1,9 @@
 //! Parses what is kept for later or read from elsewhere: macros, lines on demand, and includes.
 
+use super::scanner::Scanner;
 use super::{Closer, Lines, Parser, Within};
 use crate::asm::diagnostic::{Diagnostic, Result};
 use crate::asm::limits;
-use crate::asm::scanner::Scanner;
 use crate::asm::source::{File, Span};
 use crate::asm::syntax::{self, Macro, Routine, Scope, Skipped, Statement};
 

@@ -1,9 +1,9 @@
 //! Parses the lines that start with `%`.
 
+use super::scanner::Scanner;
 use super::{Closer, Lines, Parser, Within};
 use crate::asm::diagnostic::{Diagnostic, Result};
 use crate::asm::limits;
-use crate::asm::scanner::Scanner;
 use crate::asm::source::Span;
 use crate::asm::syntax::{
     Branch, Constant, Declaration, Expr, If, Operand, Repeat, Scope, Slot, Statement, Usage,

@@ -2,21 +2,23 @@
 
 mod definition;
 mod directive;
+mod operand;
+mod scanner;
 
 use std::path::PathBuf;
 use std::rc::Rc;
 
 use rustc_hash::FxHashSet;
 
-use super::diagnostic::{Diagnostic, Result};
-use super::names::Name;
-use super::operand::Reader;
-use super::options::Options;
-use super::scanner::Scanner;
-use super::source::{File, Sources, Span};
-use super::syntax::{Call, Constant, Expr, Operand, Skipped, Slot, Statement, Syntax};
 use super::{library, limits};
+use crate::asm::diagnostic::{Diagnostic, Result};
+use crate::asm::names::Name;
+use crate::asm::options::Options;
+use crate::asm::source::{File, Sources, Span};
+use crate::asm::syntax::{Call, Constant, Expr, Operand, Skipped, Slot, Statement, Syntax};
 pub use directive::DIRECTIVES;
+use operand::Reader;
+use scanner::Scanner;
 
 pub fn parse(sources: &mut Sources, root: Rc<File>, options: &Options) -> Result<Syntax> {
     let mut parser = Parser {

@@ -1,6 +1,6 @@
 //! The twin of `sim/flash_model.v`, for the built-in simulator.
 
-use crate::ice40;
+use crate::platform::ice40;
 
 pub struct FlashModel {
     /// What the flash holds from [`ice40::FLASH_OFFSET`] on. The rest is blank.

@@ -4,7 +4,7 @@
 
 use rustc_hash::FxHashMap;
 
-use crate::hw::netlist::{Expr, Instance, Kind, Module, Op, Statement};
+use crate::netlist::{Expr, Instance, Kind, Module, Op, Statement};
 
 /// The index of a node.
 pub type Id = u16;

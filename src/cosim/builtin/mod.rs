@@ -10,8 +10,9 @@ use schedule::Schedule;
 
 use super::sample::Sample;
 use super::simulator::{Error, FLASH_WAKE_MICROSECONDS, Hold, Simulator};
-use crate::hw::{self, Design, System};
+use crate::design::Design;
 use crate::machine::{Image, flash_image};
+use crate::rtl::{self, System};
 
 pub struct Builtin {
     schedule: Schedule,
@@ -91,7 +92,7 @@ impl Builtin {
             buses,
             ram,
             flash: system.boots_from_flash().then(|| (flash(), spi)),
-            entries: hw::entries(system),
+            entries: rtl::entries(system),
             entry_bits: system.ram_geometry().width,
             word_bits: system.shape.width().bits(),
         }

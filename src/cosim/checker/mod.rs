@@ -23,9 +23,9 @@ use pins::Pins;
 
 use super::coverage::{Coverage, Event};
 use super::sample::{Flag, Sample};
-use crate::hw::{CoreKind, System};
-use crate::ice40;
 use crate::machine::{self, Address, Image, Machine, Status};
+use crate::platform::ice40;
+use crate::rtl::{CoreKind, System};
 
 /// Bit times for which the pins are watched after the run's end.
 const LINGER_BITS: u64 = 12;

@@ -2,8 +2,8 @@
 
 use super::difference::{Verdict, flag, same};
 use crate::cosim::sample::{Flag, Sample};
-use crate::hw::System;
 use crate::machine::pins;
+use crate::rtl::System;
 
 pub struct Pins {
     used: bool,

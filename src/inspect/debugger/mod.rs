@@ -21,7 +21,7 @@ use timeline::{Blocked, Timeline};
 use value::Value;
 use view::View;
 
-use super::bearings::Chart;
+use super::location::Chart;
 use super::scope::{Cell, Spot, number};
 use crate::host::text;
 use crate::machine::{Machine, pins};

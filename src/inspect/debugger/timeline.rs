@@ -7,7 +7,7 @@ use std::collections::{BTreeMap, VecDeque};
 use std::sync::atomic::{AtomicBool, Ordering};
 
 use super::input::Input;
-use crate::inspect::bearings::{Bearings, Chart};
+use crate::inspect::location::{Bearings, Chart};
 use crate::machine::{Address, Machine, Place, Step};
 
 /// Steps that can be undone at once, and the least distance between checkpoints.

@@ -3,8 +3,8 @@
 use std::fmt::Write;
 
 use crate::host::text;
-use crate::inspect::bearings::{Bearings, Chart};
 use crate::inspect::describe::{self, excerpt};
+use crate::inspect::location::{Bearings, Chart};
 use crate::inspect::scope::{Cell, Scope, Spot};
 use crate::machine::{Address, End, Machine};
 use crate::riscv::{self, Ending};

@@ -1,0 +1,316 @@
+//! Gives names their meaning and expressions their value, as far as that is known yet.
+
+use rustc_hash::FxHashMap;
+
+use super::bindings::Bindings;
+use crate::asm::diagnostic::{Diagnostic, Result};
+use crate::asm::limits;
+use crate::asm::link::Object;
+use crate::asm::map::{FrameId, Origin};
+use crate::asm::names::Name;
+use crate::asm::source::Span;
+use crate::asm::syntax::{Author, Expr, ExprId, Global, Macro, Operand, Syntax};
+use crate::asm::value::{Base, Failure, Node, NodeId, Operator, Sort, Value};
+use crate::machine::Width;
+
+/// A literal takes as much memory as this many other records.
+const LITERAL_RECORDS: usize = 6;
+
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub enum Literal<'a> {
+    Cell(Value),
+    Text(&'a [u8]),
+}
+
+/// The object so far, with all that an expression can see at its end.
+pub struct Evaluator<'a> {
+    pub syntax: &'a Syntax,
+    pub object: Object,
+    pub bindings: Bindings,
+    /// For each name, the global that it has been found to mean.
+    pub globals: Vec<Option<NodeId>>,
+    pub literals: Vec<(Literal<'a>, Origin)>,
+    /// The macro whose body is being expanded.
+    pub current: Option<&'a Macro>,
+    /// The statement that is being expanded.
+    pub origin: Origin,
+    pub depth: usize,
+    /// A limit has been passed.
+    pub exhausted: bool,
+    address_bits: u32,
+    literal_nodes: FxHashMap<(Literal<'a>, Author), NodeId>,
+    steps: u64,
+}
+
+impl<'a> Evaluator<'a> {
+    pub fn new(syntax: &'a Syntax, width: Width, address_bits: u32) -> Self {
+        let names = syntax.names.bound();
+        Self {
+            syntax,
+            object: Object::new(width),
+            bindings: Bindings::new(names),
+            globals: vec![None; names],
+            literals: Vec::new(),
+            current: None,
+            origin: Origin { span: Span::default(), frame: FrameId::ROOT },
+            depth: 0,
+            exhausted: false,
+            address_bits,
+            literal_nodes: FxHashMap::default(),
+            steps: 0,
+        }
+    }
+
+    pub fn error(&self, message: impl Into<String>) -> Box<Diagnostic> {
+        self.object.error(self.origin, message)
+    }
+
+    /// The address of the next word.
+    pub fn here(&self) -> Value {
+        let address = self.object.width.address_of(self.object.words.len());
+        Value::known(address.0.into()).with_sort(Sort::Label)
+    }
+
+    /// Charges `steps` of work against the limits.
+    pub fn spend(&mut self, steps: usize) -> Result<()> {
+        self.steps += steps as u64;
+        if self.steps > limits::EXPANSION_STEPS {
+            Err(self.exhaust(format!(
+                "expansion takes more than {} steps, the limit",
+                limits::EXPANSION_STEPS
+            )))
+        } else if self.object.records() + LITERAL_RECORDS * self.literals.len() > limits::RECORDS {
+            Err(self.exhaust(format!(
+                "expansion makes more than {} labels, calls and literals, the limit",
+                limits::RECORDS
+            )))
+        } else {
+            Ok(())
+        }
+    }
+
+    /// An error after which expansion cannot go on.
+    pub fn exhaust(&mut self, message: String) -> Box<Diagnostic> {
+        self.exhausted = true;
+        self.error(message)
+    }
+
+    /// Goes one level deeper. The caller takes 1 off `depth` when it is done.
+    pub fn descend(&mut self) -> Result<()> {
+        if self.depth == limits::EXPANSION_DEPTH {
+            return Err(self.too_deep());
+        }
+        self.depth += 1;
+        Ok(())
+    }
+
+    fn nested<T>(&mut self, work: impl FnOnce(&mut Self) -> Result<T>) -> Result<T> {
+        self.descend()?;
+        let result = work(self);
+        self.depth -= 1;
+        result
+    }
+
+    #[cold]
+    fn too_deep(&mut self) -> Box<Diagnostic> {
+        let limit = limits::EXPANSION_DEPTH;
+        let names: Vec<Name> =
+            self.object.layout.chain(self.origin.frame).map(|(_, frame)| frame.name).collect();
+        let repeats = |&name: &Name| names.iter().filter(|&&other| other == name).count() > 1;
+        self.exhaust(match names.iter().copied().find(repeats) {
+            Some(name) => format!(
+                "`.{}` calls itself past the limit of {limit} levels",
+                &self.syntax.names[name]
+            ),
+            None => format!("macros and constants nest more than {limit} deep here, the limit"),
+        })
+    }
+
+    /// The value of `operand` in the next word.
+    pub fn landed(&mut self, operand: Operand) -> Result<Value> {
+        self.origin.span = operand.span;
+        self.evaluate(operand.expr, true)
+    }
+
+    /// The value of a macro's argument, in which `?` has yet to land.
+    pub fn argument(&mut self, expr: ExprId) -> Result<Value> {
+        self.evaluate(expr, false)
+    }
+
+    /// The value of `operand`, which decides the layout and so must be known now.
+    pub fn number(&mut self, operand: Operand) -> Result<i128> {
+        let value = self.landed(operand)?;
+        let Base::Node(node) = value.base else { return Ok(value.offset) };
+        let base = self.object.nodes.solve(node).map_err(|failure| match failure {
+            Failure::Undefined(name, origin)
+                if self.bindings.label(name).is_none()
+                    && self.syntax.find_global(name).is_none() =>
+            {
+                self.object.undefined(self.syntax, name, origin.unwrap_or(self.origin))
+            }
+            Failure::Undefined(name, _) => self
+                .error(format!("`{}` has no value yet", &self.syntax.names[name]))
+                .help("a count or a condition can use only the labels above it".to_owned()),
+            Failure::Other(cause) => self.error(cause),
+        })?;
+        Operator::Add.apply(base, value.offset).map_err(|cause| self.error(cause))
+    }
+
+    fn evaluate(&mut self, expr: ExprId, land: bool) -> Result<Value> {
+        self.spend(1)?;
+        let value = match self.syntax.expr(expr) {
+            Expr::Number { high, low } => Value::known(i128::from(high) << 32 | i128::from(low)),
+            Expr::Name(name, position, offset) => {
+                let value = self.name(name, position)?;
+                self.apply(Operator::Add, value, Value::known(offset.into()))?
+            }
+            Expr::Here(words) => Value {
+                base: Base::Landing,
+                offset: i128::from(words) << self.object.width.shift(),
+                sort: Sort::Label,
+            },
+            Expr::Offset(value, offset) => {
+                let parameter = match self.syntax.expr(offset) {
+                    Expr::Name(name, _, 0) => self.bindings.hidden_parameter(name),
+                    _ => None,
+                };
+                self.binary(Operator::Add, value, offset, parameter, land)?
+            }
+            Expr::Binary(operator, a, b) => self.binary(operator, a, b, None, land)?,
+            Expr::Cell(value, author) => {
+                let value = self.nested(|this| this.evaluate(value, true))?;
+                self.literal(Literal::Cell(value.with_sort(Sort::Number)), author)
+            }
+            Expr::IsCell(value) => {
+                let value = self.nested(|this| this.evaluate(value, false))?;
+                let bits = self.object.width.bits().into();
+                Value::known(self.object.nodes.starts_a_word(value, bits).into())
+            }
+            Expr::Text(index, author) => {
+                let bytes = &self.syntax.texts[index as usize];
+                self.spend(bytes.len() / 16)?;
+                self.literal(Literal::Text(bytes), author)
+            }
+            Expr::Pins => Value::known(self.object.pins.into()),
+            Expr::AddressBits => {
+                self.object.uses_address_bits = true;
+                Value::known(self.address_bits.into())
+            }
+        };
+        match value.base {
+            Base::Landing if land => {
+                self.apply(Operator::Add, self.here(), Value::known(value.offset))
+            }
+            _ => Ok(value),
+        }
+    }
+
+    /// `right`, if given, stands for `b`.
+    fn binary(
+        &mut self,
+        operator: Operator,
+        a: ExprId,
+        b: ExprId,
+        right: Option<Value>,
+        land: bool,
+    ) -> Result<Value> {
+        self.nested(|this| {
+            let left = this.evaluate(a, land)?;
+            let logical = matches!(operator, Operator::Both | Operator::Either);
+            let known = if logical { this.object.nodes.number(left) } else { None };
+            if let Some(result) = known.and_then(|left| operator.decided_by(left)) {
+                return Ok(Value::known(result));
+            }
+            let right = match right.map_or_else(|| this.evaluate(b, land), Ok) {
+                Err(_) if logical && known.is_none() && !this.exhausted => {
+                    let failed = this.object.nodes.push(Node::Failed, Sort::Number);
+                    this.object.nodes.value(failed)
+                }
+                right => right?,
+            };
+            this.apply(operator, left, right)
+        })
+    }
+
+    fn apply(&mut self, operator: Operator, a: Value, b: Value) -> Result<Value> {
+        self.object.nodes.apply(operator, a, b).map_err(|cause| self.error(cause))
+    }
+
+    fn literal(&mut self, literal: Literal<'a>, author: Author) -> Value {
+        let sort = if matches!(literal, Literal::Text(_)) { Sort::Text } else { Sort::Literal };
+        let node = *self.literal_nodes.entry((literal, author)).or_insert_with(|| {
+            self.literals.push((literal, self.origin));
+            self.object.nodes.push(Node::Literal(self.literals.len() as u32 - 1), sort)
+        });
+        self.object.nodes.value(node)
+    }
+
+    pub fn name(&mut self, name: Name, position: u32) -> Result<Value> {
+        if let Some(bound) = self.bindings.value(name) {
+            return Ok(match bound {
+                Value { base: Base::Node(node), offset: 0, .. } => self.object.nodes.value(node),
+                value => value,
+            });
+        }
+        let syntax = self.syntax;
+        let span = || Span { start: position, end: position + syntax.names[name].len() as u32 };
+        if let Some(current) = self.current
+            && !name.in_library()
+            && current.externals.binary_search(&name).is_err()
+            && !syntax.find_global(name).is_some_and(|(_, global)| global.is_constant())
+        {
+            return Err(self.unlisted(name, span()));
+        }
+        let node = match self.globals[name.index()] {
+            Some(node) => node,
+            None => self.first_use(name, span())?,
+        };
+        Ok(self.object.nodes.value(node))
+    }
+
+    #[cold]
+    fn unlisted(&self, name: Name, span: Span) -> Box<Diagnostic> {
+        let text = &self.syntax.names[name];
+        let listed = self.current.iter().flat_map(|current| &current.externals).copied();
+        let help = match self.syntax.suggest(name, "", self.bindings.visible().chain(listed)) {
+            Some(suggestion) if self.syntax.find_global(name).is_none() => suggestion,
+            _ => format!(
+                "to use a label from outside, list it after a colon on the `.def` line: `: {text}`"
+            ),
+        };
+        self.object
+            .error(Origin { span, ..self.origin }, format!("`{text}` is not defined in this macro"))
+            .help(help)
+    }
+
+    fn first_use(&mut self, name: Name, span: Span) -> Result<NodeId> {
+        let (meant, global) = self.syntax.find_global(name).unwrap_or((name, Global::Label));
+        let fresh = self.globals[meant.index()].is_none();
+        let node = self.global_node(meant);
+        self.globals[name.index()] = Some(node);
+        if fresh {
+            self.object.nodes.set(node, Node::Open(meant, Some(Origin { span, ..self.origin })));
+            if let Global::Constant { index, .. } = global {
+                let (mark, current, origin) =
+                    (self.bindings.open(true), self.current.take(), self.origin);
+                let value =
+                    self.nested(|this| this.landed(this.syntax.constants[index as usize].value));
+                self.bindings.close(mark);
+                (self.current, self.origin) = (current, origin);
+                self.object.nodes.define(node, value?);
+            }
+        }
+        Ok(node)
+    }
+
+    pub fn global_node(&mut self, name: Name) -> NodeId {
+        let sort = match self.syntax.globals.get(name) {
+            Some(global) if global.is_constant() => Sort::Unknown,
+            _ if self.syntax.read_only.contains(&name) => Sort::ReadOnly,
+            Some(Global::InRoutine(_)) => Sort::Routine,
+            _ => Sort::Label,
+        };
+        *self.globals[name.index()]
+            .get_or_insert_with(|| self.object.nodes.push(Node::Open(name, None), sort))
+    }
+}

@@ -1,0 +1,387 @@
+//! Lays out statements: places words, and unrolls macros, repetitions and branches.
+
+use super::bindings::Role;
+use super::evaluate::Evaluator;
+use crate::asm::diagnostic::{Diagnostic, Result};
+use crate::asm::limits;
+use crate::asm::link::argument_rule::{Claim, Ending};
+use crate::asm::map::{Frame, FrameId, Label, Origin};
+use crate::asm::names::Name;
+use crate::asm::parse::DIRECTIVES;
+use crate::asm::source::Span;
+use crate::asm::syntax::{
+    Call, Declaration, If, Macro, Operand, Repeat, Scope, Skipped, Slot, Statement, Usage,
+};
+use crate::asm::value::{Base, Node, NodeId, Sort, Value};
+use crate::machine::{Image, pins};
+
+pub struct Expander<'a> {
+    pub eval: Evaluator<'a>,
+    /// References that were open when they were placed, oldest first.
+    pub wanted: Vec<NodeId>,
+    /// The branches outside every macro and repetition that were not taken.
+    pub skipped: Skipped,
+    /// A statement that fails is passed over, for this may be a trial layout. This is the first.
+    pub error: Option<Box<Diagnostic>>,
+    /// How many words the program's own lines made, once they are all expanded.
+    pub own_words: usize,
+    errors: usize,
+    /// For each global that is defined, the position at which its definition ends; else 0.
+    defined: Vec<u32>,
+    /// The calls that are being expanded, innermost last.
+    calls: Vec<OpenCall<'a>>,
+}
+
+struct OpenCall<'a> {
+    call: &'a Call,
+    definition: &'a Macro,
+    values: Vec<Value>,
+    caller: FrameId,
+    start: usize,
+}
+
+impl<'a> Expander<'a> {
+    pub fn new(eval: Evaluator<'a>) -> Self {
+        Self {
+            defined: vec![0; eval.syntax.names.bound()],
+            eval,
+            wanted: Vec::new(),
+            skipped: Skipped::default(),
+            error: None,
+            own_words: usize::MAX,
+            errors: 0,
+            calls: Vec::new(),
+        }
+    }
+
+    /// Fails only if expansion cannot go on. Other errors are kept in `error`.
+    pub fn statements(&mut self, body: &'a [Statement]) -> Result<()> {
+        self.eval.descend()?;
+        for statement in body {
+            let result = self.statement(statement);
+            self.tolerate(result)?;
+        }
+        self.eval.depth -= 1;
+        Ok(())
+    }
+
+    pub fn tolerate(&mut self, result: Result<()>) -> Result<()> {
+        let Err(error) = result else { return Ok(()) };
+        self.errors += 1;
+        if self.eval.exhausted || self.errors > limits::TRIAL_ERRORS {
+            return Err(error);
+        }
+        self.error.get_or_insert(error);
+        Ok(())
+    }
+
+    fn statement(&mut self, statement: &'a Statement) -> Result<()> {
+        match statement {
+            Statement::Label(name, span) => self.label(*name, *span),
+            Statement::Word(word, slot) => {
+                let placed = self.eval.landed(*word).and_then(|value| self.place(value, *slot));
+                // A word without a value still takes its room.
+                placed.or_else(|error| self.place(Value::known(0), *slot).and(Err(error)))
+            }
+            Statement::Call(call) => self.call(call),
+            Statement::Constant(constant) => self.constant(constant.0, constant.1),
+            Statement::Repeat(repeat) => self.repeat(repeat),
+            Statement::If(choice) => self.choose(choice),
+            Statement::Space(count) => match self.eval.number(*count)? {
+                count @ 0.. => self.pad(count),
+                count => Err(self.eval.error(format!("cannot reserve {count} words"))),
+            },
+            Statement::Align(step) => match self.eval.number(*step)? {
+                step @ 1.. => self.pad((-(self.eval.object.words.len() as i128)).rem_euclid(step)),
+                step => Err(self.eval.error(format!("cannot align to {step} words"))),
+            },
+            Statement::Reach(address) => {
+                let node = self.deferred(*address)?;
+                self.eval.object.reaches.push((node, self.eval.origin));
+                Ok(())
+            }
+            Statement::Assert(assertion) => {
+                let node = self.deferred(assertion.0)?;
+                self.eval.object.assertions.push((node, self.eval.origin, assertion.1.clone()));
+                Ok(())
+            }
+            Statement::Declare(declaration) => self.declare(declaration),
+            Statement::Pins(span) => self.ask_for_pins(*span),
+        }
+    }
+
+    /// A node for `operand`, whose value is needed once the program is laid out.
+    fn deferred(&mut self, operand: Operand) -> Result<NodeId> {
+        let value = self.eval.landed(operand)?;
+        let node = self.eval.object.nodes.store(value);
+        self.wanted.push(node);
+        Ok(node)
+    }
+
+    fn make_room(&self, words: i128) -> Result<()> {
+        let width = self.eval.object.width;
+        let free = |most: u64| i128::from(most) - self.eval.object.words.len() as i128;
+        if words > free(width.addressable_words())
+            && width.addressable_words() < Image::MAX_WORDS as u64
+        {
+            let message = format!(
+                "the program passes {} words, all that width {width} can address",
+                width.addressable_words()
+            );
+            Err(self.eval.error(message).help("choose a larger --width".to_owned()))
+        } else if words > free(Image::MAX_WORDS as u64) {
+            Err(self.eval.error(format!("the image passes {} words, the limit", Image::MAX_WORDS)))
+        } else {
+            Ok(())
+        }
+    }
+
+    pub fn place(&mut self, value: Value, slot: Slot) -> Result<()> {
+        self.make_room(1)?;
+        if let Base::Node(node) = value.base {
+            self.wanted.push(node);
+        }
+        self.eval.object.place(value, slot, self.eval.origin)
+    }
+
+    fn pad(&mut self, words: i128) -> Result<()> {
+        self.make_room(words)?;
+        (0..words).try_for_each(|_| self.place(Value::known(0), Slot::Padding))
+    }
+
+    fn ask_for_pins(&mut self, span: Span) -> Result<()> {
+        self.eval.origin.span = span;
+        if self.eval.object.words.len() != pins::WORDS.start || !pins::fit(self.eval.object.width) {
+            let message =
+                "the pins follow the program's first instruction, in words of 16 bits or more";
+            return Err(self.eval.error(message).help("put `.pins` on the first line".to_owned()));
+        }
+        self.eval.object.pins = true;
+        Ok(())
+    }
+
+    fn label(&mut self, name: Name, span: Span) -> Result<()> {
+        self.eval.origin.span = span;
+        self.eval.spend(1)?;
+        let (address, local) = (self.eval.here(), self.eval.bindings.label(name));
+        match local {
+            Some(node) if matches!(self.eval.object.nodes.get(node), Node::Known(_)) => {
+                let mut earlier = self.eval.object.layout.labels.iter().rev();
+                let first = earlier.find(|label| {
+                    label.name == name && label.origin.frame == self.eval.origin.frame
+                });
+                return Err(self.defined_twice(name, first.map_or(span, |label| label.origin.span)));
+            }
+            Some(node) => self.eval.object.nodes.define(node, address),
+            None => self.define(name, address)?,
+        }
+        let word = self.eval.object.words.len() as u32;
+        self.eval.object.layout.labels.push(Label {
+            name,
+            word,
+            origin: self.eval.origin,
+            local: local.is_some(),
+        });
+        Ok(())
+    }
+
+    fn constant(&mut self, name: Name, operand: Operand) -> Result<()> {
+        let value = self.eval.landed(operand)?;
+        if !self.eval.bindings.in_scope() {
+            return self.define(name, value);
+        }
+        self.eval.bindings.bind(name, value, Role::Constant);
+        Ok(())
+    }
+
+    fn define(&mut self, name: Name, value: Value) -> Result<()> {
+        if let end @ 1.. =
+            std::mem::replace(&mut self.defined[name.index()], self.eval.origin.span.end)
+        {
+            return Err(self.defined_twice(name, Span { start: end - 1, end }));
+        }
+        // A program's constant may have taken the place of a default.
+        if self.eval.syntax.find_global(name).is_some_and(|(found, _)| found == name) {
+            let node = self.eval.global_node(name);
+            self.eval.object.nodes.define(node, value);
+            // A reference to a routine's constant may have been searched while it was still open.
+            if self.eval.object.words.len() >= self.own_words && matches!(value.base, Base::Node(_))
+            {
+                self.wanted.push(node);
+            }
+        }
+        Ok(())
+    }
+
+    fn defined_twice(&self, name: Name, first: Span) -> Box<Diagnostic> {
+        self.eval
+            .error(format!("`{}` is defined twice", &self.eval.syntax.names[name]))
+            .related(first, "first defined here")
+    }
+
+    fn choose(&mut self, choice: &'a If) -> Result<()> {
+        let mut taken = None;
+        for branch in &choice.branches {
+            if taken.is_none()
+                && branch.condition.map_or(Ok(1), |test| self.eval.number(test))? != 0
+            {
+                taken = Some(branch);
+            } else if self.eval.bindings.in_scope() {
+                branch
+                    .scope
+                    .labels
+                    .iter()
+                    .try_for_each(|&(name, lines)| self.skip_label(name, lines))?;
+            } else {
+                self.skipped.insert(branch.id);
+            }
+        }
+        taken.map_or(Ok(()), |branch| self.statements(&branch.scope.body))
+    }
+
+    /// A local label that no line defines hides nothing, even from the lines above.
+    fn skip_label(&mut self, name: Name, lines: u32) -> Result<()> {
+        self.eval.spend(1)?;
+        if let Some(node) = self.eval.bindings.skip_label(name, lines)
+            && (self.eval.bindings.value(name).is_some()
+                || self.eval.syntax.find_global(name).is_some())
+            && let Ok(outer) = self.eval.name(name, self.eval.origin.span.start)
+            && outer.base != Base::Landing
+        {
+            self.eval.object.nodes.define(node, outer);
+        }
+        Ok(())
+    }
+
+    fn find_macro(&self, call: &Call) -> Result<(Name, &'a Macro)> {
+        let (syntax, given) = (self.eval.syntax, call.arguments.len());
+        let text = &syntax.names[call.name];
+        let Some((name, definition)) = syntax.find_macro(call.name) else {
+            let help = if DIRECTIVES.contains(&text) {
+                Some(format!("a directive starts with `%`: `%{text}`"))
+            } else if let Some(close) =
+                syntax.suggest(call.name, ".", syntax.macros.keys().copied())
+            {
+                Some(close)
+            } else {
+                let library = syntax.macros.keys().any(|name| name.in_library());
+                (!library)
+                    .then(|| "if it is the library's, end the program with `.include lib`".into())
+            };
+            return Err(self.eval.error(format!("there is no macro `.{text}`")).help(help));
+        };
+        let wanted = definition.parameters.len();
+        if wanted != given {
+            let plural = if wanted == 1 { "" } else { "s" };
+            let message = format!("`.{text}` takes {wanted} argument{plural}, not {given}");
+            return Err(self.eval.error(message).related(definition.span, "defined here"));
+        }
+        Ok((name, definition))
+    }
+
+    fn call(&mut self, call: &'a Call) -> Result<()> {
+        self.eval.origin.span = call.span;
+        let (name, definition) = self.find_macro(call)?;
+        let values = call.arguments.iter().map(|argument| self.eval.argument(argument.expr));
+        let values: Vec<Value> = values.collect::<Result<_>>()?;
+
+        let (outer, records) = (self.eval.origin, self.eval.object.records());
+        let (start, claims) =
+            (self.eval.object.words.len(), self.eval.object.claims.arguments.len());
+        self.open_frame(Frame { parent: outer.frame, name, site: call.span, routine: false });
+        let (frame, caller) = (self.eval.origin.frame, self.eval.current.replace(definition));
+        let mark = self.eval.bindings.open(true);
+        // Of two parameters with one name, the first counts.
+        for (&parameter, &value) in definition.parameters.iter().zip(&values).rev() {
+            self.eval.bindings.bind(parameter, value, Role::Parameter);
+        }
+        self.calls.push(OpenCall { call, definition, values, caller: outer.frame, start });
+        self.scope(&definition.scope)?;
+        self.calls.pop();
+        self.eval.bindings.close(mark);
+        (self.eval.current, self.eval.origin) = (caller, outer);
+
+        let object = &mut self.eval.object;
+        let next_word = object.words.len();
+        if (next_word, object.records(), object.claims.arguments.len())
+            == (start, records + 1, claims)
+        {
+            object.layout.frames.pop();
+        } else if name.in_library() && !self.eval.syntax.names.is_private(name) {
+            let continues =
+                object.layout.labels.last().is_some_and(|label| label.word as usize == next_word);
+            object.claims.endings.insert(frame, Ending { next_word, continues });
+        }
+        Ok(())
+    }
+
+    fn declare(&mut self, declaration: &Declaration) -> Result<()> {
+        self.eval.spend(declaration.parameters.len())?;
+        let range = match declaration.range {
+            Some((from, to)) => Some((self.eval.number(from)?, self.eval.number(to)?)),
+            None => None,
+        };
+        let (usage, claims) = (declaration.usage, &mut self.eval.object.claims.arguments);
+        let Some(OpenCall { call, definition, values, caller, start }) = self.calls.last() else {
+            return Ok(());
+        };
+        let trusted = call.name.in_library();
+        let needed = !trusted || matches!(usage, Usage::Writes | Usage::Target | Usage::Calls);
+        let arguments = definition.parameters.iter().zip(values).zip(&call.arguments);
+        for ((&parameter, &value), argument) in arguments {
+            if needed
+                && declaration.parameters.contains(&parameter)
+                && claims.len() < limits::CLAIMS
+            {
+                claims.push(Claim {
+                    usage,
+                    value,
+                    number: None,
+                    range,
+                    parameter,
+                    argument: Origin { span: argument.span, frame: *caller },
+                    frame: self.eval.origin.frame,
+                    start: *start,
+                    called: call.name,
+                    trusted,
+                });
+            }
+        }
+        Ok(())
+    }
+
+    pub fn open_frame(&mut self, frame: Frame) {
+        self.eval.origin.frame = FrameId(self.eval.object.layout.frames.len() as u32);
+        self.eval.object.layout.frames.push(frame);
+    }
+
+    fn scope(&mut self, scope: &'a Scope) -> Result<()> {
+        self.eval.spend(2 + scope.labels.len())?;
+        for &(label, lines) in &scope.labels {
+            let node = self.eval.object.nodes.push(Node::Open(label, None), Sort::Label);
+            self.eval.bindings.bind(label, self.eval.object.nodes.value(node), Role::Label(lines));
+        }
+        self.statements(&scope.body)
+    }
+
+    fn repeat(&mut self, repeat: &'a Repeat) -> Result<()> {
+        let from = repeat.from.map_or(Ok(0), |from| self.eval.number(from))?;
+        let to = self.eval.number(repeat.to)?;
+        if to.saturating_sub(from) > limits::EXPANSION_STEPS.into() {
+            let (count, limit) = (to.abs_diff(from), limits::EXPANSION_STEPS);
+            return Err(self
+                .eval
+                .error(format!("{count} repetitions take more than {limit} steps, the limit")));
+        }
+        for index in from..to {
+            let mark = self.eval.bindings.open(false);
+            if let Some(name) = repeat.index {
+                self.eval.bindings.bind(name, Value::known(index), Role::Constant);
+            }
+            self.eval.origin.span = repeat.to.span;
+            self.scope(&repeat.scope)?;
+            self.eval.bindings.close(mark);
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,97 @@
+//! Lays a program out again and again, until the layout agrees with what it assumed.
+//!
+//! A layout assumes two things that only a layout can tell. One is `ADDRESS_BITS`, which starts
+//! small and grows until it covers the image. The other is which branches of `%if` are taken: at
+//! first the names in all of them count, and then only those in the branches that were. An error
+//! counts only in the layout whose assumptions held.
+
+use super::evaluate::Evaluator;
+use super::expand::Expander;
+use super::on_demand_link;
+use crate::asm::diagnostic::{Diagnostic, Result};
+use crate::asm::limits;
+use crate::asm::link::Object;
+use crate::asm::names::Name;
+use crate::asm::options::Options;
+use crate::asm::source::Span;
+use crate::asm::syntax::{Global, Skipped, Syntax};
+use crate::machine::Width;
+
+struct Trial {
+    object: Object,
+    skipped: Skipped,
+    /// Each name that was used, and what it was taken to mean.
+    meanings: Vec<(Name, Option<(Name, Global)>)>,
+    error: Option<Box<Diagnostic>>,
+    /// Every statement was reached.
+    whole: bool,
+    exhausted: bool,
+}
+
+fn lay_out(syntax: &Syntax, width: Width, address_bits: u32) -> Trial {
+    let mut expander = Expander::new(Evaluator::new(syntax, width, address_bits));
+    let result = expander.statements(&syntax.main).and_then(|()| {
+        expander.own_words = expander.eval.object.words.len();
+        expander.eval.object.layout.own_words = expander.own_words;
+        on_demand_link::append(&mut expander)
+    });
+    let Expander { eval, skipped, error, .. } = expander;
+    let used = syntax.names.all().filter(|name| eval.globals[name.index()].is_some());
+    let meanings =
+        used.filter(|_| !skipped.is_empty()).map(|name| (name, syntax.find_global(name)));
+    Trial {
+        meanings: meanings.collect(),
+        object: eval.object,
+        skipped,
+        whole: result.is_ok(),
+        exhausted: eval.exhausted,
+        error: error.or(result.err()),
+    }
+}
+
+pub fn settle(syntax: &mut Syntax, &Options { width, compact, .. }: &Options) -> Result<Object> {
+    let most_bits = width.bits() - 1;
+    let mut address_bits = width.shift() + 2;
+    let (mut skipped, mut last_reach, mut given_up) = (Skipped::default(), None, None);
+    for _ in 0..limits::TRIALS {
+        let mut trial = lay_out(syntax, width, address_bits);
+        if !trial.skipped.is_subset(&skipped) {
+            skipped.extend(&trial.skipped);
+            syntax.declare_globals(&skipped);
+            if trial.meanings.iter().any(|&(name, meant)| syntax.find_global(name) != meant) {
+                continue;
+            }
+        }
+        let reach = trial.object.furthest_reach();
+        let end = i128::from(width.address_of(trial.object.words.len()).0);
+        let highest = reach.map_or(0, |(address, _)| address).max(end - 1);
+        // A layout that was given up may only have had too few bits.
+        let needed = (highest.max(1).ilog2() + 1).max(address_bits + u32::from(!trial.whole));
+        let assumed = trial.object.uses_address_bits && !trial.exhausted;
+        if assumed && address_bits < needed.min(most_bits) {
+            given_up = given_up.or(trial.error.filter(|_| !trial.whole));
+            // Compact code may shrink as the bits grow, so it first tries one bit less.
+            let next = (needed.min(most_bits) - u32::from(compact)).max(address_bits + 1);
+            (address_bits, last_reach) = (next, Some(highest));
+            skipped.clear();
+            syntax.declare_globals(&skipped);
+            continue;
+        }
+        if let Some(error) = trial.error {
+            return Err(given_up.filter(|_| !trial.whole).unwrap_or(error));
+        }
+        return match reach {
+            // It was within reach of the last trial's choice, and has moved on with it.
+            Some((address, origin))
+                if needed > most_bits
+                    && last_reach.is_some_and(|last| last < address && last >> most_bits == 0) =>
+            {
+                let message = "the layout does not converge: this address moves away whenever ADDRESS_BITS grows to cover it";
+                Err(trial.object.error(origin, message))
+            }
+            _ => Ok(trial.object),
+        };
+    }
+    let message = format!("the layout does not converge in {} trials, the limit", limits::TRIALS);
+    Err(Diagnostic::error(Span::default(), message))
+}

@@ -1,0 +1,40 @@
+//! What macros declared about the arguments of their calls, kept for the checks after linking.
+
+use rustc_hash::FxHashMap;
+
+use crate::asm::map::{FrameId, Origin};
+use crate::asm::names::Name;
+use crate::asm::syntax::Usage;
+use crate::asm::value::Value;
+
+pub struct Claim {
+    pub usage: Usage,
+    pub value: Value,
+    /// What `value` came to, once the program is laid out.
+    pub number: Option<i128>,
+    /// For a number: its least value, and one more than its greatest.
+    pub range: Option<(i128, i128)>,
+    pub parameter: Name,
+    /// The argument, where the caller wrote it.
+    pub argument: Origin,
+    /// The call's own frame, and its first word.
+    pub frame: FrameId,
+    pub start: usize,
+    pub called: Name,
+    /// A library wrote the call, and is trusted with it.
+    pub trusted: bool,
+}
+
+/// Where a call of a library's public macro ends.
+#[derive(Clone, Copy)]
+pub struct Ending {
+    pub next_word: usize,
+    /// It has a label there, so a routine can come back to the next line.
+    pub continues: bool,
+}
+
+#[derive(Default)]
+pub struct Claims {
+    pub arguments: Vec<Claim>,
+    pub endings: FxHashMap<FrameId, Ending>,
+}

@@ -1,0 +1,18 @@
+//! Boards: their top levels, the flow to a bitstream, programmers, the loader and the console.
+
+mod catalog;
+pub mod console;
+mod constraints;
+pub mod flow;
+pub mod load;
+mod plan;
+mod programmer;
+pub mod serial_port;
+#[cfg(test)]
+mod tests;
+pub mod top;
+
+pub use catalog::Board;
+pub use constraints::Pins;
+pub use plan::{Plan, Request};
+pub use programmer::Programmer;

@@ -1,0 +1,26 @@
+//! rust-hdl's blocks as plain data, from which Verilog is printed and the simulator is compiled.
+//!
+//! Elaboration knows the part of rust-hdl's language that `rtl` uses, and panics on the rest: the
+//! blocks are fixed when bchdl is compiled, so no input can lead there. A block must not read a
+//! wire before its last assignment.
+
+mod elaborate;
+mod expr;
+mod module;
+mod prune;
+mod survey;
+pub mod verilog;
+
+use rust_hdl::prelude::{Block, simulate};
+
+pub use expr::{Expr, Kind, Op};
+pub use module::{Instance, Module, Statement};
+
+/// `block` with its parameters folded away, and without the `hidden` ports and all that only they use.
+pub fn elaborate(mut block: impl Block, name: &str, hidden: &[&str]) -> Module {
+    assert!(simulate(&mut block, 100), "the design has a combinational loop");
+    let mut top = elaborate::module(&survey::survey(&block), name);
+    top.ports.retain(|port| !hidden.contains(&port.name.as_str()));
+    prune::keep_ports(&mut top);
+    top
+}

@@ -1,0 +1,25 @@
+//! Prints a netlist as Verilog-2005.
+//!
+//! rust-hdl's own printer leaves out brackets that Verilog needs, makes every literal 32 bits wide,
+//! and hands clocks down through `always @*`. This one also carries the blocks' comments over.
+
+mod expression;
+mod module;
+mod notes;
+mod text;
+
+pub use text::{comment, string, with_prefix};
+
+use super::Module;
+
+/// The file for `top` and all that it contains, with the modules `above` before them.
+pub fn file(description: &str, above: &str, top: &Module) -> String {
+    let mut modules = above.to_owned();
+    module::print(top, &mut modules);
+    format!(
+        "{}\n// One file holds all the modules. They have no delays, so any timescale or none will do.\n\
+         /* verilator lint_off DECLFILENAME */\n/* verilator lint_off TIMESCALEMOD */\n{modules}\n\
+         /* verilator lint_on TIMESCALEMOD */\n/* verilator lint_on DECLFILENAME */\n",
+        comment(description)
+    )
+}

@@ -1,0 +1,123 @@
+//! The iCE40's PLL.
+
+use super::device::Device;
+
+/// How the oscillator reaches the PLL.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
+pub enum Feed {
+    /// Through the fabric: SB_PLL40_CORE
+    Core,
+    /// From the PLL's own pin: SB_PLL40_PAD
+    Pad,
+    /// Use no PLL
+    None,
+}
+
+impl Feed {
+    pub fn usual(device: Device, package: &str, clock_pin: &str) -> Self {
+        match (package, clock_pin) {
+            ("cm49", _) if device == Device::Lp1k => Self::None,
+            ("vq100" | "cb81" | "qn84" | "cm36" | "swg16tr", _) => Self::None,
+            ("sg48", "35") => Self::Pad,
+            _ => Self::Core,
+        }
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Pll {
+    input_hz: u64,
+    divr: u64,
+    divf: u64,
+    divq: u64,
+}
+
+const MHZ: u64 = 1_000_000;
+
+impl Pll {
+    /// The setting whose output is nearest to `wanted_hz`, within the limits of the data sheet.
+    pub fn nearest(input_hz: u64, wanted_hz: u64) -> Option<Self> {
+        let settings = (0..16).flat_map(|divr| {
+            (0..128)
+                .flat_map(move |divf| (1..=6).map(move |divq| Self { input_hz, divr, divf, divq }))
+        });
+        let valid = |pll: &Self| {
+            (10 * MHZ..=133 * MHZ).contains(&input_hz)
+                && pll.compared_hz() >= 10 * MHZ
+                && (533 * MHZ..=1066 * MHZ).contains(&pll.oscillator_hz())
+                && (16 * MHZ..=275 * MHZ).contains(&pll.output_hz())
+        };
+        settings.filter(valid).min_by_key(|pll| pll.output_hz().abs_diff(wanted_hz))
+    }
+
+    fn compared_hz(self) -> u64 {
+        self.input_hz / (self.divr + 1)
+    }
+
+    fn oscillator_hz(self) -> u64 {
+        self.input_hz * (self.divf + 1) / (self.divr + 1)
+    }
+
+    pub fn output_hz(self) -> u64 {
+        self.oscillator_hz() >> self.divq
+    }
+
+    fn filter_range(self) -> usize {
+        1 + [17, 26, 44, 66, 101].iter().filter(|&&mhz| self.compared_hz() >= mhz * MHZ).count()
+    }
+
+    pub fn verilog(self, feed: Feed) -> String {
+        let (primitive, input) = if feed == Feed::Pad {
+            ("SB_PLL40_PAD", "PACKAGEPIN")
+        } else {
+            ("SB_PLL40_CORE", "REFERENCECLK")
+        };
+        format!(
+            include_str!("../../../hdl/pll.v.in"),
+            input_hz = self.input_hz,
+            output_hz = self.output_hz(),
+            primitive = primitive,
+            input = input,
+            divr = self.divr,
+            divf = self.divf,
+            divq = self.divq,
+            filter = self.filter_range(),
+        )
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use std::process::Command;
+
+    use super::*;
+
+    #[test]
+    fn settings_match_icepll() {
+        for (input, output) in
+            [(12, 100), (12, 84), (12, 30), (12, 18), (25, 60), (48, 72), (100, 33), (16, 275)]
+        {
+            let icepll = Command::new("icepll")
+                .args(["-i", &input.to_string(), "-o", &output.to_string()])
+                .output()
+                .unwrap();
+            let said = String::from_utf8(icepll.stdout).unwrap();
+            let field = |name: &str| -> u64 {
+                said.lines()
+                    .find_map(|line| line.strip_prefix(name))
+                    .unwrap()
+                    .split_whitespace()
+                    .next()
+                    .unwrap()
+                    .parse()
+                    .unwrap()
+            };
+            let pll = Pll::nearest(input * MHZ, output * MHZ).unwrap();
+            assert_eq!(
+                [pll.divr, pll.divf, pll.divq, pll.filter_range() as u64],
+                ["DIVR:", "DIVF:", "DIVQ:", "FILTER_RANGE:"].map(field),
+                "{input} to {output} MHz"
+            );
+        }
+    }
+}

@@ -1,0 +1,3 @@
+//! The FPGA families.
+
+pub mod ice40;

@@ -1,0 +1,98 @@
+//! The CPU alone: it reads and writes whole words, and takes 5 clocks a step.
+
+use rust_hdl::prelude::*;
+
+use super::classifier::Classifier;
+use super::datapath::Datapath;
+use super::sequencer::Sequencer;
+use crate::machine::Shape;
+use crate::rtl::bus::{Bus, bits_of};
+use crate::rtl::cells::{Parameter, constant};
+use crate::rtl::system::Ports;
+
+#[derive(LogicBlock, Default)]
+pub struct Core {
+    pub clk: Signal<In, Clock>,
+    pub rst: Signal<In, Bit>,
+
+    pub read_address: Signal<Out, Bus>,
+    pub read_data: Signal<In, Bus>,
+    pub write_enable: Signal<Out, Bit>,
+    pub write_address: Signal<Out, Bus>,
+    pub write_data: Signal<Out, Bus>,
+
+    pub in_ready: Signal<Out, Bit>,
+    pub in_valid: Signal<In, Bit>,
+    pub in_bit: Signal<In, Bit>,
+    pub in_end: Signal<In, Bit>,
+    pub out_valid: Signal<Out, Bit>,
+    pub out_ready: Signal<In, Bit>,
+    pub out_bit: Signal<Out, Bit>,
+
+    pub halted: Signal<Out, Bit>,
+    pub fault: Signal<Out, Bit>,
+    pub state: Signal<Out, Bus>,
+
+    sequencer: Sequencer,
+    classifier: Classifier,
+    datapath: Datapath,
+    offset_bits: Parameter<Bus>,
+    _index_bits: u32,
+}
+
+impl Core {
+    pub fn new(shape: Shape, ports: Ports) -> Self {
+        let mut read_data = Signal::default();
+        read_data.next = bits_of(0u64, shape.width().bits());
+        Self {
+            read_data,
+            sequencer: Sequencer::new(shape, ports),
+            classifier: Classifier::new(shape),
+            datapath: Datapath::new(shape.width()),
+            offset_bits: constant(shape.width().shift().into()),
+            _index_bits: shape.index_bits(),
+            ..Self::default()
+        }
+    }
+}
+
+impl Logic for Core {
+    #[hdl_gen]
+    fn update(&mut self) {
+        self.sequencer.clk.next = self.clk.val();
+        self.sequencer.rst.next = self.rst.val();
+        self.sequencer.operand.next =
+            bits_of(self.datapath.word.val() >> self.offset_bits.val(), self._index_bits);
+        self.sequencer.in_valid.next = self.in_valid.val();
+        self.sequencer.in_end.next = self.in_end.val();
+        self.sequencer.out_ready.next = self.out_ready.val();
+        self.sequencer.port.next = self.classifier.port.val();
+        self.sequencer.outside.next = self.classifier.outside.val();
+        self.sequencer.negative.next = self.classifier.negative.val();
+        self.sequencer.unaligned.next = self.classifier.unaligned.val();
+
+        self.classifier.clk.next = self.clk.val();
+        self.classifier.load.next = self.sequencer.classify.val();
+        self.classifier.word.next = self.datapath.word.val();
+
+        self.datapath.clk.next = self.clk.val();
+        self.datapath.load_a.next = self.sequencer.has_a.val();
+        self.datapath.load_b.next = self.sequencer.has_b.val();
+        self.datapath.load_bit.next = self.sequencer.has_source.val();
+        self.datapath.from_port.next = self.sequencer.from_port.val();
+        self.datapath.patch.next = self.sequencer.patch.val();
+        self.datapath.read_data.next = self.read_data.val();
+        self.datapath.in_bit.next = self.in_bit.val();
+
+        self.read_address.next = self.sequencer.read_address.val();
+        self.write_enable.next = self.sequencer.write_enable.val();
+        self.write_address.next = self.sequencer.write_address.val();
+        self.write_data.next = self.datapath.word.val();
+        self.in_ready.next = self.sequencer.in_ready.val();
+        self.out_valid.next = self.sequencer.out_valid.val();
+        self.out_bit.next = self.datapath.copied.val();
+        self.halted.next = self.sequencer.shows_halt.val();
+        self.fault.next = self.sequencer.shows_fault.val();
+        self.state.next = self.sequencer.state.val();
+    }
+}

@@ -1,0 +1,88 @@
+//! A place for either core. The two have the same ports, and the netlist holds only the chosen one.
+
+use rust_hdl::prelude::*;
+
+use super::fast::Core;
+use super::serial::SerialCore;
+use crate::machine::{Shape, Width};
+use crate::rtl::bus::Bus;
+use crate::rtl::system::{CoreKind, Ports};
+
+enum Chosen {
+    Fast(Box<Core>),
+    Serial(Box<SerialCore>),
+}
+
+macro_rules! socket {
+    (in $($input:ident: $input_type:ty),*; out $($output:ident: $output_type:ty),*) => {
+        pub struct Socket {
+            $(pub $input: Signal<In, $input_type>,)*
+            $(pub $output: Signal<Out, $output_type>,)*
+            core: Chosen,
+        }
+
+        impl Socket {
+            pub fn new(shape: Shape, kind: CoreKind, ports: Ports) -> Self {
+                let core = match kind {
+                    CoreKind::Fast => Chosen::Fast(Core::new(shape, ports).into()),
+                    CoreKind::Serial => Chosen::Serial(SerialCore::new(shape).into()),
+                };
+                Self { $($input: Signal::default(),)* $($output: Signal::default(),)* core }
+            }
+        }
+
+        impl Block for Socket {
+            fn connect_all(&mut self) {}
+
+            fn update_all(&mut self) {
+                $(self.$input.update_all();)*
+                match &mut self.core {
+                    Chosen::Fast(core) => {
+                        $(core.$input.next = self.$input.val();)*
+                        core.update_all();
+                        $(self.$output.next = core.$output.val();)*
+                    }
+                    Chosen::Serial(core) => {
+                        $(core.$input.next = self.$input.val();)*
+                        core.update_all();
+                        $(self.$output.next = core.$output.val();)*
+                    }
+                }
+                $(self.$output.update_all();)*
+            }
+
+            fn has_changed(&self) -> bool {
+                let core = match &self.core {
+                    Chosen::Fast(core) => core.has_changed(),
+                    Chosen::Serial(core) => core.has_changed(),
+                };
+                core $(|| self.$input.has_changed())* $(|| self.$output.has_changed())*
+            }
+
+            fn accept(&self, name: &str, probe: &mut dyn Probe) {
+                match &self.core {
+                    Chosen::Fast(core) => core.accept(&format!("{name}:core"), probe),
+                    Chosen::Serial(core) => core.accept(&format!("{name}:serial_core"), probe),
+                }
+            }
+        }
+    };
+}
+
+socket! {
+    in clk: Clock, rst: Bit, read_data: Bus, in_valid: Bit, in_bit: Bit, in_end: Bit, out_ready: Bit;
+    out read_address: Bus, write_enable: Bit, write_address: Bus, write_data: Bus, in_ready: Bit,
+        out_valid: Bit, out_bit: Bit, halted: Bit, fault: Bit, state: Bus
+}
+
+/// A placeholder, which lets the blocks around a core derive their defaults.
+impl Default for Socket {
+    fn default() -> Self {
+        let shape = Shape::new(Width::W8, 3).expect("three words hold an instruction");
+        Self::new(shape, CoreKind::Serial, Ports::Shared)
+    }
+}
+
+impl Logic for Socket {
+    fn update(&mut self) {}
+}

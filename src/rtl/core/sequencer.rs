@@ -1,0 +1,218 @@
+//! The fetch FSM: which word is read when, and when the target word is written back.
+
+use rust_hdl::prelude::*;
+
+use crate::machine::Shape;
+use crate::rtl::bus::{Bus, bits_of};
+use crate::rtl::cells::{Parameter, constant, register, zeros};
+use crate::rtl::system::Ports;
+
+/// A state is named for the word whose address is on `read_address`. That word arrives in the next
+/// state.
+#[derive(LogicBlock, Default)]
+pub struct Sequencer {
+    pub clk: Signal<In, Clock>,
+    pub rst: Signal<In, Bit>,
+    pub state: Signal<Out, Bus>,
+    /// The word that arrives is A, B, or the one that holds the source bit.
+    pub has_a: Signal<Out, Bit>,
+    pub has_b: Signal<Out, Bit>,
+    pub has_source: Signal<Out, Bit>,
+    pub shows_halt: Signal<Out, Bit>,
+    pub shows_fault: Signal<Out, Bit>,
+
+    pub read_address: Signal<Out, Bus>,
+    pub write_address: Signal<Out, Bus>,
+    pub write_enable: Signal<Out, Bit>,
+    /// The index of the word that the arriving operand names.
+    pub operand: Signal<In, Bus>,
+
+    pub in_ready: Signal<Out, Bit>,
+    pub in_valid: Signal<In, Bit>,
+    pub in_end: Signal<In, Bit>,
+    pub out_valid: Signal<Out, Bit>,
+    pub out_ready: Signal<In, Bit>,
+
+    // The classifier describes A in ReadSource, B in ReadC, and C in the next ReadA and ReadB.
+    pub classify: Signal<Out, Bit>,
+    pub port: Signal<In, Bit>,
+    pub outside: Signal<In, Bit>,
+    pub negative: Signal<In, Bit>,
+    pub unaligned: Signal<In, Bit>,
+
+    pub from_port: Signal<Out, Bit>,
+    pub patch: Signal<Out, Bit>,
+
+    read_a: DFF<Bit>,
+    read_b: DFF<Bit>,
+    read_source: DFF<Bit>,
+    read_c: DFF<Bit>,
+    read_target: DFF<Bit>,
+    halted: DFF<Bit>,
+    faulted: DFF<Bit>,
+
+    /// The index of the word that is being read, of C, and of the word that B names.
+    address: DFF<Bus>,
+    c_address: DFF<Bus>,
+    target: DFF<Bus>,
+    /// A is -1.
+    reads_port: DFF<Bit>,
+    /// A jump led to this instruction; only the first has none to check.
+    jumped: DFF<Bit>,
+    /// The bit waits to be written.
+    storing: DFF<Bit>,
+    /// The bit waits to be taken by the port.
+    giving: DFF<Bit>,
+    was_on_target: DFF<Bit>,
+    was_on_last: DFF<Bit>,
+
+    on_target: Signal<Local, Bit>,
+    on_last: Signal<Local, Bit>,
+    following: Signal<Local, Bus>,
+    bad_operand: Signal<Local, Bit>,
+    /// The last jump leads to no whole instruction, so the machine halts or faults.
+    stopping: Signal<Local, Bit>,
+    has_bit: Signal<Local, Bit>,
+    awaiting_input: Signal<Local, Bit>,
+    awaiting_output: Signal<Local, Bit>,
+    /// The memory's one port is writing, so ReadA must be repeated.
+    awaiting_memory: Signal<Local, Bit>,
+    address_stays: Signal<Local, Bit>,
+
+    single_port: Parameter<Bit>,
+    last_word: Parameter<Bus>,
+    _index_bits: u32,
+}
+
+impl Sequencer {
+    pub fn new(shape: Shape, ports: Ports) -> Self {
+        let bits = shape.index_bits();
+        Self {
+            read_a: register(true),
+            address: zeros(bits),
+            c_address: zeros(bits),
+            target: zeros(bits),
+            single_port: Parameter::new(ports == Ports::Shared),
+            last_word: constant(shape.words() as u64 - 1),
+            _index_bits: bits,
+            ..Self::default()
+        }
+    }
+}
+
+impl Logic for Sequencer {
+    #[hdl_gen]
+    fn update(&mut self) {
+        dff_setup!(self, clk, read_a, read_b, read_source, read_c, read_target, halted, faulted);
+        dff_setup!(self, clk, address, c_address, target, reads_port, jumped, storing, giving);
+        dff_setup!(self, clk, was_on_target, was_on_last);
+
+        self.on_target.next = self.address.q.val() == self.target.q.val();
+        self.on_last.next = self.address.q.val() == self.last_word.val();
+        self.following.next = self.address.q.val() + 1;
+        self.bad_operand.next = self.outside.val() && !self.port.val();
+        self.stopping.next = self.jumped.q.val()
+            && (self.outside.val()
+                || self.unaligned.val()
+                || self.was_on_last.q.val()
+                || self.on_last.val());
+        self.has_bit.next = !self.reads_port.q.val() || self.in_valid.val();
+        self.awaiting_input.next = !self.has_bit.val() && !self.in_end.val();
+        self.awaiting_output.next = self.giving.q.val() && !self.out_ready.val();
+        self.awaiting_memory.next = self.read_a.q.val() && self.storing.q.val();
+
+        // The states.
+        self.read_a.d.next = self.read_target.q.val() && !self.awaiting_output.val()
+            || self.single_port.val() && self.awaiting_memory.val();
+        self.read_b.d.next =
+            self.read_a.q.val() && !(self.single_port.val() && self.awaiting_memory.val());
+        self.read_source.d.next = self.read_b.q.val() && !self.stopping.val();
+        self.read_c.d.next = (self.read_source.q.val()
+            || self.read_c.q.val() && self.awaiting_input.val())
+            && !self.bad_operand.val();
+        self.read_target.d.next =
+            self.read_c.q.val() && !self.awaiting_input.val() && !self.bad_operand.val()
+                || self.awaiting_output.val();
+        self.halted.d.next = self.halted.q.val()
+            || self.read_b.q.val() && self.jumped.q.val() && self.negative.val();
+        self.faulted.d.next = self.faulted.q.val()
+            || self.read_b.q.val() && self.stopping.val() && !self.negative.val()
+            || (self.read_source.q.val() || self.read_c.q.val()) && self.bad_operand.val();
+
+        // The addresses. For output the address stays on C, which so keeps arriving during a wait.
+        if self.read_c.q.val() {
+            self.address_stays.next = self.awaiting_input.val() || self.port.val();
+        } else {
+            self.address_stays.next =
+                self.awaiting_output.val() || self.single_port.val() && self.awaiting_memory.val();
+        }
+        if !self.address_stays.val() {
+            if self.read_a.q.val() {
+                self.address.d.next = self.following.val();
+            } else if self.read_b.q.val() || self.read_target.q.val() {
+                self.address.d.next = self.operand.val();
+            } else if self.read_source.q.val() {
+                self.address.d.next = self.c_address.q.val();
+            } else {
+                self.address.d.next = self.target.q.val();
+            }
+        }
+        self.c_address.d.next = self.following.val();
+        if self.read_source.q.val() {
+            self.target.d.next = self.operand.val();
+            self.reads_port.d.next = self.port.val();
+            self.jumped.d.next = true;
+        }
+        self.was_on_target.d.next = self.on_target.val();
+        self.was_on_last.d.next = self.on_last.val();
+
+        // The target word arrives in ReadA and is written at once. If that state is reading the
+        // same word, it arrives again in ReadB and is written then.
+        self.patch.next = self.storing.q.val() && self.was_on_target.q.val();
+        if self.single_port.val() {
+            self.write_enable.next = self.awaiting_memory.val() && !self.rst.val();
+        } else {
+            self.write_enable.next = self.patch.val() && !self.on_target.val() && !self.rst.val();
+        }
+        self.storing.d.next = self.read_c.q.val() && self.has_bit.val() && !self.outside.val()
+            || self.storing.q.val() && !self.write_enable.val();
+        self.giving.d.next = self.read_c.q.val() && self.has_bit.val() && self.port.val()
+            || self.awaiting_output.val();
+
+        if self.rst.val() {
+            self.read_a.d.next = true;
+            self.read_b.d.next = false;
+            self.read_source.d.next = false;
+            self.read_c.d.next = false;
+            self.read_target.d.next = false;
+            self.halted.d.next = false;
+            self.faulted.d.next = false;
+            self.address.d.next = bits_of(0u64, self._index_bits);
+            self.jumped.d.next = false;
+            self.storing.d.next = false;
+            self.giving.d.next = false;
+        }
+
+        self.has_a.next = self.read_b.q.val();
+        self.has_b.next = self.read_source.q.val();
+        self.has_source.next = self.read_c.q.val();
+        self.shows_halt.next = self.halted.q.val();
+        self.shows_fault.next = self.faulted.q.val();
+        self.read_address.next = self.address.q.val();
+        self.write_address.next = self.target.q.val();
+        self.from_port.next = self.reads_port.q.val();
+        self.in_ready.next =
+            self.read_c.q.val() && self.reads_port.q.val() && !self.bad_operand.val();
+        self.out_valid.next = self.giving.q.val();
+        self.classify.next =
+            self.read_b.q.val() || self.read_source.q.val() || self.read_target.q.val();
+        self.state.next = bits_of(0u64, 7)
+            .replace_bit(0, self.read_a.q.val())
+            .replace_bit(1, self.read_b.q.val())
+            .replace_bit(2, self.read_source.q.val())
+            .replace_bit(3, self.read_c.q.val())
+            .replace_bit(4, self.read_target.q.val())
+            .replace_bit(5, self.halted.q.val())
+            .replace_bit(6, self.faulted.q.val());
+    }
+}

@@ -1,0 +1,5 @@
+//! The RAM, and what stands between it and a core.
+
+pub mod bit_lane;
+pub mod pins;
+pub mod ram;

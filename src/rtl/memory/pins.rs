@@ -1,0 +1,169 @@
+//! The pins. They stand between the core and its memory, and take over 16 bits of three words: the
+//! outputs follow what is written to the first, and the other two read as the inputs and the time.
+
+use rust_hdl::prelude::*;
+
+use crate::machine::pins;
+use crate::rtl::bus::{Bus, bits_of};
+use crate::rtl::cells::{Parameter, constant, width_for, zeros};
+use crate::rtl::system::{CoreKind, System};
+
+#[derive(LogicBlock, Default)]
+pub struct Pins {
+    pub clk: Signal<In, Clock>,
+    pub rst: Signal<In, Bit>,
+    /// Without this, the three words are plain memory.
+    pub enable: Signal<In, Bit>,
+
+    pub read_address: Signal<In, Bus>,
+    pub stored: Signal<In, Bus>,
+    pub read_data: Signal<Out, Bus>,
+    pub write_enable: Signal<In, Bit>,
+    pub write_address: Signal<In, Bus>,
+    /// At most its low 16 bits.
+    pub write_data: Signal<In, Bus>,
+
+    /// During `rst`, the next `read_data` has these 16 bits, whatever the address.
+    pub lend: Signal<In, Bit>,
+    pub lent: Signal<In, Bus>,
+
+    pub inputs: Signal<In, Bus>,
+    pub outputs: Signal<Out, Bus>,
+
+    /// The inputs pass this and `sensed`, which synchronises them.
+    sampled: DFF<Bus>,
+    /// What is read in place of the memory, if `replacing`.
+    sensed: DFF<Bus>,
+    replacing: DFF<Bit>,
+    /// Which of the 16 bits is read, and which is written, if an address names a bit.
+    offset: DFF<Bus>,
+    write_offset: DFF<Bus>,
+    /// A write's address stands a clock before the write, and the outputs follow a clock after it.
+    aimed: DFF<Bit>,
+    wrote: DFF<Bit>,
+    written: DFF<Bus>,
+    driven: DFF<Bus>,
+    divider: DFF<Bus>,
+    tick: DFF<Bit>,
+    milliseconds: DFF<Bus>,
+
+    lane: Signal<Local, Bus>,
+    /// An address names a bit, not a word. Then 16 addresses make a row.
+    bitwise: Parameter<Bit>,
+    row_shift: Parameter<Bus>,
+    outputs_row: Parameter<Bus>,
+    inputs_row: Parameter<Bus>,
+    time_row: Parameter<Bus>,
+    plain_bits: Parameter<Bus>,
+    lowest: Parameter<Bus>,
+    before_tick: Parameter<Bus>,
+    _row_bits: u32,
+    _divider_bits: u32,
+    _width: u32,
+}
+
+impl Pins {
+    pub fn new(system: &System) -> Self {
+        let (shape, geometry) = (system.shape, system.core.geometry(system.shape));
+        let bitwise = system.core == CoreKind::Serial;
+        let row_shift = if bitwise { 4 } else { 0 };
+        let row_bits = geometry.address_bits() - row_shift;
+        let row = |word: usize| {
+            Parameter::new(bits_of(
+                (word as u64) << system.core.word_shift(shape) >> row_shift,
+                row_bits,
+            ))
+        };
+        let clocks = system.serial.millisecond_clocks();
+        Self {
+            sampled: zeros(16),
+            sensed: zeros(16),
+            offset: zeros(4),
+            write_offset: zeros(4),
+            written: zeros(geometry.width.min(16)),
+            driven: zeros(16),
+            divider: zeros(width_for(clocks)),
+            milliseconds: zeros(16),
+            bitwise: Parameter::new(bitwise),
+            row_shift: constant(row_shift.into()),
+            outputs_row: row(pins::OUTPUTS),
+            inputs_row: row(pins::INPUTS),
+            time_row: row(pins::TIME),
+            plain_bits: Parameter::new(bits_of(!0xffffu64, geometry.width)),
+            lowest: Parameter::new(bits_of(1u64, 16)),
+            before_tick: Parameter::new(bits_of(clocks - 2, width_for(clocks))),
+            _row_bits: row_bits,
+            _divider_bits: width_for(clocks),
+            _width: geometry.width,
+            ..Self::default()
+        }
+    }
+}
+
+impl Logic for Pins {
+    #[hdl_gen]
+    fn update(&mut self) {
+        dff_setup!(self, clk, sampled, sensed, replacing, offset, aimed, wrote, written, driven);
+        dff_setup!(self, clk, write_offset, divider, tick, milliseconds);
+        self.outputs.next = self.driven.q.val();
+
+        self.sampled.d.next = self.inputs.val();
+        if self.lend.val() {
+            self.sensed.d.next = self.lent.val();
+        } else if bits_of(self.read_address.val() >> self.row_shift.val(), self._row_bits)
+            == self.time_row.val()
+        {
+            self.sensed.d.next = self.milliseconds.q.val();
+        } else {
+            self.sensed.d.next = self.sampled.q.val();
+        }
+        self.replacing.d.next = self.enable.val()
+            && (bits_of(self.read_address.val() >> self.row_shift.val(), self._row_bits)
+                == self.time_row.val()
+                || bits_of(self.read_address.val() >> self.row_shift.val(), self._row_bits)
+                    == self.inputs_row.val());
+        if !self.replacing.q.val() {
+            self.read_data.next = self.stored.val();
+        } else if self.bitwise.val() {
+            self.read_data.next =
+                bits_of(0u64, 1).replace_bit(0, self.sensed.q.val().get_bit(self.offset.q.val()));
+        } else {
+            self.read_data.next = self.stored.val() & self.plain_bits.val()
+                | bits_of(self.sensed.q.val(), self._width);
+        }
+
+        self.aimed.d.next = self.enable.val()
+            && bits_of(self.write_address.val() >> self.row_shift.val(), self._row_bits)
+                == self.outputs_row.val();
+        self.wrote.d.next = self.write_enable.val() && self.aimed.q.val();
+        self.written.d.next = self.write_data.val();
+        self.lane.next = self.lowest.val() << self.write_offset.q.val();
+        if self.bitwise.val() {
+            self.offset.d.next = bits_of(self.read_address.val(), 4);
+            self.write_offset.d.next = bits_of(self.write_address.val(), 4);
+            if self.wrote.q.val() && self.written.q.val().any() {
+                self.driven.d.next = self.driven.q.val() | self.lane.val();
+            } else if self.wrote.q.val() {
+                self.driven.d.next = self.driven.q.val() & !self.lane.val();
+            }
+        } else if self.wrote.q.val() {
+            self.driven.d.next = bits_of(self.written.q.val(), 16);
+        }
+
+        self.tick.d.next = self.divider.q.val() == self.before_tick.val();
+        self.divider.d.next = self.divider.q.val() + 1;
+        if self.tick.q.val() {
+            self.divider.d.next = bits_of(0u64, self._divider_bits);
+            self.milliseconds.d.next = self.milliseconds.q.val() + 1;
+        }
+
+        if self.rst.val() {
+            self.replacing.d.next = self.lend.val();
+            self.wrote.d.next = false;
+            self.driven.d.next = bits_of(0u64, 16);
+            self.divider.d.next = bits_of(0u64, self._divider_bits);
+            self.tick.d.next = false;
+            self.milliseconds.d.next = bits_of(0u64, 16);
+        }
+    }
+}

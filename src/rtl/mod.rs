@@ -1,0 +1,19 @@
+//! The hardware, in rust-hdl: one block a file.
+//!
+//! A block holds all that it may need, and parameters choose. [`crate::netlist`] drops the rest.
+
+pub mod boot;
+pub mod bus;
+mod cells;
+pub mod core;
+pub mod memory;
+pub mod system;
+pub mod top;
+pub mod uart;
+
+pub use boot::protocol;
+pub use memory::ram::entries;
+pub use system::{Contents, CoreKind, Ports, System};
+pub use uart::timing::{Error as SerialError, Serial};
+#[cfg(test)]
+pub use {bus::bits_of, top::soc::Soc};

@@ -1,0 +1,135 @@
+//! What can be chosen about the hardware.
+
+use crate::machine::{Image, Shape};
+use crate::rtl::uart::timing::Serial;
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, clap::ValueEnum)]
+pub enum CoreKind {
+    /// A word a clock: 5 clocks a step
+    #[default]
+    Fast,
+    /// A bit a clock, in a third of the LUTs: 3 W + 7 clocks a step
+    Serial,
+}
+
+/// What the memory can do in one clock.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Ports {
+    /// Read one word and write another.
+    Separate,
+    /// Read or write. A step of the fast core that writes takes a clock more.
+    Shared,
+}
+
+/// Where the program is at power-up.
+#[derive(Clone)]
+pub enum Contents {
+    Image(Image),
+    /// The name of a file for `$readmemh`.
+    File(Vec<u8>),
+    /// In the SPI flash. The memory starts with noise, and has one port.
+    Flash,
+}
+
+/// A CPU with its memory and a UART.
+#[derive(Clone)]
+pub struct System {
+    pub shape: Shape,
+    pub core: CoreKind,
+    pub serial: Serial,
+    pub contents: Contents,
+    pub pins: bool,
+    /// It takes new programs over the UART.
+    pub loader: bool,
+    /// The `ram_style` that puts a memory for [`Contents::Flash`] where the FPGA has room for it.
+    pub large_ram_style: Option<&'static str>,
+}
+
+/// The size of a memory as one of its users sees it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Geometry {
+    pub width: u32,
+    pub depth: u64,
+}
+
+impl Geometry {
+    pub fn address_bits(self) -> u32 {
+        self.depth.next_power_of_two().ilog2()
+    }
+
+    /// `words` of `word_bits` bits, cut into the entries of this memory.
+    pub fn split(self, words: &[u64], word_bits: u32) -> impl Iterator<Item = u64> {
+        let mask = u64::MAX >> (64 - self.width);
+        words.iter().flat_map(move |word| {
+            (0..word_bits).step_by(self.width as usize).map(move |low| word >> low & mask)
+        })
+    }
+}
+
+impl CoreKind {
+    pub fn geometry(self, shape: Shape) -> Geometry {
+        match self {
+            Self::Fast => Geometry { width: shape.width().bits(), depth: shape.words() as u64 },
+            Self::Serial => Geometry { width: 1, depth: shape.bits() },
+        }
+    }
+
+    /// How far an address of this core's memory is shifted to give the index of a word.
+    pub fn word_shift(self, shape: Shape) -> u32 {
+        if self == Self::Serial { shape.width().shift() } else { 0 }
+    }
+
+    /// The name of a value on the core's `state` port.
+    pub fn state_name(self, code: u8) -> String {
+        let names = match self {
+            Self::Fast => {
+                ["ReadA", "ReadB", "ReadSource", "ReadC", "ReadTarget", "Halted", "Faulted"]
+            }
+            Self::Serial => ["A", "B", "C", "Use", "Store", "Halted", "Faulted"],
+        };
+        let set = (0..7).rev().filter(|bit| code >> bit & 1 == 1).map(|bit| names[bit]);
+        match (self, code) {
+            (Self::Serial, 1 | 2 | 4) => ["Fetch"].into_iter().chain(set).collect(),
+            (Self::Serial, 9 | 10 | 12) => set.collect(),
+            (Self::Serial, 16..) if (code >> 3).is_power_of_two() => set.take(1).collect(),
+            (Self::Fast, _) if code.is_power_of_two() => set.collect(),
+            _ => format!("{code:#09b}"),
+        }
+    }
+}
+
+impl System {
+    pub fn new(shape: Shape, core: CoreKind, serial: Serial, contents: Contents) -> Self {
+        let pins = matches!(&contents, Contents::Image(image) if image.pins);
+        Self { shape, core, serial, contents, pins, loader: false, large_ram_style: None }
+    }
+
+    pub fn boots_from_flash(&self) -> bool {
+        matches!(self.contents, Contents::Flash)
+    }
+
+    /// The program that is in memory at power-up asks for the pins.
+    pub fn starts_with_pins(&self) -> bool {
+        match &self.contents {
+            Contents::Image(image) => image.pins,
+            Contents::File(_) => self.pins,
+            Contents::Flash => false,
+        }
+    }
+
+    pub fn ports(&self) -> Ports {
+        if self.boots_from_flash() { Ports::Shared } else { Ports::Separate }
+    }
+
+    /// On a board the serial core gets words: a large memory cannot be one bit wide, and to make an
+    /// iCE40's block so, yosys spends a LUT on each bit of its write mask.
+    pub fn ram_geometry(&self) -> Geometry {
+        let of_words = match self.contents {
+            Contents::Flash => true,
+            Contents::Image(_) => self.loader,
+            // The file is written for the core.
+            Contents::File(_) => false,
+        };
+        if of_words { CoreKind::Fast } else { self.core }.geometry(self.shape)
+    }
+}

@@ -1,0 +1,141 @@
+//! The CPU with its port on a UART: a system but for the memory.
+
+use rust_hdl::prelude::*;
+
+use super::reset_delay::Starter;
+use crate::rtl::boot::loader::Loader;
+use crate::rtl::bus::Bus;
+use crate::rtl::cells::Parameter;
+use crate::rtl::core::select::Socket;
+use crate::rtl::system::System;
+use crate::rtl::uart::receiver::Receiver;
+use crate::rtl::uart::rx_fifo::Inbox;
+use crate::rtl::uart::transmitter::Transmitter;
+
+#[derive(LogicBlock, Default)]
+pub struct Processor {
+    pub clk: Signal<In, Clock>,
+    pub rst: Signal<In, Bit>,
+    /// The memory holds the program.
+    pub start: Signal<In, Bit>,
+
+    pub uart_rx: Signal<In, Bit>,
+    pub uart_tx: Signal<Out, Bit>,
+    pub uart_cts_n: Signal<Out, Bit>,
+    pub halted: Signal<Out, Bit>,
+    pub fault: Signal<Out, Bit>,
+    pub overrun: Signal<Out, Bit>,
+
+    pub read_address: Signal<Out, Bus>,
+    pub read_data: Signal<In, Bus>,
+    pub write_enable: Signal<Out, Bit>,
+    pub write_address: Signal<Out, Bus>,
+    pub write_data: Signal<Out, Bus>,
+
+    /// The core is in reset.
+    pub hold: Signal<Out, Bit>,
+
+    /// A boot image is about to come over the UART, and these are its bits.
+    pub knock: Signal<Out, Bit>,
+    pub image_valid: Signal<Out, Bit>,
+    pub image_bit: Signal<Out, Bit>,
+    pub image_taken: Signal<In, Bit>,
+    /// What the boot block made of it.
+    pub verdict: Signal<In, Bus>,
+
+    pub core: Socket,
+    starter: Starter,
+    receiver: Receiver,
+    inbox: Inbox,
+    transmitter: Transmitter,
+    loader: Loader,
+
+    shows_halt: DFF<Bit>,
+    shows_fault: DFF<Bit>,
+    has_loader: Parameter<Bit>,
+}
+
+impl Processor {
+    pub fn new(system: &System) -> Self {
+        Self {
+            core: Socket::new(system.shape, system.core, system.ports()),
+            starter: Starter::new(system.serial),
+            receiver: Receiver::new(system.serial),
+            inbox: Inbox::new(),
+            transmitter: Transmitter::new(system.serial),
+            loader: Loader::new(system),
+            has_loader: Parameter::new(system.loader),
+            ..Self::default()
+        }
+    }
+}
+
+impl Logic for Processor {
+    #[hdl_gen]
+    fn update(&mut self) {
+        dff_setup!(self, clk, shows_halt, shows_fault);
+        self.shows_halt.d.next =
+            self.core.halted.val() && self.transmitter.idle.val() && !self.hold.val();
+        self.shows_fault.d.next =
+            self.core.fault.val() && self.transmitter.idle.val() && !self.hold.val();
+
+        self.starter.clk.next = self.clk.val();
+        self.starter.rst.next = self.rst.val();
+        self.starter.start.next =
+            self.start.val() && !(self.has_loader.val() && self.loader.busy.val());
+        self.hold.next = self.starter.hold.val();
+
+        self.loader.clk.next = self.clk.val();
+        self.loader.rst.next = self.rst.val();
+        self.loader.valid.next = self.receiver.valid.val();
+        self.loader.unframed.next = self.receiver.unframed.val();
+        self.loader.data.next = self.receiver.data.val();
+        self.loader.image_taken.next = self.image_taken.val();
+        self.loader.verdict.next = self.verdict.val();
+        self.loader.out_ready.next = self.transmitter.out_ready.val();
+        self.knock.next = self.loader.knock.val();
+        self.image_valid.next = self.loader.image_valid.val();
+        self.image_bit.next = self.loader.image_bit.val();
+
+        self.core.clk.next = self.clk.val();
+        self.core.rst.next = self.hold.val();
+        self.core.read_data.next = self.read_data.val();
+        self.core.in_valid.next = self.inbox.in_valid.val();
+        self.core.in_bit.next = self.inbox.in_bit.val();
+        self.core.in_end.next = self.inbox.in_end.val();
+        self.core.out_ready.next = self.transmitter.out_ready.val();
+
+        self.receiver.clk.next = self.clk.val();
+        self.receiver.rst.next = self.rst.val();
+        self.receiver.rx.next = self.uart_rx.val();
+
+        self.inbox.clk.next = self.clk.val();
+        self.inbox.rst.next = self.rst.val() || self.has_loader.val() && self.loader.busy.val();
+        self.inbox.discard.next = self.core.halted.val() || self.core.fault.val();
+        self.inbox.push.next = self.receiver.valid.val();
+        self.inbox.data.next = self.receiver.data.val();
+        self.inbox.ended.next = self.receiver.ended.val();
+        self.inbox.in_ready.next = self.core.in_ready.val();
+
+        self.transmitter.clk.next = self.clk.val();
+        self.transmitter.rst.next =
+            self.rst.val() || self.has_loader.val() && self.loader.knock.val();
+        if self.has_loader.val() && self.loader.busy.val() {
+            self.transmitter.out_valid.next = self.loader.out_valid.val();
+            self.transmitter.out_bit.next = self.loader.out_bit.val();
+        } else {
+            self.transmitter.out_valid.next = self.core.out_valid.val();
+            self.transmitter.out_bit.next = self.core.out_bit.val();
+        }
+
+        self.uart_tx.next = self.transmitter.tx.val();
+        self.uart_cts_n.next = self.inbox.crowded.val();
+        self.halted.next = self.shows_halt.q.val();
+        self.fault.next = self.shows_fault.q.val();
+        self.overrun.next = self.inbox.overrun.val();
+        self.read_address.next = self.core.read_address.val();
+        self.write_enable.next = self.core.write_enable.val();
+        self.write_address.next = self.core.write_address.val();
+        self.write_data.next = self.core.write_data.val();
+    }
+}

@@ -1,0 +1,174 @@
+//! The system: the CPU, its memory and a UART, with a boot block and pins if it has those.
+
+use rust_hdl::prelude::*;
+
+use super::processor::Processor;
+use crate::rtl::boot::controller::Boot;
+use crate::rtl::bus::{Bus, bits_of};
+use crate::rtl::cells::{Parameter, constant};
+use crate::rtl::memory::bit_lane::BitLane;
+use crate::rtl::memory::pins::Pins;
+use crate::rtl::memory::ram::Ram;
+use crate::rtl::system::{CoreKind, System};
+
+#[derive(LogicBlock, Default)]
+pub struct Soc {
+    pub clk: Signal<In, Clock>,
+    pub rst: Signal<In, Bit>,
+    pub uart_rx: Signal<In, Bit>,
+    pub uart_tx: Signal<Out, Bit>,
+    pub halted: Signal<Out, Bit>,
+    pub fault: Signal<Out, Bit>,
+    pub overrun: Signal<Out, Bit>,
+    pub uart_cts_n: Signal<Out, Bit>,
+
+    pub flash_cs_n: Signal<Out, Bit>,
+    pub flash_clk: Signal<Out, Bit>,
+    pub flash_mosi: Signal<Out, Bit>,
+    pub flash_miso: Signal<In, Bit>,
+
+    pub pins_in: Signal<In, Bus>,
+    pub pins_out: Signal<Out, Bus>,
+    pub pins_used: Signal<Out, Bit>,
+
+    pub processor: Processor,
+    ram: Ram,
+    boot: Boot,
+    pins: Pins,
+    bit_lane: BitLane,
+
+    /// The program is in memory, which is now the CPU's.
+    booted: Signal<Local, Bit>,
+    read_data: Signal<Local, Bus>,
+    write_address: Signal<Local, Bus>,
+    write_data: Signal<Local, Bus>,
+
+    has_boot: Parameter<Bit>,
+    has_pins: Parameter<Bit>,
+    starts_with_pins: Parameter<Bit>,
+    /// The core takes bits, and the memory holds words.
+    has_lane: Parameter<Bit>,
+    /// The fast core in reset gives back the word that it reads. So where the pins have put a choice
+    /// before it, boot data goes that way, and the longest path needs no second choice after it.
+    has_detour: Parameter<Bit>,
+    detoured: Parameter<Bus>,
+    offset_bits: Parameter<Bus>,
+    _offset_bits: u32,
+    _index_bits: u32,
+    _pin_bits: u32,
+}
+
+impl Soc {
+    pub fn new(system: &System) -> Self {
+        let (shape, mut pins_in) = (system.shape, Signal::default());
+        pins_in.next = bits_of(0u64, 16);
+        let has_boot = system.boots_from_flash() || system.loader;
+        Self {
+            pins_in,
+            processor: Processor::new(system),
+            ram: Ram::new(system),
+            boot: Boot::new(system),
+            pins: Pins::new(system),
+            bit_lane: BitLane::new(shape.width()),
+            has_boot: Parameter::new(has_boot),
+            has_detour: Parameter::new(has_boot && system.pins && system.core == CoreKind::Fast),
+            detoured: Parameter::new(bits_of(0xffffu64, shape.width().bits())),
+            has_pins: Parameter::new(system.pins),
+            starts_with_pins: Parameter::new(system.starts_with_pins()),
+            has_lane: Parameter::new(system.ram_geometry() != system.core.geometry(shape)),
+            offset_bits: constant(shape.width().shift().into()),
+            _offset_bits: shape.width().shift(),
+            _index_bits: shape.index_bits(),
+            _pin_bits: system.core.geometry(shape).width.min(16),
+            ..Self::default()
+        }
+    }
+}
+
+impl Logic for Soc {
+    #[hdl_gen]
+    fn update(&mut self) {
+        self.boot.clk.next = self.clk.val();
+        self.boot.rst.next = self.rst.val();
+        self.boot.flash_miso.next = self.flash_miso.val();
+        self.boot.knock.next = self.processor.knock.val();
+        self.boot.image_valid.next = self.processor.image_valid.val();
+        self.boot.image_bit.next = self.processor.image_bit.val();
+        self.booted.next = self.boot.verdict.val().get_bit(0);
+
+        self.processor.clk.next = self.clk.val();
+        self.processor.rst.next = self.rst.val();
+        self.processor.start.next = !self.has_boot.val() || self.booted.val();
+        self.processor.uart_rx.next = self.uart_rx.val();
+        self.processor.image_taken.next = self.boot.image_taken.val();
+        self.processor.verdict.next = self.boot.verdict.val();
+        if self.has_pins.val() {
+            self.processor.read_data.next = self.pins.read_data.val();
+        } else {
+            self.processor.read_data.next = self.read_data.val();
+        }
+
+        self.pins.clk.next = self.clk.val();
+        self.pins.rst.next = self.processor.hold.val();
+        self.pins.enable.next = self.pins_used.val();
+        self.pins.read_address.next = self.processor.read_address.val();
+        self.pins.stored.next = self.read_data.val();
+        self.pins.write_enable.next = self.processor.write_enable.val();
+        self.pins.write_address.next = self.processor.write_address.val();
+        self.pins.write_data.next = bits_of(self.processor.write_data.val(), self._pin_bits);
+        self.pins.lend.next = self.has_detour.val() && !self.booted.val();
+        self.pins.lent.next = self.boot.early_data.val();
+        self.pins.inputs.next = self.pins_in.val();
+
+        if !self.has_boot.val() || self.booted.val() {
+            self.write_address.next = self.processor.write_address.val();
+            self.write_data.next = self.processor.write_data.val();
+        } else {
+            self.write_address.next = self.boot.write_address.val();
+            if self.has_detour.val() {
+                self.write_data.next = self.boot.write_data.val() & !self.detoured.val()
+                    | self.processor.write_data.val() & self.detoured.val();
+            } else {
+                self.write_data.next = self.boot.write_data.val();
+            }
+        }
+
+        self.bit_lane.clk.next = self.clk.val();
+        self.bit_lane.offset.next = bits_of(self.write_address.val(), self._offset_bits);
+        self.bit_lane.read_word.next = self.ram.read_data.val();
+        self.bit_lane.write_bit.next = self.write_data.val();
+
+        self.ram.clk.next = self.clk.val();
+        self.ram.write_enable.next = self.processor.write_enable.val()
+            || self.has_boot.val() && self.boot.write_enable.val();
+        if self.has_lane.val() {
+            self.ram.read_address.next =
+                bits_of(self.write_address.val() >> self.offset_bits.val(), self._index_bits);
+            self.ram.write_address.next =
+                bits_of(self.write_address.val() >> self.offset_bits.val(), self._index_bits);
+            self.ram.write_data.next = self.bit_lane.write_word.val();
+            self.read_data.next = self.bit_lane.read_bit.val();
+        } else {
+            self.ram.read_address.next = self.processor.read_address.val();
+            self.ram.write_address.next = self.write_address.val();
+            self.ram.write_data.next = self.write_data.val();
+            self.read_data.next = self.ram.read_data.val();
+        }
+
+        self.uart_tx.next = self.processor.uart_tx.val();
+        self.halted.next = self.processor.halted.val();
+        self.fault.next = self.processor.fault.val()
+            || self.has_boot.val() && bits_of(self.boot.verdict.val() >> 1, 3).any();
+        self.overrun.next = self.processor.overrun.val();
+        self.uart_cts_n.next = self.processor.uart_cts_n.val();
+        self.flash_cs_n.next = self.boot.flash_cs_n.val();
+        self.flash_clk.next = self.boot.flash_clk.val();
+        self.flash_mosi.next = self.boot.flash_mosi.val();
+        self.pins_out.next = self.pins.outputs.val();
+        if self.has_boot.val() {
+            self.pins_used.next = self.boot.wants_pins.val();
+        } else {
+            self.pins_used.next = self.starts_with_pins.val();
+        }
+    }
+}

@@ -1,0 +1,6 @@
+//! The UART.
+
+pub mod receiver;
+pub mod rx_fifo;
+pub mod timing;
+pub mod transmitter;

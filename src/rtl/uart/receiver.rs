@@ -1,0 +1,133 @@
+//! The UART's receiver: 8N1 frames and breaks from a pin.
+
+use rust_hdl::prelude::*;
+
+use super::timing::Serial;
+use crate::rtl::bus::{Bus, bits_of};
+use crate::rtl::cells::{Parameter, constant, register, width_for, zeros};
+
+#[derive(LogicBlock, Default)]
+pub struct Receiver {
+    pub clk: Signal<In, Clock>,
+    pub rst: Signal<In, Bit>,
+    pub rx: Signal<In, Bit>,
+
+    /// `data` is a new byte, for this clock.
+    pub valid: Signal<Out, Bit>,
+    /// The same, for a frame that had no stop bit.
+    pub unframed: Signal<Out, Bit>,
+    pub data: Signal<Out, Bus>,
+    /// A break came, and no byte since.
+    pub ended: Signal<Out, Bit>,
+
+    synchroniser: DFF<Bus>,
+    /// How long the pin has differed from `line`.
+    dissent: DFF<Bus>,
+    /// The pin without its glitches.
+    line: DFF<Bit>,
+    was_high: DFF<Bit>,
+    busy: DFF<Bit>,
+    timer: DFF<Bus>,
+    /// The middle of a bit.
+    tick: DFF<Bit>,
+    /// 0 for the start bit and 9 for the stop bit.
+    position: DFF<Bus>,
+    shifter: DFF<Bus>,
+    complete: DFF<Bit>,
+    incomplete: DFF<Bit>,
+    broken: DFF<Bit>,
+
+    glitch_clocks: Parameter<Bus>,
+    before_first_tick: Parameter<Bus>,
+    before_tick: Parameter<Bus>,
+    _dissent_bits: u32,
+    _timer_bits: u32,
+}
+
+impl Receiver {
+    pub fn new(serial: Serial) -> Self {
+        let (timer_bits, dissent_bits) =
+            (width_for(serial.bit_clocks() - 1), width_for(serial.glitch_clocks()));
+        Self {
+            synchroniser: register(bits_of(0b11u64, 2)),
+            dissent: zeros(dissent_bits),
+            line: register(true),
+            timer: zeros(timer_bits),
+            position: zeros(4),
+            shifter: zeros(8),
+            glitch_clocks: constant(serial.glitch_clocks()),
+            before_first_tick: Parameter::new(bits_of(serial.half_bit_clocks() - 2, timer_bits)),
+            before_tick: Parameter::new(bits_of(serial.bit_clocks() - 2, timer_bits)),
+            _timer_bits: timer_bits,
+            _dissent_bits: dissent_bits,
+            ..Self::default()
+        }
+    }
+}
+
+impl Logic for Receiver {
+    #[hdl_gen]
+    fn update(&mut self) {
+        dff_setup!(self, clk, synchroniser, dissent, line, was_high);
+        dff_setup!(self, clk, busy, timer, tick, position, shifter, complete, incomplete, broken);
+        self.valid.next = self.complete.q.val();
+        self.unframed.next = self.incomplete.q.val();
+        self.data.next = self.shifter.q.val();
+        self.ended.next = self.broken.q.val();
+
+        self.synchroniser.d.next = (self.synchroniser.q.val() << 1).replace_bit(0, self.rx.val());
+        self.dissent.d.next = bits_of(0u64, self._dissent_bits);
+        if self.synchroniser.q.val().get_bit(1) != self.line.q.val() {
+            if self.dissent.q.val() == self.glitch_clocks.val() {
+                self.line.d.next = !self.line.q.val();
+            } else {
+                self.dissent.d.next = self.dissent.q.val() + 1;
+            }
+        }
+        self.was_high.d.next = self.line.q.val();
+
+        if self.position.q.val() == 0 {
+            self.tick.d.next =
+                self.busy.q.val() && self.timer.q.val() == self.before_first_tick.val();
+        } else {
+            self.tick.d.next = self.timer.q.val() == self.before_tick.val();
+        }
+        if self.busy.q.val() && !self.tick.q.val() {
+            self.timer.d.next = self.timer.q.val() + 1;
+        } else {
+            self.timer.d.next = bits_of(0u64, self._timer_bits);
+        }
+
+        self.complete.d.next = false;
+        self.incomplete.d.next = false;
+        if !self.busy.q.val() {
+            self.busy.d.next = self.was_high.q.val() && !self.line.q.val();
+            self.position.d.next = bits_of(0u64, 4);
+        } else if self.tick.q.val() {
+            self.position.d.next = self.position.q.val() + 1;
+            if self.position.q.val() == 0 {
+                self.busy.d.next = !self.line.q.val();
+            } else if self.position.q.val() != 9 {
+                self.shifter.d.next = (self.shifter.q.val() >> 1).replace_bit(7, self.line.q.val());
+            } else {
+                // A frame without its stop bit is dropped. If it was low throughout, it is a break.
+                self.busy.d.next = false;
+                self.complete.d.next = self.line.q.val();
+                self.incomplete.d.next = !self.line.q.val();
+                self.broken.d.next =
+                    !self.line.q.val() && (self.broken.q.val() || !self.shifter.q.val().any());
+            }
+        }
+
+        if self.rst.val() {
+            self.synchroniser.d.next = bits_of(3u64, 2);
+            self.dissent.d.next = bits_of(0u64, self._dissent_bits);
+            self.line.d.next = true;
+            self.was_high.d.next = false;
+            self.incomplete.d.next = false;
+            self.busy.d.next = false;
+            self.complete.d.next = false;
+            self.broken.d.next = false;
+        }
+    }
+}

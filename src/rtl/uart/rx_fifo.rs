@@ -1,0 +1,103 @@
+//! Keeps received bytes until the CPU takes them, a bit at a time.
+
+use rust_hdl::prelude::*;
+
+use crate::rtl::bus::{Bus, bits_of};
+use crate::rtl::cells::zeros;
+
+const DEPTH: usize = 16;
+
+/// Bytes ripple towards the last slot, so there are no pointers and no multiplexers. It is made of
+/// flip-flops, for the program may take every block of RAM.
+#[derive(LogicBlock, Default)]
+pub struct Inbox {
+    pub clk: Signal<In, Clock>,
+    pub rst: Signal<In, Bit>,
+
+    /// The CPU has stopped. Input is dropped, so that a sender who obeys CTS does not wait for ever.
+    pub discard: Signal<In, Bit>,
+    pub push: Signal<In, Bit>,
+    pub data: Signal<In, Bus>,
+    pub ended: Signal<In, Bit>,
+    /// About half the slots are taken.
+    pub crowded: Signal<Out, Bit>,
+    pub overrun: Signal<Out, Bit>,
+
+    pub in_ready: Signal<In, Bit>,
+    pub in_valid: Signal<Out, Bit>,
+    pub in_bit: Signal<Out, Bit>,
+    pub in_end: Signal<Out, Bit>,
+
+    slots: [DFF<Bus>; DEPTH],
+    full: DFF<Bus>,
+    /// The byte that the CPU is reading, and a 1 for each bit that is left of it.
+    current: DFF<Bus>,
+    left: DFF<Bus>,
+    half_full: DFF<Bit>,
+    lost: DFF<Bit>,
+    drained: DFF<Bit>,
+
+    /// The slots that take a byte on this clock.
+    filling: Signal<Local, Bus>,
+    reloading: Signal<Local, Bit>,
+}
+
+impl Inbox {
+    pub fn new() -> Self {
+        let (slots, full) = (std::array::from_fn(|_| zeros(8)), zeros(DEPTH as u32));
+        Self { slots, full, current: zeros(8), left: zeros(8), ..Self::default() }
+    }
+}
+
+impl Logic for Inbox {
+    #[hdl_gen]
+    fn update(&mut self) {
+        dff_setup!(self, clk, full, current, left, half_full, lost, drained);
+        self.crowded.next = self.half_full.q.val();
+        self.overrun.next = self.lost.q.val();
+        self.in_valid.next = self.left.q.val().get_bit(0);
+        self.in_bit.next = self.current.q.val().get_bit(0);
+        self.in_end.next = self.drained.q.val();
+
+        self.filling.next =
+            (self.full.q.val() << 1).replace_bit(0, self.push.val()) & !self.full.q.val();
+        self.reloading.next = self.full.q.val().get_bit(15) && !self.in_valid.val();
+        self.full.d.next = self.filling.val()
+            | self.full.q.val() & !(self.filling.val() >> 1).replace_bit(15, self.reloading.val());
+        for i in 0..DEPTH {
+            self.slots[i].clock.next = self.clk.val();
+            self.slots[i].d.next = self.slots[i].q.val();
+        }
+        if self.filling.val().get_bit(0) {
+            self.slots[0].d.next = self.data.val();
+        }
+        for i in 1..DEPTH {
+            if self.filling.val().get_bit(i) {
+                self.slots[i].d.next = self.slots[i - 1].q.val();
+            }
+        }
+
+        if self.reloading.val() {
+            self.current.d.next = self.slots[15].q.val();
+            self.left.d.next = bits_of(0xffu64, 8);
+        } else if self.in_ready.val() {
+            self.current.d.next = self.current.q.val() >> 1;
+            self.left.d.next = self.left.q.val() >> 1;
+        }
+
+        // A byte that only ripples through is never in two slots at once.
+        self.half_full.d.next = self.full.q.val().get_bit(7) && self.full.q.val().get_bit(8);
+        self.lost.d.next = self.lost.q.val() || self.push.val() && self.full.q.val().get_bit(0);
+        self.drained.d.next = self.ended.val() && !self.full.q.val().any() && !self.in_valid.val();
+
+        if self.discard.val() || self.rst.val() {
+            self.full.d.next = bits_of(0u64, 16);
+        }
+        if self.rst.val() {
+            self.half_full.d.next = false;
+            self.drained.d.next = false;
+            self.left.d.next = bits_of(0u64, 8);
+            self.lost.d.next = false;
+        }
+    }
+}
