@@ -26,6 +26,6 @@ pub const TRIAL_ERRORS: usize = 100;
 /// Layouts that are tried.
 pub const TRIALS: usize = 100;
 /// Arguments that are checked against their macros' declarations.
-pub const CLAIMS: usize = 1 << 20;
+pub const ARGUMENT_RULES: usize = 1 << 20;
 /// Warnings shown.
 pub const WARNINGS: usize = 20;

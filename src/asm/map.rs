@@ -4,19 +4,11 @@ use std::cell::OnceCell;
 use std::iter;
 
 use super::names::{Name, Names};
+use super::origin::{FrameId, Origin};
 use super::source::{Line, Sources, Span};
 use super::syntax::Slot;
 use super::value::Sort;
 use crate::machine::{Address, Width};
-
-/// One expansion of a macro or of a routine.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub struct FrameId(pub(super) u32);
-
-impl FrameId {
-    /// The program's own lines.
-    pub const ROOT: Self = Self(u32::MAX);
-}
 
 #[derive(Clone, Copy)]
 pub(super) struct Frame {
@@ -25,12 +17,6 @@ pub(super) struct Frame {
     pub site: Span,
     /// Appended on demand, not called.
     pub routine: bool,
-}
-
-#[derive(Clone, Copy, Debug)]
-pub(super) struct Origin {
-    pub span: Span,
-    pub frame: FrameId,
 }
 
 #[derive(Clone, Copy)]

@@ -1,7 +1,7 @@
 //! Numbers, some of which are not known until the whole program is laid out.
 
-use super::map::Origin;
 use super::names::Name;
+use super::origin::Origin;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Operator {

@@ -67,7 +67,7 @@ impl Flow<'_> {
 
     fn placement(&self, clock: Clock, seed: u32) -> Call {
         let board = &self.plan.board;
-        tools::placement(board.device, &board.package, board.placer, clock.serial.clock_hz(), seed)
+        tools::placement(board.device, &board.package, board.placer, clock.uart.clock_hz(), seed)
     }
 
     /// Lines for a shell that is in the folder. They make the flash's file at the first clock and
@@ -165,7 +165,7 @@ impl Flow<'_> {
         let mut clocks = plan.clocks.iter().copied().peekable();
         let mut missed = (0, 0);
         while let Some(clock) = clocks.next() {
-            let clock_hz = clock.serial.clock_hz();
+            let clock_hz = clock.uart.clock_hz();
             output::write(&self.folder.join(VERILOG), top::verilog(plan, clock))?;
             output::write(&self.folder.join(CONSTRAINTS), &plan.board.pins.text)?;
             stage("synthesis (yosys)");
@@ -219,11 +219,11 @@ impl Flow<'_> {
             "width": plan.shape.width().bits(),
             "words": plan.shape.words(),
             "memory": if plan.spram { "spram" } else { "bram" },
-            "baud": clock.serial.baud(),
+            "baud": clock.uart.baud(),
             "core": if plan.core == CoreKind::Fast { "fast" } else { "serial" },
             "seed": seed,
             "logic_cells": timing["utilization"][tools::LOGIC_CELL]["used"],
-            "clock_hz": clock.serial.clock_hz(),
+            "clock_hz": clock.uart.clock_hz(),
             "fmax_hz": (fmax_mhz * 1e6) as u64,
         });
         tools::CELLS.into_iter().for_each(|(name, cell)| figures[name] = count(cell).into());

@@ -3,7 +3,7 @@
 use super::catalog::Board;
 use crate::machine::{Shape, SizeError, Width, pins};
 use crate::platform::ice40::{self, Feed, Pll};
-use crate::rtl::{Contents, CoreKind, Serial, SerialError, System};
+use crate::rtl::{Contents, CoreKind, System, UartError, UartTiming};
 
 /// The PLL's output may be this far from the clock that was asked for. The UART uses the real one.
 const CLOCK_TOLERANCE: f64 = 0.02;
@@ -37,13 +37,13 @@ pub enum Error {
     #[error(transparent)]
     Size(#[from] SizeError),
     #[error(transparent)]
-    Serial(#[from] SerialError),
+    Serial(#[from] UartError),
 }
 
 #[derive(Clone, Copy)]
 pub struct Clock {
     pub pll: Option<Pll>,
-    pub serial: Serial,
+    pub uart: UartTiming,
 }
 
 pub struct Plan {
@@ -104,7 +104,7 @@ impl Plan {
 
     pub fn system(&self, clock: Clock) -> System {
         let contents = if self.spram { Contents::Flash } else { self.contents.clone() };
-        let plain = System::new(self.shape, self.core, clock.serial, contents);
+        let plain = System::new(self.shape, self.core, clock.uart, contents);
         System { pins: self.pins, loader: true, large_ram_style: Some(ice40::SPRAM_STYLE), ..plain }
     }
 
@@ -117,7 +117,7 @@ impl Plan {
 fn clock(board: &Board, wanted_hz: u64, baud: u64) -> Result<Clock, Error> {
     let oscillator_hz = board.oscillator_hz;
     if wanted_hz == oscillator_hz {
-        return Ok(Clock { pll: None, serial: Serial::new(oscillator_hz, baud)? });
+        return Ok(Clock { pll: None, uart: UartTiming::new(oscillator_hz, baud)? });
     }
     if board.pll == Feed::None {
         return Err(Error::NoPll { board: board.name.clone(), oscillator_hz, wanted_hz });
@@ -128,7 +128,7 @@ fn clock(board: &Board, wanted_hz: u64, baud: u64) -> Result<Clock, Error> {
     if pll.output_hz().abs_diff(wanted_hz) as f64 > CLOCK_TOLERANCE * wanted_hz as f64 {
         return Err(out_of_range(format!("the nearest is {} Hz", pll.output_hz())));
     }
-    Ok(Clock { pll: Some(pll), serial: Serial::new(pll.output_hz(), baud)? })
+    Ok(Clock { pll: Some(pll), uart: UartTiming::new(pll.output_hz(), baud)? })
 }
 
 /// The device's usual clocks that suit the baud rate, or else the oscillator.

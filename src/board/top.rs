@@ -26,7 +26,7 @@ impl Top {
 
 /// The whole file: the board's top level and all beneath it.
 pub fn verilog(plan: &Plan, clock: Clock) -> String {
-    let (board, design, serial) = (&plan.board, Design::Soc(plan.system(clock)), clock.serial);
+    let (board, design, uart) = (&plan.board, Design::Soc(plan.system(clock)), clock.uart);
     let mut top = Top::default();
     top.port("input", "clk");
     top.lines.push("wire clock, ready, restart, halted, fault, overrun;".into());
@@ -77,7 +77,7 @@ pub fn verilog(plan: &Plan, clock: Clock) -> String {
     let heading = format!(
         "{MODULE}: the top level for {} ({device} in {package}), at {} Hz.\nIts ports are those of the board's .pcf.",
         board.name,
-        serial.clock_hz()
+        uart.clock_hz()
     );
     let Top { ports, lines, modules } = top;
     let module = format!(
@@ -96,7 +96,7 @@ fn button(plan: &Plan, top: &mut Top, clock: Clock) {
     }
     let Some((port, not)) = button else { return };
     top.port("input", &port);
-    let bits = clock.serial.clocks_in(HOLD_MICROSECONDS).ilog2();
+    let bits = clock.uart.clocks_in(HOLD_MICROSECONDS).ilog2();
     top.lines.push("wire clicked;".into());
     top.lines.push(format!("bchdl_button #(.BITS({bits})) debouncer (.clk(clock), .down({not}{port}), .clicked(clicked));"));
     top.modules += include_str!("../../hdl/button.v");
@@ -113,7 +113,7 @@ fn leds(plan: &Plan, top: &mut Top, clock: Clock) {
     let led = |signal: &str| plan.board.pins.polarised(&format!("led_{signal}"));
     let blinks = led("overrun").is_none() && led("fault").is_some();
     if blinks {
-        let bits = clock.serial.clock_hz().ilog2();
+        let bits = clock.uart.clock_hz().ilog2();
         top.lines.extend([
             "wire blink;".into(),
             format!("bchdl_blink #(.BITS({bits})) blinker (.clk(clock), .on(blink));"),

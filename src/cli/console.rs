@@ -7,7 +7,7 @@ use serialport::SerialPort;
 use super::streams::say;
 use super::{Exit, board};
 use crate::board::{console, serial_port};
-use crate::rtl::Serial;
+use crate::rtl::UartTiming;
 
 /// Talk to a board over its serial port
 ///
@@ -19,7 +19,7 @@ pub struct Args {
     #[command(flatten)]
     session: Session,
     /// The UART's rate
-    #[arg(long, value_name = "N", default_value_t = Serial::DEFAULT_BAUD as u32, value_parser = clap::value_parser!(u32).range(1..))]
+    #[arg(long, value_name = "N", default_value_t = UartTiming::DEFAULT_BAUD as u32, value_parser = clap::value_parser!(u32).range(1..))]
     baud: u32,
     /// The board, which says whether CTS is wired [default: obey CTS once it has been asserted]
     #[arg(long, value_name = "NAME", value_parser = board::names())]

@@ -5,12 +5,12 @@ use std::sync::atomic::AtomicBool;
 use anyhow::{Result, bail};
 
 use super::Exit;
-use super::pin_flags::Outside;
+use super::pin_flags::PinFlags;
 use super::program::{Flags, PROGRAM_HELP};
 use super::prompt::Prompt;
 use super::streams::say;
 use crate::host::{signal, text};
-use crate::inspect::{self, Chart, Debugger, Flow, Typed};
+use crate::inspect::{self, DebugInfo, Debugger, Flow, Typed};
 
 const MOST_INPUT: usize = 64 << 20;
 
@@ -37,14 +37,14 @@ pub struct Args {
     #[arg(long)]
     unaligned: bool,
     #[command(flatten)]
-    outside: Outside,
+    pins: PinFlags,
 }
 
 impl Args {
     pub fn run(self) -> Result<Exit> {
         let program = self.flags.load_runnable(&self.program)?;
         let shape = self.flags.shape(&program.image, program.image.roomy_words())?;
-        let mut machine = self.outside.machine(&self.flags, &program.image, shape)?;
+        let mut machine = self.pins.machine(&self.flags, &program.image, shape)?;
         if self.unaligned {
             machine.allow_unaligned();
         }
@@ -52,9 +52,9 @@ impl Args {
         let input =
             self.input.as_deref().map(|path| text::read_bytes(path, MOST_INPUT)).transpose()?;
         signal::divert_ctrl_c(&INTERRUPTED);
-        let chart = Chart::new(&program.map, program.guest.as_ref());
+        let info = DebugInfo::new(&program.map, program.guest.as_ref());
         let mut debugger =
-            Debugger::new(&chart, machine, input.unwrap_or_default(), &INTERRUPTED, io::stdout())?;
+            Debugger::new(&info, machine, input.unwrap_or_default(), &INTERRUPTED, io::stdout())?;
         let mut prompt = Prompt::new(debugger.names())?;
         let typed = |prompt: &mut Prompt| {
             if self.batch || self.input.is_some() { Typed::End } else { prompt.input() }

@@ -5,7 +5,7 @@ use anyhow::{Result, ensure};
 use super::program::Flags;
 use crate::machine::{Image, Shape};
 use crate::platform::ice40;
-use crate::rtl::{Contents, CoreKind, Serial, System};
+use crate::rtl::{Contents, CoreKind, System, UartTiming};
 
 /// The largest memory that is generated: far more than any FPGA holds.
 const MOST_WORDS: usize = Image::MAX_WORDS;
@@ -19,7 +19,7 @@ pub struct Hardware {
     #[arg(long, value_name = "N")]
     pub clock_hz: Option<u64>,
     /// The UART's rate
-    #[arg(long, value_name = "N", default_value_t = Serial::DEFAULT_BAUD)]
+    #[arg(long, value_name = "N", default_value_t = UartTiming::DEFAULT_BAUD)]
     pub baud: u64,
 }
 
@@ -39,11 +39,12 @@ impl Hardware {
 
     /// A system that is not for a board, with `image` in its memory or in its flash.
     pub fn system(&self, flags: &Flags, image: &Image, spram: bool) -> Result<System> {
-        let serial = Serial::new(self.clock_hz.unwrap_or(Serial::DEFAULT_CLOCK_HZ), self.baud)?;
+        let uart =
+            UartTiming::new(self.clock_hz.unwrap_or(UartTiming::DEFAULT_CLOCK_HZ), self.baud)?;
         let contents = if spram { Contents::Flash } else { Contents::Image(image.clone()) };
         Ok(System {
             pins: image.pins,
-            ..System::new(self.shape(flags, image, spram)?, self.core, serial, contents)
+            ..System::new(self.shape(flags, image, spram)?, self.core, uart, contents)
         })
     }
 }

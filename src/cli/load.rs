@@ -6,7 +6,7 @@ use super::console::Session;
 use super::program::{Flags, PROGRAM_HELP};
 use super::{Exit, board};
 use crate::board::load;
-use crate::rtl::{CoreKind, Serial};
+use crate::rtl::{CoreKind, UartTiming};
 
 /// Send a program to a board that has been flashed once, start it, and be its console
 ///
@@ -24,7 +24,7 @@ pub struct Args {
     #[command(flatten)]
     session: Session,
     /// The UART's rate, as it was flashed
-    #[arg(long, value_name = "N", default_value_t = Serial::DEFAULT_BAUD as u32, value_parser = clap::value_parser!(u32).range(2..))]
+    #[arg(long, value_name = "N", default_value_t = UartTiming::DEFAULT_BAUD as u32, value_parser = clap::value_parser!(u32).range(2..))]
     baud: u32,
     /// Either core takes the same programs
     #[arg(long = "core", value_name = "CORE", hide = true)]

@@ -32,7 +32,7 @@ impl InputFile {
 
 /// The emulator's outside.
 #[derive(clap::Args)]
-pub struct Outside {
+pub struct PinFlags {
     #[command(flatten)]
     file: InputFile,
     /// Steps in a millisecond of the pins' time
@@ -40,7 +40,7 @@ pub struct Outside {
     steps_per_ms: u64,
 }
 
-impl Outside {
+impl PinFlags {
     pub fn machine(&self, flags: &Flags, image: &Image, shape: Shape) -> Result<Machine> {
         let mut machine = Machine::new(image, shape);
         machine.connect(Rc::new(World {

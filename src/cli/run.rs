@@ -5,7 +5,7 @@ use std::time::{Duration, Instant};
 use anyhow::{Context, Result};
 
 use super::Exit;
-use super::pin_flags::{self, Outside};
+use super::pin_flags::{self, PinFlags};
 use super::program::{Flags, PROGRAM_HELP, Program};
 use crate::inspect::{self, FunctionProfile, Profile};
 use crate::machine::{FastPath, Machine, Port};
@@ -37,14 +37,14 @@ pub struct Args {
     #[arg(long)]
     profile: bool,
     #[command(flatten)]
-    outside: Outside,
+    pins: PinFlags,
 }
 
 impl Args {
     pub fn run(self) -> Result<Exit> {
         let program = self.flags.load_runnable(&self.program)?;
         let shape = self.flags.shape(&program.image, program.image.roomy_words())?;
-        let mut machine = self.outside.machine(&self.flags, &program.image, shape)?;
+        let mut machine = self.pins.machine(&self.flags, &program.image, shape)?;
         if self.unaligned {
             machine.allow_unaligned();
         }

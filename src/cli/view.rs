@@ -10,7 +10,7 @@ use super::program::{Flags, PROGRAM_HELP};
 use super::streams::{self, say};
 use super::{Exit, cosim};
 use crate::cosim::{Bench, Kind};
-use crate::inspect::{Chart, Scope};
+use crate::inspect::{DebugInfo, Scope};
 use crate::view::{self, Recorder};
 
 /// Write a page that replays a run on the hardware, bit by bit
@@ -57,15 +57,15 @@ impl Args {
             view::MOST_WORDS,
             shape.words()
         );
-        let chart = Chart::new(&program.map, program.guest.as_ref());
-        let names = if self.cells.is_empty() { view::variables(&chart) } else { self.cells };
+        let info = DebugInfo::new(&program.map, program.guest.as_ref());
+        let names = if self.cells.is_empty() { view::variables(&info) } else { self.cells };
         let cells = names
             .into_iter()
-            .map(|name| Ok((Scope { chart: &chart, shape, word: 0 }.cell(&name)?, name)));
+            .map(|name| Ok((Scope { info: &info, shape, word: 0 }.cell(&name)?, name)));
         let cells: Vec<_> = cells.collect::<Result<_, String>>().map_err(Error::msg)?;
 
         // Whoever types the input needs to see the questions.
-        let mut recorder = Recorder::new(&chart, &system, start..end, io::stdin().is_terminal());
+        let mut recorder = Recorder::new(&info, &system, start..end, io::stdin().is_terminal());
         let streams = (&mut io::stdin().lock() as _, &inputs);
         let outcome = Bench::new(Kind::Builtin, system.clone(), None)?.run(
             &program.image,
@@ -82,7 +82,7 @@ impl Args {
             outcome.status.steps
         );
         let title = self.program.file_name().unwrap_or_default().to_string_lossy();
-        let page = view::page(&title, &chart, &system, &cells, &recording);
+        let page = view::page(&title, &info, &system, &cells, &recording);
         streams::deliver(Some(&self.output), |out| out.write_all(page.as_bytes()))?;
         if cut {
             say!("note: {}", recording.ending);

@@ -70,7 +70,7 @@ fn sources(system: &System, verilog: Option<&str>) -> Vec<Source> {
             "FLASH_BYTES",
             (ice40::FLASH_OFFSET as u64 + system.shape.bits() / 8 + 16).to_string(),
         ));
-        macros.push(("WAKE_CLOCKS", system.serial.clocks_in(FLASH_WAKE_MICROSECONDS).to_string()));
+        macros.push(("WAKE_CLOCKS", system.uart.clocks_in(FLASH_WAKE_MICROSECONDS).to_string()));
     }
     macros.extend(system.pins.then(|| ("PINS", String::new())));
     vec![

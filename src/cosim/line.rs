@@ -2,7 +2,7 @@
 
 use super::checker::Checker;
 use super::simulator::Hold;
-use crate::rtl::Serial;
+use crate::rtl::UartTiming;
 
 /// What drives the system's inputs.
 pub trait Stimulus {
@@ -27,7 +27,7 @@ pub struct Flaws {
 }
 
 pub struct Line {
-    pub serial: Serial,
+    pub uart: UartTiming,
     pub pins: u16,
     /// Clocks that all holds so far take.
     pub clock: u64,
@@ -43,9 +43,9 @@ impl Line {
 
     /// Sends `count` bits of `levels`, lowest first, and gives the clock at which the tenth ends.
     pub fn bits(&mut self, levels: u32, count: u32, flaws: Flaws) -> u64 {
-        let exact = self.serial.clock_hz() as f64 / self.serial.baud() as f64;
+        let exact = self.uart.clock_hz() as f64 / self.uart.baud() as f64;
         let period = if flaws.slowness == 0.0 {
-            self.serial.bit_clocks() as f64
+            self.uart.bit_clocks() as f64
         } else {
             exact * (1.0 + flaws.slowness)
         };
@@ -60,7 +60,7 @@ impl Line {
             self.hold(!level, false, flaws.glitch);
             self.hold(level, false, clocks - before - flaws.glitch);
         }
-        start + 10 * self.serial.bit_clocks()
+        start + 10 * self.uart.bit_clocks()
     }
 
     /// `None` is a break.

@@ -9,7 +9,7 @@ use super::line::{Line, Stimulus};
 use super::sample::{Clock, Sample};
 use super::sender::Sender;
 use super::simulator::{Error, Simulator};
-use super::stimulus::Mischief;
+use super::stimulus::RandomStimulus;
 use crate::machine::pins::Inputs;
 use crate::machine::{Image, random};
 use crate::rtl::{Contents, CoreKind, System};
@@ -94,14 +94,13 @@ impl Bench {
         };
         let step_clocks =
             if self.system.core == CoreKind::Fast { 5 } else { 3 * u64::from(image.width.bits()) };
-        let long =
-            (RANDOM_FRAMES * 10 * self.system.serial.bit_clocks() / step_clocks).min(100_000);
+        let long = (RANDOM_FRAMES * 10 * self.system.uart.bit_clocks() / step_clocks).min(100_000);
         let checker = Checker::new(
             &self.system,
             &image,
             if seed % 4 == 3 { long.max(RANDOM_STEPS) } else { RANDOM_STEPS },
         );
-        self.drive(self.start(&image, true)?, checker, &mut Mischief::new(seed), listener)
+        self.drive(self.start(&image, true)?, checker, &mut RandomStimulus::new(seed), listener)
     }
 
     fn start(&self, image: &Image, overwrite: bool) -> Result<Box<dyn Simulator>, Error> {
@@ -122,7 +121,7 @@ impl Bench {
         stimulus: &mut dyn Stimulus,
         listener: &mut dyn Listener,
     ) -> Result<Outcome, Error> {
-        let mut line = Line { serial: self.system.serial, pins: 0, clock: 0, holds: Vec::new() };
+        let mut line = Line { uart: self.system.uart, pins: 0, clock: 0, holds: Vec::new() };
         let (mut samples, mut running) = (Vec::new(), Vec::new());
         // The receiver must see the line idle before a frame.
         line.hold(true, false, 4);

@@ -28,7 +28,7 @@ impl Stimulus for Sender<'_> {
     /// Waits for input only when the CPU does, so a program that reads nothing needs none.
     fn drive(&mut self, line: &mut Line, checker: &mut Checker) -> io::Result<()> {
         let age = checker.started_at.map_or(0, |start| line.clock - start);
-        line.pins = self.pins.at(age / line.serial.millisecond_clocks());
+        line.pins = self.pins.at(age / line.uart.millisecond_clocks());
         if self.ended
             || checker.model.input.unread_bytes() >= CAPACITY - 1
             || self.buffered == 0 && !checker.starved()

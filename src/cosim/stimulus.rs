@@ -9,7 +9,7 @@ use super::checker::{CAPACITY, Checker};
 use super::coverage::Event;
 use super::line::{Flaws, Line, Stimulus};
 
-pub struct Mischief {
+pub struct RandomStimulus {
     rng: ChaCha8Rng,
     /// The chance of a pause in place of a frame.
     sloth: f64,
@@ -22,7 +22,7 @@ pub struct Mischief {
     reset_in: Option<u32>,
 }
 
-impl Mischief {
+impl RandomStimulus {
     pub fn new(seed: u64) -> Self {
         let mut rng = ChaCha8Rng::seed_from_u64(seed);
         let (sloth, noisy, floods) =
@@ -36,13 +36,13 @@ impl Mischief {
 
     fn flaws(&mut self, line: &Line) -> Flaws {
         // A shorter bit has no room for both a glitch and the filter, or for a rounded edge.
-        let roomy = self.noisy && line.serial.bit_clocks() > 20;
-        let (bit, none) = (line.serial.bit_clocks() as i32, Flaws::default());
+        let roomy = self.noisy && line.uart.bit_clocks() > 20;
+        let (bit, none) = (line.uart.bit_clocks() as i32, Flaws::default());
         let middle = (bit - 1) / 2;
         match self.rng.gen_range(0..6) {
             0 if roomy => Flaws { slowness: 0.02, ..none },
             1 if roomy => Flaws { slowness: -0.019, ..none },
-            2 if roomy => Flaws { glitch: line.serial.glitch_clocks() as u32, ..none },
+            2 if roomy => Flaws { glitch: line.uart.glitch_clocks() as u32, ..none },
             // Each bit begins on the clock that samples it, or ends with that clock.
             3 if roomy => Flaws { skew: middle, ..none },
             4 if roomy => Flaws { skew: middle + 1 - bit, ..none },
@@ -51,9 +51,9 @@ impl Mischief {
     }
 }
 
-impl Stimulus for Mischief {
+impl Stimulus for RandomStimulus {
     fn drive(&mut self, line: &mut Line, checker: &mut Checker) -> io::Result<()> {
-        let bit = line.serial.bit_clocks() as u32;
+        let bit = line.uart.bit_clocks() as u32;
         line.pins = self.rng.r#gen();
         if self.reset_in.take_if(|batches| *batches == 0 || checker.ended()).is_some() {
             line.hold(true, false, self.rng.gen_range(0..bit));

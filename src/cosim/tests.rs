@@ -6,14 +6,14 @@ use super::checker::Outcome;
 use super::*;
 use crate::machine::pins::Inputs;
 use crate::machine::{Image, Machine, Port, Shape, Status, Width, random};
-use crate::rtl::{self, Contents, CoreKind, Serial, Soc, System};
+use crate::rtl::{self, Contents, CoreKind, Soc, System, UartTiming};
 
 const MAX_STEPS: u64 = 200;
 const CORES: [CoreKind; 2] = [CoreKind::Fast, CoreKind::Serial];
 
 fn system(shape: Shape, core: CoreKind, image: &Image, spram: bool) -> System {
     let contents = if spram { Contents::Flash } else { Contents::Image(image.clone()) };
-    System::new(shape, core, Serial::new(800_000, 100_000).unwrap(), contents)
+    System::new(shape, core, UartTiming::new(800_000, 100_000).unwrap(), contents)
 }
 
 /// Runs `image` in lockstep, and holds the result against a run of the emulator alone.

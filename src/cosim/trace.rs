@@ -70,7 +70,7 @@ impl<W: Write> Trace<W> {
             variables,
             cycles,
             core: system.core,
-            clock_hz: system.serial.clock_hz(),
+            clock_hz: system.uart.clock_hz(),
             unwritten: None,
         })
     }

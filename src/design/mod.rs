@@ -97,7 +97,7 @@ impl Design {
             ),
             Self::Stream(system) => (parameters(system), STREAM_PORTS.into()),
             Self::Soc(system) => {
-                let (baud, clocks) = (system.serial.baud(), system.serial.bit_clocks());
+                let (baud, clocks) = (system.uart.baud(), system.uart.bit_clocks());
                 let uart = format!("  UART     {baud} baud, 8N1 ({clocks} clocks a bit)\n");
                 let groups = [
                     (SOC_PORTS, true),
@@ -129,7 +129,7 @@ fn parameters(system: &System) -> String {
         }
         Contents::Flash => format!("at {:#x} in the flash", ice40::FLASH_OFFSET),
     };
-    format!("  program  {program}\n  clock    {} Hz\n", system.serial.clock_hz())
+    format!("  program  {program}\n  clock    {} Hz\n", system.uart.clock_hz())
 }
 
 const PIN_PORTS: &str =

@@ -16,6 +16,8 @@ pub enum Error {
     Unreadable { path: PathBuf, cause: io::Error },
     #[error("{} is larger than the limit of {} MiB", path.display(), limit >> 20)]
     TooLarge { path: PathBuf, limit: usize },
+    #[error("{}:{line}: {cause}", path.display())]
+    Content { path: PathBuf, line: usize, cause: String },
 }
 
 /// A decoded file, with `\n` ending its lines.

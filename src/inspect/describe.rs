@@ -4,7 +4,7 @@ use std::borrow::Cow;
 use std::fmt::Write;
 use std::path::Path;
 
-use super::location::{Bearings, Chart};
+use super::location::{DebugInfo, Location};
 use crate::asm::{Line, SourceMap};
 use crate::host::text;
 use crate::machine::{Address, Machine, Step, Width};
@@ -43,11 +43,15 @@ pub fn guest_line(map: &SourceMap, guest: &Guest, pc: u32) -> String {
 }
 
 /// The line of the instruction at `word`, and then the calls that led there.
-pub fn calls(&Chart { map, guest, .. }: &Chart, word: usize, bearings: &Bearings) -> Vec<String> {
+pub fn calls(
+    &DebugInfo { map, guest, .. }: &DebugInfo,
+    word: usize,
+    location: &Location,
+) -> Vec<String> {
     const DEEPEST: usize = 200;
     if let Some(guest) = guest {
-        let calls = [bearings.guest_pc].into_iter().chain(bearings.calls()).take(DEEPEST);
-        let more = (bearings.depth as usize)
+        let calls = [location.guest_pc].into_iter().chain(location.calls()).take(DEEPEST);
+        let more = (location.depth as usize)
             .checked_sub(DEEPEST)
             .map(|more| format!("and {} more", more + 1));
         return calls.map(|pc| guest_line(map, guest, pc)).chain(more).collect();
@@ -55,7 +59,7 @@ pub fn calls(&Chart { map, guest, .. }: &Chart, word: usize, bearings: &Bearings
     let mut lines: Vec<String> = map.lines(word).map(excerpt).collect();
     if let Some(routine) = map.expansions(word).find(|part| part.routine) {
         lines.push(format!("the routine {}{REACHED_FROM}", routine.name));
-        lines.extend(map.lines(bearings.own_word).map(excerpt));
+        lines.extend(map.lines(location.own_word).map(excerpt));
     }
     lines
 }

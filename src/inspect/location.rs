@@ -1,6 +1,6 @@
 //! Where a run is, in the terms of the program: its line, its calls, its RISC-V instruction.
 //!
-//! The machine does not say who called a routine. [`Bearings`] follow a run step by step, and so
+//! The machine does not say who called a routine. [`Location`] follow a run step by step, and so
 //! hold all that is known of its past: whoever has them and the machine needs no history.
 
 use std::iter;
@@ -11,7 +11,7 @@ use crate::machine::Machine;
 use crate::riscv::Guest;
 
 /// A program, with what it takes to find one's way in it.
-pub struct Chart<'a> {
+pub struct DebugInfo<'a> {
     pub map: &'a SourceMap,
     pub guest: Option<&'a Guest>,
     /// For each word of the program's own lines.
@@ -34,7 +34,7 @@ struct Call {
 }
 
 #[derive(Clone)]
-pub struct Bearings {
+pub struct Location {
     /// The word of the program's own lines that runs now, or that called the routine that does.
     pub own_word: usize,
     /// The RISC-V instruction that is being interpreted.
@@ -48,7 +48,7 @@ pub struct Bearings {
     pub starts_line: bool,
 }
 
-impl Bearings {
+impl Location {
     /// Where the RISC-V calls that have not returned were made, innermost first.
     pub fn calls(&self) -> impl Iterator<Item = u32> {
         self.frames().map(|call| call.pc)
@@ -68,7 +68,7 @@ impl Drop for Call {
     }
 }
 
-impl<'a> Chart<'a> {
+impl<'a> DebugInfo<'a> {
     pub fn new(map: &'a SourceMap, guest: Option<&'a Guest>) -> Self {
         let belonging = |word| {
             let line = map.outer_line(word)?.start;
@@ -83,10 +83,10 @@ impl<'a> Chart<'a> {
         Self { map, guest, words: own.map_while(belonging).collect() }
     }
 
-    /// The bearings before the first step.
-    pub fn start(&self) -> Bearings {
+    /// The location before the first step.
+    pub fn start(&self) -> Location {
         let starts = self.guest.is_none();
-        Bearings {
+        Location {
             own_word: 0,
             guest_pc: 0,
             calls: None,
@@ -97,26 +97,26 @@ impl<'a> Chart<'a> {
         }
     }
 
-    /// Brings `bearings` up to date with the step that `machine` has just taken.
-    pub fn follow(&self, bearings: &mut Bearings, machine: &Machine) {
-        (bearings.starts_statement, bearings.starts_line) = (false, false);
+    /// Brings `location` up to date with the step that `machine` has just taken.
+    pub fn follow(&self, location: &mut Location, machine: &Machine) {
+        (location.starts_statement, location.starts_line) = (false, false);
         let word = machine.width().word_of(machine.pc());
         match self.guest {
             Some(guest) => {
-                bearings.starts_instruction = machine.pc() == guest.fetched;
-                if bearings.starts_instruction {
-                    follow_instruction(guest, bearings, machine);
+                location.starts_instruction = machine.pc() == guest.fetched;
+                if location.starts_instruction {
+                    follow_instruction(guest, location, machine);
                 }
             }
             None if self.map.in_routine(word) => {}
             None => {
-                let before = std::mem::replace(&mut bearings.own_word, word);
+                let before = std::mem::replace(&mut location.own_word, word);
                 // A jump to the first word of a line starts it, even from within.
                 let others = [before, word.wrapping_sub(1)]
                     .map(|other| self.words.get(other).zip(self.words.get(word)));
-                bearings.starts_line =
+                location.starts_line =
                     others.iter().any(|pair| pair.is_none_or(|(a, b)| a.line != b.line));
-                bearings.starts_statement =
+                location.starts_statement =
                     others.iter().any(|pair| pair.is_none_or(|(a, b)| a.statement != b.statement));
             }
         }
@@ -131,13 +131,13 @@ impl<'a> Chart<'a> {
     }
 }
 
-fn follow_instruction(guest: &Guest, bearings: &mut Bearings, machine: &Machine) {
+fn follow_instruction(guest: &Guest, location: &mut Location, machine: &Machine) {
     let (pc, stack_pointer) = (guest.pc(machine), guest.stack_pointer(machine));
-    let mut before = std::mem::replace(&mut bearings.guest_pc, pc);
+    let mut before = std::mem::replace(&mut location.guest_pc, pc);
     if guest.calls(before) {
-        bearings.calls =
-            Some(Rc::new(Call { pc: before, stack_pointer, outer: bearings.calls.take() }));
-        bearings.depth += 1;
+        location.calls =
+            Some(Rc::new(Call { pc: before, stack_pointer, outer: location.calls.take() }));
+        location.depth += 1;
     } else if guest.may_return(before) {
         // `longjmp` ends several calls at once, and lands elsewhere than after the last of them.
         let ends = |call: &Call| {
@@ -145,14 +145,14 @@ fn follow_instruction(guest: &Guest, bearings: &mut Bearings, machine: &Machine)
                 || stack_pointer >= call.stack_pointer
                     && guest.function(pc) == guest.function(call.pc)
         };
-        let ended = (1..).zip(bearings.frames()).find(|(_, call)| ends(call));
+        let ended = (1..).zip(location.frames()).find(|(_, call)| ends(call));
         if let Some((count, call, outer)) =
             ended.map(|(count, call)| (count, call.pc, call.outer.clone()))
         {
-            (before, bearings.calls) = (call, outer);
-            bearings.depth -= count;
+            (before, location.calls) = (call, outer);
+            location.depth -= count;
         }
     }
-    bearings.starts_statement = true;
-    bearings.starts_line = guest.line(pc).is_none() || guest.line(pc) != guest.line(before);
+    location.starts_statement = true;
+    location.starts_line = guest.line(pc).is_none() || guest.line(pc) != guest.line(before);
 }

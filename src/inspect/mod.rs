@@ -12,6 +12,6 @@ pub use cost::Cost;
 pub use debugger::{Debugger, Flow, HELP, Typed, command_names};
 pub use describe::{REACHED_FROM, calls, excerpt, place, source, trace_line};
 pub use functions::FunctionProfile;
-pub use location::{Bearings, Chart};
+pub use location::{DebugInfo, Location};
 pub use profile::Profile;
 pub use scope::{Cell, Scope};

@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use super::location::Chart;
+use super::location::DebugInfo;
 use crate::host::text;
 use crate::machine::{Address, Machine, Shape};
 use crate::riscv::{self, Guest};
@@ -34,7 +34,7 @@ impl Cell {
 /// Names as they are seen from one word, which may lie in macros with labels of their own.
 #[derive(Clone, Copy)]
 pub struct Scope<'a> {
-    pub chart: &'a Chart<'a>,
+    pub info: &'a DebugInfo<'a>,
     pub shape: Shape,
     pub word: usize,
 }
@@ -71,12 +71,12 @@ impl<'a> Scope<'a> {
                 .map(|(_, address, bits)| (address, bits)),
         };
         let found = self
-            .chart
+            .info
             .guest
             .and_then(of_guest)
-            .or_else(|| Some((self.chart.map.find(name, self.word)?, width)));
+            .or_else(|| Some((self.info.map.find(name, self.word)?, width)));
         found.ok_or_else(|| {
-            let kind = if self.chart.guest.is_some() {
+            let kind = if self.info.guest.is_some() {
                 "function, global variable or register"
             } else {
                 "label"
@@ -90,13 +90,13 @@ impl<'a> Scope<'a> {
 
     /// Those that the program itself has given.
     pub fn names(self) -> Vec<&'a str> {
-        match self.chart.guest {
+        match self.info.guest {
             Some(guest) => guest
                 .functions()
                 .map(|(name, _)| name)
                 .chain(guest.variables().map(|(name, ..)| name))
                 .collect(),
-            None => self.chart.map.symbols().map(|(name, _)| name).collect(),
+            None => self.info.map.symbols().map(|(name, _)| name).collect(),
         }
     }
 
@@ -109,7 +109,7 @@ impl<'a> Scope<'a> {
         let is_wanted = |name: &str, number| {
             number == line && file.map_or(name == main, |file| Path::new(name).ends_with(file))
         };
-        let spots: Vec<Spot> = match self.chart.guest {
+        let spots: Vec<Spot> = match self.info.guest {
             Some(guest) => guest
                 .line_starts(|name, number| is_wanted(name, number as usize))
                 .into_iter()
@@ -125,12 +125,12 @@ impl<'a> Scope<'a> {
     }
 
     pub fn main_file(self) -> Option<&'a str> {
-        let Some(guest) = self.chart.guest else { return self.chart.map.main_file() };
+        let Some(guest) = self.info.guest else { return self.info.map.main_file() };
         Some(guest.line(guest.functions().find(|function| function.0 == "main")?.1)?.0)
     }
 
     fn named_spot(self, text: &str) -> Result<Spot, String> {
-        if let Some(guest) = self.chart.guest {
+        if let Some(guest) = self.info.guest {
             if let Some((_, pc)) = guest.functions().find(|function| function.0 == text) {
                 return Ok(Spot::Instruction(pc));
             } else if let Ok(address) = number(text.trim_start_matches('*')) {
@@ -149,7 +149,7 @@ impl<'a> Scope<'a> {
 
     /// A line starts afresh wherever the expansion around it changes.
     fn line_starts(self, is_wanted: impl Fn(&str, usize) -> bool) -> Vec<Spot> {
-        let map = self.chart.map;
+        let map = self.info.map;
         let visit = |word: usize| {
             let depth = map.lines(word).position(|line| is_wanted(line.file, line.number))?;
             Some(map.expansions(word).nth(depth).map(|around| around.id))

@@ -3,9 +3,8 @@
 use std::ops::Range;
 use std::path::Path;
 
-use super::read::Error;
 use super::{Address, Width};
-use crate::host::text;
+use crate::host::text::{self, Error};
 
 /// The words follow the first instruction.
 pub const WORDS: Range<usize> = OUTPUTS..TIME + 1;

@@ -1,17 +1,9 @@
 //! Reads images: signed decimals, or hex as `$readmemh` takes it.
 
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
 use super::{Image, Width, pins, write};
-use crate::host::text;
-
-#[derive(Debug, thiserror::Error)]
-pub enum Error {
-    #[error(transparent)]
-    File(#[from] text::Error),
-    #[error("{}:{line}: {cause}", path.display())]
-    Content { path: PathBuf, line: usize, cause: String },
-}
+use crate::host::text::{self, Error};
 
 pub fn decimal(path: &Path, width: Width) -> Result<Image, Error> {
     read(path, width, parse_decimal)

@@ -14,6 +14,6 @@ pub mod uart;
 pub use boot::protocol;
 pub use memory::ram::entries;
 pub use system::{Contents, CoreKind, Ports, System};
-pub use uart::timing::{Error as SerialError, Serial};
+pub use uart::timing::{Error as UartError, UartTiming};
 #[cfg(test)]
 pub use {bus::bits_of, top::soc::Soc};

@@ -1,7 +1,7 @@
 //! What can be chosen about the hardware.
 
 use crate::machine::{Image, Shape};
-use crate::rtl::uart::timing::Serial;
+use crate::rtl::uart::timing::UartTiming;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, clap::ValueEnum)]
 pub enum CoreKind {
@@ -36,7 +36,7 @@ pub enum Contents {
 pub struct System {
     pub shape: Shape,
     pub core: CoreKind,
-    pub serial: Serial,
+    pub uart: UartTiming,
     pub contents: Contents,
     pub pins: bool,
     /// It takes new programs over the UART.
@@ -99,9 +99,9 @@ impl CoreKind {
 }
 
 impl System {
-    pub fn new(shape: Shape, core: CoreKind, serial: Serial, contents: Contents) -> Self {
+    pub fn new(shape: Shape, core: CoreKind, uart: UartTiming, contents: Contents) -> Self {
         let pins = matches!(&contents, Contents::Image(image) if image.pins);
-        Self { shape, core, serial, contents, pins, loader: false, large_ram_style: None }
+        Self { shape, core, uart, contents, pins, loader: false, large_ram_style: None }
     }
 
     pub fn boots_from_flash(&self) -> bool {

@@ -9,7 +9,7 @@ use super::packing::put;
 use super::recorder::Recording;
 use super::{clocks, source_index};
 use crate::cosim::Source;
-use crate::inspect::{Cell, Chart};
+use crate::inspect::{Cell, DebugInfo};
 use crate::machine::pins;
 use crate::rtl::{Contents, System};
 
@@ -27,7 +27,7 @@ const MODULES: [&str; 7] = [
 /// `page/recording.js` reads this.
 fn payload(
     title: &str,
-    chart: &Chart,
+    info: &DebugInfo,
     system: &System,
     cells: &[(Cell, String)],
     recording: &Recording,
@@ -54,7 +54,7 @@ fn payload(
         "first": recording.first,
         "ending": recording.ending,
         "cut": recording.is_cut(),
-        "words": source_index::words(chart, width, words, image_words),
+        "words": source_index::words(info, width, words, image_words),
         "sites": sites,
         "texts": texts,
         "files": files,
@@ -85,13 +85,13 @@ fn payload(
 
 pub fn page(
     title: &str,
-    chart: &Chart,
+    info: &DebugInfo,
     system: &System,
     cells: &[(Cell, String)],
     recording: &Recording,
 ) -> String {
     let packed = miniz_oxide::deflate::compress_to_vec_zlib(
-        &payload(title, chart, system, cells, recording),
+        &payload(title, info, system, cells, recording),
         7,
     );
     // A page that is opened from a file may import nothing, so the modules become one.

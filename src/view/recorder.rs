@@ -8,7 +8,7 @@ use super::clocks::Clocks;
 use super::packing::{Table, put};
 use super::source_index::Sites;
 use crate::cosim::{self, Clock, Flag, Listener};
-use crate::inspect::{Bearings, Chart};
+use crate::inspect::{DebugInfo, Location};
 use crate::machine::{End, Machine, Place, Step, pins};
 use crate::riscv::Ending;
 use crate::rtl::System;
@@ -51,12 +51,12 @@ impl Recording<'_> {
 }
 
 pub struct Recorder<'a> {
-    chart: &'a Chart<'a>,
+    info: &'a DebugInfo<'a>,
     range: Range<u64>,
     echo: bool,
     recording: Recording<'a>,
     position: u64,
-    bearings: Bearings,
+    location: Location,
     /// The memory at this position, once the range has begun.
     memory: Vec<u64>,
     word: usize,
@@ -68,14 +68,14 @@ pub struct Recorder<'a> {
 
 impl<'a> Recorder<'a> {
     /// With `echo` the program's output also goes to stderr.
-    pub fn new(chart: &'a Chart<'a>, system: &System, range: Range<u64>, echo: bool) -> Self {
+    pub fn new(info: &'a DebugInfo<'a>, system: &System, range: Range<u64>, echo: bool) -> Self {
         Self {
-            chart,
+            info,
             recording: Recording { first: range.start, ..Recording::default() },
             range,
             echo,
             position: 0,
-            bearings: chart.start(),
+            location: info.start(),
             memory: Vec::new(),
             word: 0,
             clocks: Clocks::new(system),
@@ -99,10 +99,10 @@ impl<'a> Recorder<'a> {
         let [a, b] = step
             .and_then(|step| step.instruction)
             .map_or([0; 2], |instruction| [instruction.from, instruction.to].map(operand));
-        let flags = u64::from(self.bearings.starts_line)
+        let flags = u64::from(self.location.starts_line)
             | step.and_then(|step| step.bit).map_or(0, |bit| 2 | u64::from(bit) << 2);
         let (recording, mut record) = (&mut self.recording, Vec::new());
-        let site = recording.sites.number(self.chart, self.word, &self.bearings);
+        let site = recording.sites.number(self.info, self.word, &self.location);
         let head = [site, self.word as u64, flags, a, b, flips.len() as u64];
         head.iter().chain(flips).for_each(|&number| put(&mut record, number));
         record.extend(self.clocks.take());
@@ -113,7 +113,7 @@ impl<'a> Recorder<'a> {
         recording.reach = recording
             .reach
             .max(self.word + 3)
-            .max((last_bit >> self.chart.map.width().shift()) as usize + 1);
+            .max((last_bit >> self.info.map.width().shift()) as usize + 1);
     }
 
     /// The addresses of the bits that have changed: by the step, or from outside.
@@ -140,7 +140,7 @@ impl<'a> Recorder<'a> {
             self.record(Some(step), &flips);
         }
         (self.position, self.word) = (machine.steps(), machine.width().word_of(machine.pc()));
-        self.chart.follow(&mut self.bearings, machine);
+        self.info.follow(&mut self.location, machine);
         if let Some(bit) = step.output() {
             self.partial = self.partial >> 1 | u16::from(bit) << 8;
             if self.partial & 1 == 1 {
@@ -155,7 +155,7 @@ impl<'a> Recorder<'a> {
         }
         self.recording.cut =
             machine.end().is_none() && (self.position == self.range.end || self.bytes > MOST_BYTES);
-        self.recording.ending = match (machine.end(), self.chart.guest) {
+        self.recording.ending = match (machine.end(), self.info.guest) {
             (None, _) if self.recording.cut => format!(
                 "the run goes on after step {0}; `--steps {0}..` shows what follows",
                 self.position

@@ -9,7 +9,7 @@ use serde_json::{Value, json};
 
 use super::packing::Table;
 use crate::host::text;
-use crate::inspect::{self, Bearings, Chart};
+use crate::inspect::{self, DebugInfo, Location};
 use crate::machine::Width;
 use crate::riscv::Part;
 
@@ -20,7 +20,7 @@ const CONTEXT_LINES: usize = 40;
 const LONGEST_LINE: usize = 160;
 
 /// The names of the cells to show, if the user has chosen none.
-pub fn variables(&Chart { map, guest, .. }: &Chart) -> Vec<String> {
+pub fn variables(&DebugInfo { map, guest, .. }: &DebugInfo) -> Vec<String> {
     let own = |word| map.is_data(word) && !map.in_routine(word);
     let names: Vec<&str> = match guest {
         Some(guest) => guest
@@ -39,7 +39,7 @@ pub fn variables(&Chart { map, guest, .. }: &Chart) -> Vec<String> {
 
 /// For each word: its kind, its name, and what made it.
 pub fn words(
-    &Chart { map, guest, .. }: &Chart,
+    &DebugInfo { map, guest, .. }: &DebugInfo,
     width: Width,
     count: usize,
     image_words: usize,
@@ -93,33 +93,33 @@ pub struct Sites<'a> {
 }
 
 impl<'a> Sites<'a> {
-    pub fn number(&mut self, chart: &Chart<'a>, word: usize, bearings: &Bearings) -> u64 {
+    pub fn number(&mut self, info: &DebugInfo<'a>, word: usize, location: &Location) -> u64 {
         const TOLD_APART: usize = 16;
-        let key = match chart.guest {
+        let key = match info.guest {
             Some(_) => (
-                bearings.guest_pc as usize,
-                bearings.depth as usize,
-                bearings.calls().take(TOLD_APART).collect(),
+                location.guest_pc as usize,
+                location.depth as usize,
+                location.calls().take(TOLD_APART).collect(),
             ),
-            None => (word, bearings.own_word, Vec::new()),
+            None => (word, location.own_word, Vec::new()),
         };
         *self.known.entry(key).or_insert_with(|| {
             // The C library comes without its source, so in it the line that called it is shown.
-            let mut lines = iter::once(bearings.guest_pc)
-                .chain(bearings.calls().take(TOLD_APART))
-                .filter_map(|pc| chart.line_of(bearings.own_word, pc));
+            let mut lines = iter::once(location.guest_pc)
+                .chain(location.calls().take(TOLD_APART))
+                .filter_map(|pc| info.line_of(location.own_word, pc));
             let readable = |&(file, _): &(&'a str, usize)| {
                 self.sources
                     .entry(file)
-                    .or_insert_with(|| inspect::source(chart.map, file))
+                    .or_insert_with(|| inspect::source(info.map, file))
                     .is_some()
             };
             let (file, line) = lines.find(readable).unwrap_or_default();
             self.lines.entry(file).or_default().insert(line);
-            let instruction = chart.guest.and_then(|guest| guest.disassembly(bearings.guest_pc));
+            let instruction = info.guest.and_then(|guest| guest.disassembly(location.guest_pc));
             let calls = instruction
                 .into_iter()
-                .chain(inspect::calls(chart, word, bearings))
+                .chain(inspect::calls(info, word, location))
                 .take(TOLD_APART);
             let calls: Vec<u64> = calls
                 .map(|call| self.texts.number(call.replace(inspect::REACHED_FROM, "")))

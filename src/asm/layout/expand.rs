@@ -4,9 +4,10 @@ use super::bindings::Role;
 use super::evaluate::Evaluator;
 use crate::asm::diagnostic::{Diagnostic, Result};
 use crate::asm::limits;
-use crate::asm::link::argument_rule::{Claim, Ending};
-use crate::asm::map::{Frame, FrameId, Label, Origin};
+use crate::asm::link::argument_rule::{ArgumentRule, Ending};
+use crate::asm::map::{Frame, Label};
 use crate::asm::names::Name;
+use crate::asm::origin::{FrameId, Origin};
 use crate::asm::parse::DIRECTIVES;
 use crate::asm::source::Span;
 use crate::asm::syntax::{
@@ -286,8 +287,7 @@ impl<'a> Expander<'a> {
         let values: Vec<Value> = values.collect::<Result<_>>()?;
 
         let (outer, records) = (self.eval.origin, self.eval.object.records());
-        let (start, claims) =
-            (self.eval.object.words.len(), self.eval.object.claims.arguments.len());
+        let (start, rules) = (self.eval.object.words.len(), self.eval.object.rules.arguments.len());
         self.open_frame(Frame { parent: outer.frame, name, site: call.span, routine: false });
         let (frame, caller) = (self.eval.origin.frame, self.eval.current.replace(definition));
         let mark = self.eval.bindings.open(true);
@@ -303,14 +303,14 @@ impl<'a> Expander<'a> {
 
         let object = &mut self.eval.object;
         let next_word = object.words.len();
-        if (next_word, object.records(), object.claims.arguments.len())
-            == (start, records + 1, claims)
+        if (next_word, object.records(), object.rules.arguments.len())
+            == (start, records + 1, rules)
         {
             object.layout.frames.pop();
         } else if name.in_library() && !self.eval.syntax.names.is_private(name) {
             let continues =
                 object.layout.labels.last().is_some_and(|label| label.word as usize == next_word);
-            object.claims.endings.insert(frame, Ending { next_word, continues });
+            object.rules.endings.insert(frame, Ending { next_word, continues });
         }
         Ok(())
     }
@@ -321,7 +321,7 @@ impl<'a> Expander<'a> {
             Some((from, to)) => Some((self.eval.number(from)?, self.eval.number(to)?)),
             None => None,
         };
-        let (usage, claims) = (declaration.usage, &mut self.eval.object.claims.arguments);
+        let (usage, rules) = (declaration.usage, &mut self.eval.object.rules.arguments);
         let Some(OpenCall { call, definition, values, caller, start }) = self.calls.last() else {
             return Ok(());
         };
@@ -331,9 +331,9 @@ impl<'a> Expander<'a> {
         for ((&parameter, &value), argument) in arguments {
             if needed
                 && declaration.parameters.contains(&parameter)
-                && claims.len() < limits::CLAIMS
+                && rules.len() < limits::ARGUMENT_RULES
             {
-                claims.push(Claim {
+                rules.push(ArgumentRule {
                     usage,
                     value,
                     number: None,

@@ -6,4 +6,4 @@ mod expand;
 mod on_demand_link;
 mod relax;
 
-pub use relax::settle;
+pub use relax::relax;

@@ -12,7 +12,8 @@
 use super::evaluate::Literal;
 use super::expand::Expander;
 use crate::asm::diagnostic::Result;
-use crate::asm::map::{Frame, FrameId, Origin};
+use crate::asm::map::Frame;
+use crate::asm::origin::{FrameId, Origin};
 use crate::asm::syntax::{Global, Slot};
 use crate::asm::value::{Node, NodeId, Value};
 

@@ -49,7 +49,7 @@ fn lay_out(syntax: &Syntax, width: Width, address_bits: u32) -> Trial {
     }
 }
 
-pub fn settle(syntax: &mut Syntax, &Options { width, compact, .. }: &Options) -> Result<Object> {
+pub fn relax(syntax: &mut Syntax, &Options { width, compact, .. }: &Options) -> Result<Object> {
     let most_bits = width.bits() - 1;
     let mut address_bits = width.shift() + 2;
     let (mut skipped, mut last_reach, mut given_up) = (Skipped::default(), None, None);

@@ -2,12 +2,12 @@
 
 use rustc_hash::FxHashMap;
 
-use crate::asm::map::{FrameId, Origin};
 use crate::asm::names::Name;
+use crate::asm::origin::{FrameId, Origin};
 use crate::asm::syntax::Usage;
 use crate::asm::value::Value;
 
-pub struct Claim {
+pub struct ArgumentRule {
     pub usage: Usage,
     pub value: Value,
     /// What `value` came to, once the program is laid out.
@@ -34,7 +34,7 @@ pub struct Ending {
 }
 
 #[derive(Default)]
-pub struct Claims {
-    pub arguments: Vec<Claim>,
+pub struct ArgumentRules {
+    pub arguments: Vec<ArgumentRule>,
     pub endings: FxHashMap<FrameId, Ending>,
 }

@@ -5,12 +5,13 @@ pub mod argument_rule;
 use std::rc::Rc;
 
 use crate::asm::diagnostic::{self, Diagnostic, Result};
-use crate::asm::map::{Layout, Origin};
+use crate::asm::map::Layout;
 use crate::asm::names::Name;
+use crate::asm::origin::Origin;
 use crate::asm::syntax::{Slot, Syntax};
 use crate::asm::value::{Base, Failure, NodeId, Nodes, Operator, Value};
 use crate::machine::Width;
-use argument_rule::Claims;
+use argument_rule::ArgumentRules;
 
 /// A program that is laid out, with some words still to be filled in.
 pub struct Object {
@@ -22,7 +23,7 @@ pub struct Object {
     /// Addresses that `ADDRESS_BITS` must cover beside the image.
     pub reaches: Vec<(NodeId, Origin)>,
     pub uses_address_bits: bool,
-    pub claims: Claims,
+    pub rules: ArgumentRules,
     /// The program asked for the pins.
     pub pins: bool,
     /// Words that hold a signed offset, to which the node's value must be added.
@@ -39,7 +40,7 @@ impl Object {
             assertions: Vec::new(),
             reaches: Vec::new(),
             uses_address_bits: false,
-            claims: Claims::default(),
+            rules: ArgumentRules::default(),
             pins: false,
             fixups: Vec::new(),
         }

@@ -7,8 +7,8 @@ use rustc_hash::FxHashSet;
 use super::linked::Linked;
 use crate::asm::diagnostic::Diagnostic;
 use crate::asm::limits;
-use crate::asm::link::argument_rule::Claim;
-use crate::asm::map::FrameId;
+use crate::asm::link::argument_rule::ArgumentRule;
+use crate::asm::origin::FrameId;
 use crate::asm::syntax::{Slot, Usage};
 use crate::asm::value::{Base, Sort};
 
@@ -20,26 +20,26 @@ pub fn check(linked: &Linked, whole: bool) -> (Vec<Diagnostic>, FxHashSet<FrameI
     let (mut warnings, mut faulty, mut seen) =
         (Vec::new(), FxHashSet::default(), FxHashSet::default());
     let named = LazyCell::new(|| words_named(linked));
-    for claim in linked.object.claims.arguments.iter().filter(|claim| !claim.trusted) {
+    for rule in linked.object.rules.arguments.iter().filter(|rule| !rule.trusted) {
         // What a faulty call passes on is the same mistake.
         if warnings.len() == limits::WARNINGS
-            || linked.frames(claim.argument.frame).any(|frame| faulty.contains(&frame))
+            || linked.frames(rule.argument.frame).any(|frame| faulty.contains(&frame))
         {
             continue;
         }
-        let text = linked.text(claim.argument.span);
-        let complaint = match claim.usage {
-            Usage::Number => number(claim, text),
-            Usage::Target | Usage::Calls => target(linked, claim, text),
-            _ => cell(linked, claim, text, |word| named.contains(&word))
-                .or_else(|| string(linked, claim, text).filter(|_| whole)),
+        let text = linked.text(rule.argument.span);
+        let complaint = match rule.usage {
+            Usage::Number => number(rule, text),
+            Usage::Target | Usage::Calls => target(linked, rule, text),
+            _ => cell(linked, rule, text, |word| named.contains(&word))
+                .or_else(|| string(linked, rule, text).filter(|_| whole)),
         };
         if let Some((what, cure)) = complaint {
-            faulty.insert(claim.frame);
-            let (name, parameter) = (&linked.names[claim.called], &linked.names[claim.parameter]);
-            if seen.insert(claim.argument.span.start) {
+            faulty.insert(rule.frame);
+            let (name, parameter) = (&linked.names[rule.called], &linked.names[rule.parameter]);
+            if seen.insert(rule.argument.span.start) {
                 let message = format!("{parameter} of `.{name}` {what}");
-                warnings.push(linked.warning(claim.argument, message, cure));
+                warnings.push(linked.warning(rule.argument, message, cure));
             }
         }
     }
@@ -54,22 +54,22 @@ fn words_named(linked: &Linked) -> FxHashSet<usize> {
 
 fn cell(
     linked: &Linked,
-    claim: &Claim,
+    rule: &ArgumentRule,
     text: &str,
     named: impl Fn(usize) -> bool,
 ) -> Option<Complaint> {
-    let (width, writes) = (linked.object.width, claim.usage == Usage::Writes);
+    let (width, writes) = (linked.object.width, rule.usage == Usage::Writes);
     let own_cell = || "write to a cell of your own, such as `x` after `x: %word 0`".to_owned();
-    match claim.value.sort {
+    match rule.value.sort {
         Sort::Number => {
             // Memory past the image has no labels. A number there is a cell if anything fills it.
-            let number = claim.number?;
+            let number = rule.number?;
             let word = usize::try_from(number >> width.shift()).ok();
             let spare = word.is_some_and(|word| {
                 word >= linked.object.words.len() && (linked.written.contains(&word) || named(word))
             });
-            let port = number == -1 && claim.usage == Usage::Tests;
-            let cure = match claim.usage {
+            let port = number == -1 && rule.usage == Usage::Tests;
+            let cure = match rule.usage {
                 Usage::Writes => own_cell(),
                 Usage::Text => "give a string, such as \"Hi\"; `.out` writes one character".into(),
                 _ => format!("`={text}` is a cell that holds this number"),
@@ -83,7 +83,7 @@ fn cell(
         Sort::ReadOnly if writes => {
             Some((format!("is written, and `{text}` is a constant"), own_cell()))
         }
-        Sort::Literal if claim.usage == Usage::Text => Some((
+        Sort::Literal if rule.usage == Usage::Text => Some((
             "is a string, and this cell has no 0 after it".into(),
             "give a string, such as \"Hi\", or its label without `=`".into(),
         )),
@@ -91,8 +91,8 @@ fn cell(
     }
 }
 
-fn number(claim: &Claim, text: &str) -> Option<Complaint> {
-    if claim.value.sort.is_address() {
+fn number(rule: &ArgumentRule, text: &str) -> Option<Complaint> {
+    if rule.value.sort.is_address() {
         let cure = match text.strip_prefix('=') {
             Some(number) => format!("leave out the `=`: `{number}`"),
             None => "give a number, or a name from `%const`".into(),
@@ -102,21 +102,21 @@ fn number(claim: &Claim, text: &str) -> Option<Complaint> {
             cure,
         ));
     }
-    let (number, (from, to)) = (claim.number?, claim.range?);
+    let (number, (from, to)) = (rule.number?, rule.range?);
     let cure = format!("give a number from {from} to {}", to.saturating_sub(1));
     (!(from..to).contains(&number))
         .then(|| (format!("is {number}, which is out of its range"), cure))
 }
 
-fn target(linked: &Linked, claim: &Claim, text: &str) -> Option<Complaint> {
+fn target(linked: &Linked, rule: &ArgumentRule, text: &str) -> Option<Complaint> {
     let stray = |&number: &i128| number > 0 && number % i128::from(linked.object.width.bits()) != 0;
-    let what = match claim.value.sort {
-        _ if claim.value.base == Base::Landing => {
+    let what = match rule.value.sort {
+        _ if rule.value.base == Base::Landing => {
             "is a target, and `?` counts from a word inside the macro, not from this line".into()
         }
         Sort::Literal | Sort::Text | Sort::ReadOnly => format!("is a target, and `{text}` is data"),
         Sort::Number => {
-            format!("is a target, and no word starts at {}", claim.number.filter(stray)?)
+            format!("is a target, and no word starts at {}", rule.number.filter(stray)?)
         }
         _ => return None,
     };
@@ -124,12 +124,12 @@ fn target(linked: &Linked, claim: &Claim, text: &str) -> Option<Complaint> {
 }
 
 /// Reads a string as `.prs` would. A cell that is written may not be 0 by then.
-fn string(linked: &Linked, claim: &Claim, text: &str) -> Option<Complaint> {
+fn string(linked: &Linked, rule: &ArgumentRule, text: &str) -> Option<Complaint> {
     let object = linked.object;
-    if claim.usage != Usage::Text || claim.value.sort != Sort::Label {
+    if rule.usage != Usage::Text || rule.value.sort != Sort::Label {
         return None;
     }
-    let first = usize::try_from(claim.number? >> object.width.shift()).ok()?;
+    let first = usize::try_from(rule.number? >> object.width.shift()).ok()?;
     let end = object.layout.own_words;
     if first >= end {
         return None;

@@ -12,8 +12,8 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::linked::Linked;
 use crate::asm::diagnostic::Diagnostic;
 use crate::asm::limits;
-use crate::asm::link::argument_rule::Claim;
-use crate::asm::map::FrameId;
+use crate::asm::link::argument_rule::ArgumentRule;
+use crate::asm::origin::FrameId;
 use crate::asm::syntax::{Slot, Usage};
 use crate::asm::value::Sort;
 
@@ -40,7 +40,7 @@ struct Walk<'a> {
     linked: &'a Linked<'a>,
     /// For each word, how many others point at it, up to 2.
     pointers: Vec<u8>,
-    targets: FxHashMap<FrameId, Vec<&'a Claim>>,
+    targets: FxHashMap<FrameId, Vec<&'a ArgumentRule>>,
 }
 
 /// The `faulty` calls have had their warning.
@@ -50,8 +50,8 @@ pub fn check(
     warnings: &mut Vec<Diagnostic>,
 ) -> Vec<Stray> {
     let (walk, end) = (Walk::new(linked), linked.object.layout.own_words);
-    let calls = linked.object.claims.arguments.iter().filter(|claim| claim.usage == Usage::Calls);
-    let calls: FxHashMap<usize, &Claim> = calls.map(|claim| (claim.start, claim)).collect();
+    let calls = linked.object.rules.arguments.iter().filter(|rule| rule.usage == Usage::Calls);
+    let calls: FxHashMap<usize, &ArgumentRule> = calls.map(|rule| (rule.start, rule)).collect();
     let (mut strays, mut seen, mut returning) =
         (Vec::new(), vec![false; end + 1], FxHashMap::default());
     let mut ways = vec![Way { from: 0, to: 0, falls: true }];
@@ -69,7 +69,7 @@ pub fn check(
             if let Some(call) = calls.get(&way.to)
                 && let Some(target) = call.number.and_then(|address| walk.word_at(address))
                 && *returning.entry(target).or_insert_with(|| walk.may_return(target))
-                && let Some(ending) = linked.object.claims.endings.get(&call.frame)
+                && let Some(ending) = linked.object.rules.endings.get(&call.frame)
             {
                 ways.push(Way { from: way.to, to: ending.next_word, falls: true });
             }
@@ -114,8 +114,8 @@ impl<'a> Walk<'a> {
             }
         }
         let mut targets: FxHashMap<_, Vec<_>> = FxHashMap::default();
-        for claim in object.claims.arguments.iter().filter(|claim| claim.usage == Usage::Target) {
-            targets.entry(claim.frame).or_default().push(claim);
+        for rule in object.rules.arguments.iter().filter(|rule| rule.usage == Usage::Target) {
+            targets.entry(rule.frame).or_default().push(rule);
         }
         Self { linked, pointers, targets }
     }
@@ -140,15 +140,15 @@ impl<'a> Walk<'a> {
         if linked.role(c).1 == Sort::Routine
             || linked.role(c).1 == Sort::Unknown && linked.built_in(c)
         {
-            let endings = &linked.object.claims.endings;
+            let endings = &linked.object.rules.endings;
             let frame =
                 linked.frames(linked.origin(c).frame).find(|frame| endings.contains_key(frame))?;
             let targets = self.targets.get(&frame).map_or(&[][..], Vec::as_slice);
-            let own = targets.iter().filter(|claim| claim.value.sort != Sort::Routine);
+            let own = targets.iter().filter(|rule| rule.value.sort != Sort::Routine);
             let ending = endings[&frame];
             let next =
                 ending.continues.then_some(Way { from: at, to: ending.next_word, falls: true });
-            let ways = own.filter_map(|claim| way(claim.number?, false)).chain(next).collect();
+            let ways = own.filter_map(|rule| way(rule.number?, false)).chain(next).collect();
             return (ending.continues || !targets.is_empty()).then_some(ways);
         }
         let (a, b, target) = (self.signed(at), self.signed(at + 1), self.signed(c));

@@ -4,8 +4,8 @@ use rustc_hash::FxHashSet;
 
 use crate::asm::diagnostic::Diagnostic;
 use crate::asm::link::Object;
-use crate::asm::map::{FrameId, Origin};
 use crate::asm::names::Names;
+use crate::asm::origin::{FrameId, Origin};
 use crate::asm::source::{Sources, Span};
 use crate::asm::syntax::{Slot, Usage};
 use crate::asm::value::Sort;
@@ -22,10 +22,9 @@ pub struct Linked<'a> {
 impl<'a> Linked<'a> {
     pub fn new(object: &'a Object, names: &'a Names, sources: &'a Sources) -> Self {
         let words = |usages: &[Usage]| {
-            let claims =
-                object.claims.arguments.iter().filter(|claim| usages.contains(&claim.usage));
-            claims
-                .filter_map(|claim| usize::try_from(claim.number? >> object.width.shift()).ok())
+            let rules = object.rules.arguments.iter().filter(|rule| usages.contains(&rule.usage));
+            rules
+                .filter_map(|rule| usize::try_from(rule.number? >> object.width.shift()).ok())
                 .collect()
         };
         let cells = words(&[Usage::Reads, Usage::Writes, Usage::Tests, Usage::Text]);

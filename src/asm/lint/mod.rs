@@ -20,8 +20,8 @@ pub fn check(
     sources: &Sources,
     whole: bool,
 ) -> (Vec<Diagnostic>, Vec<Stray>) {
-    for claim in &mut object.claims.arguments {
-        claim.number = object.nodes.number(claim.value);
+    for rule in &mut object.rules.arguments {
+        rule.number = object.nodes.number(rule.value);
     }
     let linked = Linked::new(object, names, sources);
     let (mut warnings, faulty) = arguments::check(&linked, whole);

@@ -82,7 +82,7 @@ impl Builtin {
         let flash = || {
             FlashModel::new(
                 flash_image::encode(image),
-                system.serial.clocks_in(FLASH_WAKE_MICROSECONDS),
+                system.uart.clocks_in(FLASH_WAKE_MICROSECONDS),
             )
         };
         Self {

@@ -72,8 +72,8 @@ impl<'a> Checker<'a> {
     pub fn new(system: &'a System, image: &'a Image, max_steps: u64) -> Self {
         let mut model = Model {
             machine: Machine::new(image, system.shape),
-            input: Input::new(system.serial.bit_clocks()),
-            output: Output::new(system.serial.bit_clocks()),
+            input: Input::new(system.uart.bit_clocks()),
+            output: Output::new(system.uart.bit_clocks()),
             pins: system.pins.then(|| Pins::new(system, image.pins)),
             coverage: Coverage::default(),
             cycle: 0,
@@ -111,9 +111,8 @@ impl<'a> Checker<'a> {
     }
 
     pub fn finished(&self) -> bool {
-        self.ended_at.is_some_and(|end| {
-            self.model.cycle > end + LINGER_BITS * self.system.serial.bit_clocks()
-        })
+        self.ended_at
+            .is_some_and(|end| self.model.cycle > end + LINGER_BITS * self.system.uart.bit_clocks())
     }
 
     pub fn outcome(&self, verdict: Verdict) -> Outcome {
@@ -182,10 +181,10 @@ impl<'a> Checker<'a> {
     /// The core must wait for the memory, and no longer.
     #[cold]
     fn starts(&mut self, sample: &Sample) -> Verdict<bool> {
-        let (serial, waited) = (self.system.serial, self.model.cycle - self.awake_at);
+        let (uart, waited) = (self.system.uart, self.model.cycle - self.awake_at);
         let (earliest, slack) = match self.system.boots_from_flash() {
-            true => (serial.clocks_in(100), 1000 + 3 * self.system.shape.bits()),
-            false => (serial.clocks_in(ice40::RAM_WAIT_MICROSECONDS), 1),
+            true => (uart.clocks_in(100), 1000 + 3 * self.system.shape.bits()),
+            false => (uart.clocks_in(ice40::RAM_WAIT_MICROSECONDS), 1),
         };
         let running = !sample.is(Flag::Holding);
         match running {

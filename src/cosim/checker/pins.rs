@@ -25,7 +25,7 @@ impl Pins {
     pub fn new(system: &System, used: bool) -> Self {
         Self {
             used,
-            millisecond_clocks: system.serial.millisecond_clocks(),
+            millisecond_clocks: system.uart.millisecond_clocks(),
             first_output: (pins::OUTPUTS as u64) << system.core.word_shift(system.shape),
             entry_bits: system.core.geometry(system.shape).width.min(16),
             age: 0,

@@ -19,34 +19,32 @@ pub enum Goal {
 impl Goal {
     /// `form` is `m` for a step of the machine, be it within a RISC-V instruction.
     pub fn new(motion: Motion, form: &str, view: View) -> Result<Self, String> {
-        let (map, bearings) = (view.chart.map, view.bearings);
+        let (map, location) = (view.info.map, view.location);
         Ok(match motion {
             Motion::Continue | Motion::ReverseContinue => Self::Never,
             Motion::Step | Motion::ReverseStep if form == "m" => Self::Step,
             Motion::Step | Motion::ReverseStep => Self::Instruction,
-            Motion::Next | Motion::ReverseNext => Self::Line(bearings.depth),
-            Motion::Finish if bearings.depth > 0 => Self::Above(bearings.depth),
-            Motion::Finish if view.chart.guest.is_some() => {
+            Motion::Next | Motion::ReverseNext => Self::Line(location.depth),
+            Motion::Finish if location.depth > 0 => Self::Above(location.depth),
+            Motion::Finish if view.info.guest.is_some() => {
                 return Err("this is not in a call".into());
             }
             Motion::Finish => {
                 let call =
-                    map.expansions(bearings.own_word).find(|call| !map.line(call.site).built_in);
+                    map.expansions(location.own_word).find(|call| !map.line(call.site).built_in);
                 Self::OutOf(call.ok_or("this is not in a macro call")?.id)
             }
         })
     }
 
-    pub fn is_reached(&self, View { chart, bearings, .. }: View) -> bool {
+    pub fn is_reached(&self, View { info, location, .. }: View) -> bool {
         match *self {
             Self::Never => false,
             Self::Step => true,
-            Self::Instruction => bearings.starts_instruction,
-            Self::Line(depth) => bearings.starts_line && bearings.depth <= depth,
-            Self::OutOf(call) => {
-                chart.map.expansions(bearings.own_word).all(|part| part.id != call)
-            }
-            Self::Above(depth) => bearings.depth < depth,
+            Self::Instruction => location.starts_instruction,
+            Self::Line(depth) => location.starts_line && location.depth <= depth,
+            Self::OutOf(call) => info.map.expansions(location.own_word).all(|part| part.id != call),
+            Self::Above(depth) => location.depth < depth,
         }
     }
 }

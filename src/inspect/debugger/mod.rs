@@ -21,7 +21,7 @@ use timeline::{Blocked, Timeline};
 use value::Value;
 use view::View;
 
-use super::location::Chart;
+use super::location::DebugInfo;
 use super::scope::{Cell, Spot, number};
 use crate::host::text;
 use crate::machine::{Machine, pins};
@@ -53,7 +53,7 @@ impl From<io::Error> for Failure {
 }
 
 pub struct Debugger<'a, W> {
-    chart: &'a Chart<'a>,
+    info: &'a DebugInfo<'a>,
     timeline: Timeline<'a>,
     stops: Stops,
     interrupted: &'a AtomicBool,
@@ -70,15 +70,15 @@ pub type Keyboard<'a> = &'a mut dyn FnMut() -> Typed;
 impl<'a, W: Write> Debugger<'a, W> {
     /// Setting `interrupted` stops a run.
     pub fn new(
-        chart: &'a Chart<'a>,
+        info: &'a DebugInfo<'a>,
         machine: Machine,
         input: Vec<u8>,
         interrupted: &'a AtomicBool,
         out: W,
     ) -> io::Result<Self> {
-        let timeline = Timeline::new(chart, machine, Input::new(input), interrupted);
+        let timeline = Timeline::new(info, machine, Input::new(input), interrupted);
         let mut debugger = Self {
-            chart,
+            info,
             timeline,
             stops: Stops::default(),
             interrupted,
@@ -112,7 +112,7 @@ impl<'a, W: Write> Debugger<'a, W> {
     }
 
     fn view(&self) -> View<'_> {
-        view(self.chart, &self.timeline)
+        view(self.info, &self.timeline)
     }
 
     fn say(&mut self, text: &str) -> io::Result<()> {
@@ -124,7 +124,7 @@ impl<'a, W: Write> Debugger<'a, W> {
 
     /// Gives the reply.
     fn obey(&mut self, order: &Order, keyboard: Keyboard) -> Result<String, Failure> {
-        let (view, first) = (view(self.chart, &self.timeline), order.arguments.first().copied());
+        let (view, first) = (view(self.info, &self.timeline), order.arguments.first().copied());
         let (scope, name) = (view.scope(), first.unwrap_or_default());
         let cell = || scope.cell(first.ok_or("name a cell: a label or a bit address")?);
         let here = if order.form == "m" { Spot::Step(view.machine.pc()) } else { view.spot() };
@@ -177,8 +177,8 @@ impl<'a, W: Write> Debugger<'a, W> {
                 view.registers()?
             }
             Command::Info => self.stops.list(),
-            Command::Print if name == "$pc" && self.chart.guest.is_some() => {
-                format!("$pc = {:#x}", view.bearings.guest_pc)
+            Command::Print if name == "$pc" && self.info.guest.is_some() => {
+                format!("$pc = {:#x}", view.location.guest_pc)
             }
             Command::Print => view.cells(cell()?, order.count(1, 1)?, order.form),
             Command::Set => self.set(order.text)?,
@@ -224,7 +224,7 @@ impl<'a, W: Write> Debugger<'a, W> {
 
     /// Without a place it shows the line that is running, and the next time what follows.
     fn list(&mut self, place: Option<&str>) -> Result<String, String> {
-        let view = view(self.chart, &self.timeline);
+        let view = view(self.info, &self.timeline);
         let line = match place.map(|place| (place.parse(), view.scope().spots(place))) {
             Some((Ok(number), _)) => view.scope().main_file().map(|file| (file, number)),
             Some((_, spots)) => view.line(Some(spots?[0])),
@@ -279,7 +279,7 @@ impl<'a, W: Write> Debugger<'a, W> {
                 Err(Blocked::End) => return Ok(Some(String::new())),
                 Ok(()) => {}
             }
-            let view = view(self.chart, &self.timeline);
+            let view = view(self.info, &self.timeline);
             let news = Some(self.stops.met(view)).filter(|news| !news.is_empty());
             if news.is_some() || goal.is_reached(view) {
                 return Ok(news);
@@ -316,6 +316,6 @@ impl<'a, W: Write> Debugger<'a, W> {
     }
 }
 
-fn view<'a>(chart: &'a Chart<'a>, timeline: &'a Timeline) -> View<'a> {
-    View { chart, machine: timeline.machine(), bearings: timeline.bearings() }
+fn view<'a>(info: &'a DebugInfo<'a>, timeline: &'a Timeline) -> View<'a> {
+    View { info, machine: timeline.machine(), location: timeline.location() }
 }

@@ -128,7 +128,7 @@ impl Stops {
 
     /// A line for each breakpoint here, and for each watched cell that has changed.
     pub fn met(&mut self, view: View) -> String {
-        let (machine, bearings, mut news) = (view.machine, view.bearings, String::new());
+        let (machine, location, mut news) = (view.machine, view.location, String::new());
         let stopped = machine.end().is_some();
         for (&number, stop) in &mut self.all {
             let passes =
@@ -137,7 +137,7 @@ impl Stops {
                 Kind::Break(spots) if !stopped => {
                     let here = [
                         Some(Spot::Step(machine.pc())),
-                        bearings.starts_instruction.then_some(Spot::Instruction(bearings.guest_pc)),
+                        location.starts_instruction.then_some(Spot::Instruction(location.guest_pc)),
                     ];
                     if here.iter().flatten().any(|spot| spots.binary_search(spot).is_ok_and(passes))
                     {
@@ -145,7 +145,7 @@ impl Stops {
                     }
                 }
                 Kind::Watch { cell, seen, eager }
-                    if *eager || bearings.starts_statement || stopped =>
+                    if *eager || location.starts_statement || stopped =>
                 {
                     let (old, new) = (std::mem::replace(seen, cell.read(machine)), *seen);
                     if old != new && passes(0) {

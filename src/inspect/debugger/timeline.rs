@@ -7,7 +7,7 @@ use std::collections::{BTreeMap, VecDeque};
 use std::sync::atomic::{AtomicBool, Ordering};
 
 use super::input::Input;
-use crate::inspect::location::{Bearings, Chart};
+use crate::inspect::location::{DebugInfo, Location};
 use crate::machine::{Address, Machine, Place, Step};
 
 /// Steps that can be undone at once, and the least distance between checkpoints.
@@ -24,7 +24,7 @@ pub enum Blocked {
 /// All that changes with a step, but for the machine.
 #[derive(Clone)]
 struct Progress {
-    bearings: Bearings,
+    location: Location,
     bits_read: usize,
     bits_written: u64,
     /// The last eight of those.
@@ -38,7 +38,7 @@ struct State {
 }
 
 pub struct Timeline<'a> {
-    chart: &'a Chart<'a>,
+    info: &'a DebugInfo<'a>,
     interrupted: &'a AtomicBool,
     pub input: Input,
     now: State,
@@ -56,22 +56,22 @@ pub struct Timeline<'a> {
 impl<'a> Timeline<'a> {
     /// A RISC-V program starts with its first instruction, when the interpreter is ready.
     pub fn new(
-        chart: &'a Chart<'a>,
+        info: &'a DebugInfo<'a>,
         mut machine: Machine,
         input: Input,
         interrupted: &'a AtomicBool,
     ) -> Self {
-        let mut bearings = chart.start();
-        while !bearings.starts_instruction && machine.end().is_none() {
+        let mut location = info.start();
+        while !location.starts_instruction && machine.end().is_none() {
             machine.execute(None);
-            chart.follow(&mut bearings, &machine);
+            info.follow(&mut location, &machine);
         }
         let first = State {
             machine,
-            progress: Progress { bearings, bits_read: 0, bits_written: 0, byte: 0 },
+            progress: Progress { location, bits_read: 0, bits_written: 0, byte: 0 },
         };
         Self {
-            chart,
+            info,
             interrupted,
             input,
             now: first.clone(),
@@ -88,8 +88,8 @@ impl<'a> Timeline<'a> {
         &self.now.machine
     }
 
-    pub fn bearings(&self) -> &Bearings {
-        &self.now.progress.bearings
+    pub fn location(&self) -> &Location {
+        &self.now.progress.location
     }
 
     /// Forgets the run, with what was set and typed.
@@ -130,7 +130,7 @@ impl<'a> Timeline<'a> {
             self.history.pop_front();
         }
         self.history.push_back((step, progress.clone()));
-        self.chart.follow(&mut progress.bearings, machine);
+        self.info.follow(&mut progress.location, machine);
         if step.instruction.is_some_and(|instruction| instruction.from == Place::Port) {
             match step.bit {
                 Some(_) => progress.bits_read += 1,

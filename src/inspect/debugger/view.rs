@@ -4,37 +4,37 @@ use std::fmt::Write;
 
 use crate::host::text;
 use crate::inspect::describe::{self, excerpt};
-use crate::inspect::location::{Bearings, Chart};
+use crate::inspect::location::{DebugInfo, Location};
 use crate::inspect::scope::{Cell, Scope, Spot};
 use crate::machine::{Address, End, Machine};
 use crate::riscv::{self, Ending};
 
 #[derive(Clone, Copy)]
 pub struct View<'a> {
-    pub chart: &'a Chart<'a>,
+    pub info: &'a DebugInfo<'a>,
     pub machine: &'a Machine,
-    pub bearings: &'a Bearings,
+    pub location: &'a Location,
 }
 
 impl<'a> View<'a> {
     pub fn scope(self) -> Scope<'a> {
         Scope {
-            chart: self.chart,
+            info: self.info,
             shape: self.machine.shape(),
             word: self.machine.width().word_of(self.machine.pc()),
         }
     }
 
     pub fn spot(self) -> Spot {
-        if self.chart.guest.is_some() {
-            Spot::Instruction(self.bearings.guest_pc)
+        if self.info.guest.is_some() {
+            Spot::Instruction(self.location.guest_pc)
         } else {
             Spot::Step(self.machine.pc())
         }
     }
 
     pub fn value(self, word: u64) -> String {
-        let (map, width, address) = (self.chart.map, self.machine.width(), Address(word));
+        let (map, width, address) = (self.info.map, self.machine.width(), Address(word));
         let mut text = format!("{} ({word:#x}", width.signed(word));
         let labelled = || {
             width.offset_of(address) == 0 && map.labels_at(width.word_of(address)).next().is_some()
@@ -43,7 +43,7 @@ impl<'a> View<'a> {
             u8::try_from(word).ok().filter(|&byte| byte == b' ' || byte.is_ascii_graphic())
         {
             let _ = write!(text, ", '{}'", char::from(c));
-        } else if word > 0xff && self.chart.guest.is_none() && labelled() {
+        } else if word > 0xff && self.info.guest.is_none() && labelled() {
             let _ = write!(text, ", the address of {}", map.describe(address));
         }
         text + ")"
@@ -64,8 +64,8 @@ impl<'a> View<'a> {
                 "c" => format!("'{}'", (word as u8).escape_ascii()),
                 _ => self.value(word),
             };
-            let name = self.chart.guest.and_then(|guest| guest.describe(cell.address));
-            format!("{} = {value}\n", name.unwrap_or_else(|| self.chart.map.describe(cell.address)))
+            let name = self.info.guest.and_then(|guest| guest.describe(cell.address));
+            format!("{} = {value}\n", name.unwrap_or_else(|| self.info.map.describe(cell.address)))
         };
         cells
             .take_while(|cell| self.scope().holds(cell.address, 0))
@@ -75,18 +75,18 @@ impl<'a> View<'a> {
     }
 
     pub fn registers(self) -> Result<String, String> {
-        let guest = self.chart.guest.ok_or("only a RISC-V program has registers")?;
+        let guest = self.info.guest.ok_or("only a RISC-V program has registers")?;
         let first = Cell { address: guest.register_cell(1), bits: 32 };
         Ok(format!(
             "$pc = {:#x}\n{}",
-            self.bearings.guest_pc,
+            self.location.guest_pc,
             self.cells(first, riscv::REGISTERS.len() as u64 - 1, "")
         ))
     }
 
     /// The instruction at `address` as it is now, which must lie inside memory.
     fn instruction(self, address: Address) -> String {
-        let (map, width) = (self.chart.map, self.machine.width());
+        let (map, width) = (self.info.map, self.machine.width());
         let words = (0..3).map(|n| {
             let at = Address(address.0 + width.address_of(n).0);
             let labels = map.labels_at(width.word_of(at)).filter(|_| width.offset_of(at) == 0);
@@ -101,8 +101,8 @@ impl<'a> View<'a> {
     }
 
     fn guest_instruction(self, pc: u32) -> Option<String> {
-        let marker = if pc == self.bearings.guest_pc { "=>" } else { "  " };
-        Some(format!("{marker} {pc:>#7x}  {}\n", self.chart.guest?.disassembly(pc)?))
+        let marker = if pc == self.location.guest_pc { "=>" } else { "  " };
+        Some(format!("{marker} {pc:>#7x}  {}\n", self.info.guest?.disassembly(pc)?))
     }
 
     pub fn disassembly(self, first: Spot, count: u64) -> String {
@@ -123,7 +123,7 @@ impl<'a> View<'a> {
 
     pub fn position(self) -> String {
         let (steps, instruction) = (self.machine.steps(), self.instruction(self.machine.pc()));
-        match (self.machine.end(), self.chart.guest) {
+        match (self.machine.end(), self.info.guest) {
             (Some(End::Halt), _) => format!("halted at step {steps}\n"),
             (Some(End::Fault(fault)), None) => {
                 format!("fault at step {steps}: {fault}\n{instruction}")
@@ -134,20 +134,20 @@ impl<'a> View<'a> {
             },
             (None, None) => {
                 let line = self
-                    .chart
+                    .info
                     .map
-                    .outer_line(self.bearings.own_word)
+                    .outer_line(self.location.own_word)
                     .map(|line| format!(", {}", excerpt(line)));
                 format!("step {steps}{}\n{instruction}", line.unwrap_or_default())
             }
             (None, Some(guest)) => {
                 let (pc, inner) = (
-                    self.bearings.guest_pc,
-                    if self.bearings.starts_instruction { "" } else { &instruction },
+                    self.location.guest_pc,
+                    if self.location.starts_instruction { "" } else { &instruction },
                 );
                 format!(
                     "step {steps}, {}\n{}{inner}",
-                    describe::guest_line(self.chart.map, guest, pc),
+                    describe::guest_line(self.info.map, guest, pc),
                     self.disassembly(Spot::Instruction(pc), 1)
                 )
             }
@@ -155,7 +155,7 @@ impl<'a> View<'a> {
     }
 
     pub fn backtrace(self) -> String {
-        let frames = describe::calls(self.chart, self.scope().word, self.bearings);
+        let frames = describe::calls(self.info, self.scope().word, self.location);
         if frames.is_empty() {
             return "this instruction has no source".into();
         }
@@ -165,16 +165,16 @@ impl<'a> View<'a> {
     /// The file and the number of the line at `spot`, or of the one that is running.
     pub fn line(self, spot: Option<Spot>) -> Option<(&'a str, usize)> {
         match spot {
-            Some(Spot::Instruction(pc)) => self.chart.line_of(0, pc),
+            Some(Spot::Instruction(pc)) => self.info.line_of(0, pc),
             Some(Spot::Step(address)) => {
-                self.chart.line_of(self.machine.width().word_of(address), 0)
+                self.info.line_of(self.machine.width().word_of(address), 0)
             }
-            None => self.chart.line_of(self.bearings.own_word, self.bearings.guest_pc),
+            None => self.info.line_of(self.location.own_word, self.location.guest_pc),
         }
     }
 
     pub fn listing(self, file: &str, numbers: std::ops::Range<usize>) -> Result<String, String> {
-        let source = describe::source(self.chart.map, file)
+        let source = describe::source(self.info.map, file)
             .ok_or_else(|| format!("cannot read {}", text::quote(file)))?;
         let lines = (1..).zip(source.lines()).filter(|(number, _)| numbers.contains(number)).map(
             |(number, line)| {

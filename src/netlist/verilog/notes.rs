@@ -10,10 +10,10 @@ macro_rules! sources {
 
 const SOURCES: &[(&str, &str)] = sources! {
     "bit_lane" "memory/bit_lane" "boot" "boot/controller" "classifier" "core/classifier"
-    "core" "core/fast" "datapath" "core/datapath" "inbox" "uart/rx_fifo" "loader" "boot/loader"
+    "core" "core/fast" "datapath" "core/datapath" "rx_fifo" "uart/rx_fifo" "loader" "boot/loader"
     "pins" "memory/pins" "processor" "top/processor" "ram" "memory/ram" "receiver" "uart/receiver"
     "sequencer" "core/sequencer" "serial_core" "core/serial" "soc" "top/soc"
-    "starter" "top/reset_delay" "stream" "top/stream" "transmitter" "uart/transmitter"
+    "reset_delay" "top/reset_delay" "stream" "top/stream" "transmitter" "uart/transmitter"
 };
 
 #[derive(Default)]

@@ -118,7 +118,7 @@ impl Boot {
     pub fn new(system: &System) -> Self {
         let (shape, flash) = (system.shape, system.boots_from_flash());
         let (geometry, word_shift) = (system.core.geometry(shape), system.core.word_shift(shape));
-        let pause = if flash { system.serial.clocks_in(PAUSE_MICROSECONDS).div_ceil(2) } else { 0 };
+        let pause = if flash { system.uart.clocks_in(PAUSE_MICROSECONDS).div_ceil(2) } else { 0 };
         let (left_bits, shifter_bits) = (width_for(pause.max(63)), geometry.width.max(32));
         let (address_bits, count_bits) = (geometry.address_bits(), shape.index_bits() + 1);
         let sized = |value: u64, bits| Parameter::new(bits_of(value, bits));

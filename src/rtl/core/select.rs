@@ -13,15 +13,15 @@ enum Chosen {
     Serial(Box<SerialCore>),
 }
 
-macro_rules! socket {
+macro_rules! core_select {
     (in $($input:ident: $input_type:ty),*; out $($output:ident: $output_type:ty),*) => {
-        pub struct Socket {
+        pub struct CoreSelect {
             $(pub $input: Signal<In, $input_type>,)*
             $(pub $output: Signal<Out, $output_type>,)*
             core: Chosen,
         }
 
-        impl Socket {
+        impl CoreSelect {
             pub fn new(shape: Shape, kind: CoreKind, ports: Ports) -> Self {
                 let core = match kind {
                     CoreKind::Fast => Chosen::Fast(Core::new(shape, ports).into()),
@@ -31,7 +31,7 @@ macro_rules! socket {
             }
         }
 
-        impl Block for Socket {
+        impl Block for CoreSelect {
             fn connect_all(&mut self) {}
 
             fn update_all(&mut self) {
@@ -69,20 +69,20 @@ macro_rules! socket {
     };
 }
 
-socket! {
+core_select! {
     in clk: Clock, rst: Bit, read_data: Bus, in_valid: Bit, in_bit: Bit, in_end: Bit, out_ready: Bit;
     out read_address: Bus, write_enable: Bit, write_address: Bus, write_data: Bus, in_ready: Bit,
         out_valid: Bit, out_bit: Bit, halted: Bit, fault: Bit, state: Bus
 }
 
 /// A placeholder, which lets the blocks around a core derive their defaults.
-impl Default for Socket {
+impl Default for CoreSelect {
     fn default() -> Self {
         let shape = Shape::new(Width::W8, 3).expect("three words hold an instruction");
         Self::new(shape, CoreKind::Serial, Ports::Shared)
     }
 }
 
-impl Logic for Socket {
+impl Logic for CoreSelect {
     fn update(&mut self) {}
 }

@@ -74,7 +74,7 @@ impl Pins {
                 row_bits,
             ))
         };
-        let clocks = system.serial.millisecond_clocks();
+        let clocks = system.uart.millisecond_clocks();
         Self {
             sampled: zeros(16),
             sensed: zeros(16),

@@ -2,14 +2,14 @@
 
 use rust_hdl::prelude::*;
 
-use super::reset_delay::Starter;
+use super::reset_delay::ResetDelay;
 use crate::rtl::boot::loader::Loader;
 use crate::rtl::bus::Bus;
 use crate::rtl::cells::Parameter;
-use crate::rtl::core::select::Socket;
+use crate::rtl::core::select::CoreSelect;
 use crate::rtl::system::System;
 use crate::rtl::uart::receiver::Receiver;
-use crate::rtl::uart::rx_fifo::Inbox;
+use crate::rtl::uart::rx_fifo::RxFifo;
 use crate::rtl::uart::transmitter::Transmitter;
 
 #[derive(LogicBlock, Default)]
@@ -43,10 +43,10 @@ pub struct Processor {
     /// What the boot block made of it.
     pub verdict: Signal<In, Bus>,
 
-    pub core: Socket,
-    starter: Starter,
+    pub core: CoreSelect,
+    reset_delay: ResetDelay,
     receiver: Receiver,
-    inbox: Inbox,
+    rx_fifo: RxFifo,
     transmitter: Transmitter,
     loader: Loader,
 
@@ -58,11 +58,11 @@ pub struct Processor {
 impl Processor {
     pub fn new(system: &System) -> Self {
         Self {
-            core: Socket::new(system.shape, system.core, system.ports()),
-            starter: Starter::new(system.serial),
-            receiver: Receiver::new(system.serial),
-            inbox: Inbox::new(),
-            transmitter: Transmitter::new(system.serial),
+            core: CoreSelect::new(system.shape, system.core, system.ports()),
+            reset_delay: ResetDelay::new(system.uart),
+            receiver: Receiver::new(system.uart),
+            rx_fifo: RxFifo::new(),
+            transmitter: Transmitter::new(system.uart),
             loader: Loader::new(system),
             has_loader: Parameter::new(system.loader),
             ..Self::default()
@@ -79,11 +79,11 @@ impl Logic for Processor {
         self.shows_fault.d.next =
             self.core.fault.val() && self.transmitter.idle.val() && !self.hold.val();
 
-        self.starter.clk.next = self.clk.val();
-        self.starter.rst.next = self.rst.val();
-        self.starter.start.next =
+        self.reset_delay.clk.next = self.clk.val();
+        self.reset_delay.rst.next = self.rst.val();
+        self.reset_delay.start.next =
             self.start.val() && !(self.has_loader.val() && self.loader.busy.val());
-        self.hold.next = self.starter.hold.val();
+        self.hold.next = self.reset_delay.hold.val();
 
         self.loader.clk.next = self.clk.val();
         self.loader.rst.next = self.rst.val();
@@ -100,22 +100,22 @@ impl Logic for Processor {
         self.core.clk.next = self.clk.val();
         self.core.rst.next = self.hold.val();
         self.core.read_data.next = self.read_data.val();
-        self.core.in_valid.next = self.inbox.in_valid.val();
-        self.core.in_bit.next = self.inbox.in_bit.val();
-        self.core.in_end.next = self.inbox.in_end.val();
+        self.core.in_valid.next = self.rx_fifo.in_valid.val();
+        self.core.in_bit.next = self.rx_fifo.in_bit.val();
+        self.core.in_end.next = self.rx_fifo.in_end.val();
         self.core.out_ready.next = self.transmitter.out_ready.val();
 
         self.receiver.clk.next = self.clk.val();
         self.receiver.rst.next = self.rst.val();
         self.receiver.rx.next = self.uart_rx.val();
 
-        self.inbox.clk.next = self.clk.val();
-        self.inbox.rst.next = self.rst.val() || self.has_loader.val() && self.loader.busy.val();
-        self.inbox.discard.next = self.core.halted.val() || self.core.fault.val();
-        self.inbox.push.next = self.receiver.valid.val();
-        self.inbox.data.next = self.receiver.data.val();
-        self.inbox.ended.next = self.receiver.ended.val();
-        self.inbox.in_ready.next = self.core.in_ready.val();
+        self.rx_fifo.clk.next = self.clk.val();
+        self.rx_fifo.rst.next = self.rst.val() || self.has_loader.val() && self.loader.busy.val();
+        self.rx_fifo.discard.next = self.core.halted.val() || self.core.fault.val();
+        self.rx_fifo.push.next = self.receiver.valid.val();
+        self.rx_fifo.data.next = self.receiver.data.val();
+        self.rx_fifo.ended.next = self.receiver.ended.val();
+        self.rx_fifo.in_ready.next = self.core.in_ready.val();
 
         self.transmitter.clk.next = self.clk.val();
         self.transmitter.rst.next =
@@ -129,10 +129,10 @@ impl Logic for Processor {
         }
 
         self.uart_tx.next = self.transmitter.tx.val();
-        self.uart_cts_n.next = self.inbox.crowded.val();
+        self.uart_cts_n.next = self.rx_fifo.crowded.val();
         self.halted.next = self.shows_halt.q.val();
         self.fault.next = self.shows_fault.q.val();
-        self.overrun.next = self.inbox.overrun.val();
+        self.overrun.next = self.rx_fifo.overrun.val();
         self.read_address.next = self.core.read_address.val();
         self.write_enable.next = self.core.write_enable.val();
         self.write_address.next = self.core.write_address.val();

@@ -5,10 +5,10 @@ use rust_hdl::prelude::*;
 use crate::platform::ice40;
 use crate::rtl::bus::{Bus, bits_of};
 use crate::rtl::cells::{Parameter, constant, register, width_for};
-use crate::rtl::uart::timing::Serial;
+use crate::rtl::uart::timing::UartTiming;
 
 #[derive(LogicBlock, Default)]
-pub struct Starter {
+pub struct ResetDelay {
     pub clk: Signal<In, Clock>,
     pub rst: Signal<In, Bit>,
     /// The memory holds the program.
@@ -22,9 +22,9 @@ pub struct Starter {
     top_bit: Parameter<Bus>,
 }
 
-impl Starter {
-    pub fn new(serial: Serial) -> Self {
-        let clocks = serial.clocks_in(ice40::RAM_WAIT_MICROSECONDS);
+impl ResetDelay {
+    pub fn new(uart: UartTiming) -> Self {
+        let clocks = uart.clocks_in(ice40::RAM_WAIT_MICROSECONDS);
         let top_bit = width_for(clocks);
         let unsettled = bits_of((1 << top_bit) - clocks, top_bit + 1);
         Self {
@@ -37,7 +37,7 @@ impl Starter {
     }
 }
 
-impl Logic for Starter {
+impl Logic for ResetDelay {
     #[hdl_gen]
     fn update(&mut self) {
         dff_setup!(self, clk, settling, holding);

@@ -2,10 +2,10 @@
 
 use rust_hdl::prelude::*;
 
-use super::reset_delay::Starter;
+use super::reset_delay::ResetDelay;
 use crate::rtl::bus::{Bus, bits_of};
 use crate::rtl::cells::zeros;
-use crate::rtl::core::select::Socket;
+use crate::rtl::core::select::CoreSelect;
 use crate::rtl::memory::ram::Ram;
 use crate::rtl::system::System;
 
@@ -25,9 +25,9 @@ pub struct Stream {
     pub halted: Signal<Out, Bit>,
     pub fault: Signal<Out, Bit>,
 
-    core: Socket,
+    core: CoreSelect,
     ram: Ram,
-    starter: Starter,
+    reset_delay: ResetDelay,
 
     /// The byte that the CPU is reading, a 1 for each bit that is left of it, and its `tlast`.
     current: DFF<Bus>,
@@ -44,9 +44,9 @@ impl Stream {
         s_axis_tdata.next = bits_of(0u64, 8);
         Self {
             s_axis_tdata,
-            core: Socket::new(system.shape, system.core, system.ports()),
+            core: CoreSelect::new(system.shape, system.core, system.ports()),
             ram: Ram::new(system),
-            starter: Starter::new(system.serial),
+            reset_delay: ResetDelay::new(system.uart),
             current: zeros(8),
             left: zeros(8),
             gathered: zeros(8),
@@ -60,12 +60,12 @@ impl Logic for Stream {
     #[hdl_gen]
     fn update(&mut self) {
         dff_setup!(self, clk, current, left, ends, gathered, filled);
-        self.starter.clk.next = self.clk.val();
-        self.starter.rst.next = self.rst.val();
-        self.starter.start.next = true;
+        self.reset_delay.clk.next = self.clk.val();
+        self.reset_delay.rst.next = self.rst.val();
+        self.reset_delay.start.next = true;
 
         self.core.clk.next = self.clk.val();
-        self.core.rst.next = self.starter.hold.val();
+        self.core.rst.next = self.reset_delay.hold.val();
         self.core.read_data.next = self.ram.read_data.val();
         self.core.in_valid.next = self.left.q.val().get_bit(0);
         self.core.in_bit.next = self.current.q.val().get_bit(0);

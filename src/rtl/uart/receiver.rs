@@ -2,7 +2,7 @@
 
 use rust_hdl::prelude::*;
 
-use super::timing::Serial;
+use super::timing::UartTiming;
 use crate::rtl::bus::{Bus, bits_of};
 use crate::rtl::cells::{Parameter, constant, register, width_for, zeros};
 
@@ -45,9 +45,9 @@ pub struct Receiver {
 }
 
 impl Receiver {
-    pub fn new(serial: Serial) -> Self {
+    pub fn new(uart: UartTiming) -> Self {
         let (timer_bits, dissent_bits) =
-            (width_for(serial.bit_clocks() - 1), width_for(serial.glitch_clocks()));
+            (width_for(uart.bit_clocks() - 1), width_for(uart.glitch_clocks()));
         Self {
             synchroniser: register(bits_of(0b11u64, 2)),
             dissent: zeros(dissent_bits),
@@ -55,9 +55,9 @@ impl Receiver {
             timer: zeros(timer_bits),
             position: zeros(4),
             shifter: zeros(8),
-            glitch_clocks: constant(serial.glitch_clocks()),
-            before_first_tick: Parameter::new(bits_of(serial.half_bit_clocks() - 2, timer_bits)),
-            before_tick: Parameter::new(bits_of(serial.bit_clocks() - 2, timer_bits)),
+            glitch_clocks: constant(uart.glitch_clocks()),
+            before_first_tick: Parameter::new(bits_of(uart.half_bit_clocks() - 2, timer_bits)),
+            before_tick: Parameter::new(bits_of(uart.bit_clocks() - 2, timer_bits)),
             _timer_bits: timer_bits,
             _dissent_bits: dissent_bits,
             ..Self::default()

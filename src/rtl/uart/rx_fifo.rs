@@ -10,7 +10,7 @@ const DEPTH: usize = 16;
 /// Bytes ripple towards the last slot, so there are no pointers and no multiplexers. It is made of
 /// flip-flops, for the program may take every block of RAM.
 #[derive(LogicBlock, Default)]
-pub struct Inbox {
+pub struct RxFifo {
     pub clk: Signal<In, Clock>,
     pub rst: Signal<In, Bit>,
 
@@ -42,14 +42,14 @@ pub struct Inbox {
     reloading: Signal<Local, Bit>,
 }
 
-impl Inbox {
+impl RxFifo {
     pub fn new() -> Self {
         let (slots, full) = (std::array::from_fn(|_| zeros(8)), zeros(DEPTH as u32));
         Self { slots, full, current: zeros(8), left: zeros(8), ..Self::default() }
     }
 }
 
-impl Logic for Inbox {
+impl Logic for RxFifo {
     #[hdl_gen]
     fn update(&mut self) {
         dff_setup!(self, clk, full, current, left, half_full, lost, drained);

@@ -2,7 +2,7 @@
 
 /// A clock and a baud rate that work together.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Serial {
+pub struct UartTiming {
     clock_hz: u64,
     baud: u64,
 }
@@ -30,7 +30,7 @@ const MOST_HZ: u64 = 2_000_000_000;
 /// The sender's rate may be off by this share.
 const TOLERANCE: f64 = 0.02;
 
-impl Serial {
+impl UartTiming {
     pub const DEFAULT_CLOCK_HZ: u64 = 12_000_000;
     pub const DEFAULT_BAUD: u64 = 115_200;
 
@@ -44,17 +44,17 @@ impl Serial {
         if clock_hz / baud > MOST_CLOCKS {
             return Err(Error::TooSlow { clock_hz, baud });
         }
-        let serial = Self { clock_hz, baud };
-        let (clocks, exact) = (serial.bit_clocks(), clock_hz as f64 / baud as f64);
+        let uart = Self { clock_hz, baud };
+        let (clocks, exact) = (uart.bit_clocks(), clock_hz as f64 / baud as f64);
         // The stop bit is sampled this long after the start edge, and up to a clock later. By then
         // a slow sender must have begun it. A fast sender must not have ended it.
-        let sample = (9 * clocks + serial.half_bit_clocks()) as f64;
+        let sample = (9 * clocks + uart.half_bit_clocks()) as f64;
         let fits = sample >= 9.0 * exact / (1.0 - TOLERANCE)
             && sample + 1.0 <= 10.0 * exact / (1.0 + TOLERANCE);
         if !fits || (exact / clocks as f64 - 1.0).abs() > TOLERANCE {
             return Err(Error::Inexact { clock_hz, baud, clocks });
         }
-        Ok(serial)
+        Ok(uart)
     }
 
     pub fn clock_hz(self) -> u64 {

@@ -2,7 +2,7 @@
 
 use rust_hdl::prelude::*;
 
-use super::timing::Serial;
+use super::timing::UartTiming;
 use crate::rtl::bus::{Bus, bits_of};
 use crate::rtl::cells::{Parameter, register, width_for, zeros};
 
@@ -35,15 +35,15 @@ pub struct Transmitter {
 }
 
 impl Transmitter {
-    pub fn new(serial: Serial) -> Self {
-        let timer_bits = width_for(serial.bit_clocks() - 1);
+    pub fn new(uart: UartTiming) -> Self {
+        let timer_bits = width_for(uart.bit_clocks() - 1);
         Self {
             shifter: zeros(8),
             gathered: zeros(4),
             position: zeros(4),
             timer: zeros(timer_bits),
             line: register(true),
-            before_tick: Parameter::new(bits_of(serial.bit_clocks() - 2, timer_bits)),
+            before_tick: Parameter::new(bits_of(uart.bit_clocks() - 2, timer_bits)),
             _timer_bits: timer_bits,
             ..Self::default()
         }
