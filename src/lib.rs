@@ -1,20 +1,67 @@
-//! bchdl: an assembler, an emulator and a CPU generator for Oleg Mazonka's BitBitJump, the machine
-//! whose only instruction copies one bit and jumps.
+//! An assembler, an emulator and a CPU generator for Oleg Mazonka's BitBitJump, the machine whose
+//! only instruction copies one bit and jumps.
 //!
-//! The product is the command line; the only public item here is its entry point.
+//! A [`Program`] runs on the emulator. A [`Design`] is hardware with a program in its memory: it
+//! gives Verilog, and runs in lockstep with the emulator.
+//!
+//! ```
+//! use bchdl::{Core, Design, Program};
+//!
+//! let program = Program::from_source(".in c\n.out c\n.halt\nc: %word 0\n.include lib")?;
+//! let emulated = program.run(b"x")?;
+//! assert_eq!(emulated.output, b"x");
+//!
+//! let design = Design::builder().program(&program).core(Core::Serial).build()?;
+//! assert!(design.verilog().contains("module bchdl_soc"));
+//! assert_eq!(design.cosim(b"x")?, emulated);
+//! # Ok::<(), bchdl::Error>(())
+//! ```
+//!
+//! Nothing here prints, keeps state between calls, or needs a large stack.
+//!
+//! | Feature, on by default | Adds |
+//! | --- | --- |
+//! | `cli` | The command line, with the debugger and the boards |
 
-mod asm;
-mod board;
+#![warn(missing_docs)]
+#![cfg_attr(not(feature = "cli"), allow(dead_code, unused_imports, reason = "commands use them"))]
+
+// Each module uses only those below it.
+#[cfg(feature = "cli")]
 mod cli;
-mod cosim;
-mod design;
-mod host;
-mod inspect;
-mod machine;
-mod netlist;
-mod platform;
-mod riscv;
-mod rtl;
+
+#[cfg(feature = "cli")]
 mod view;
 
+#[cfg(feature = "cli")]
+mod inspect;
+
+#[cfg(feature = "cli")]
+mod board;
+
+mod cosim;
+
+#[cfg(feature = "cli")]
+mod platform;
+
+mod design;
+
+mod rtl;
+
+mod netlist;
+
+mod program;
+
+mod riscv;
+
+mod asm;
+
+mod machine;
+
+mod host;
+
+#[cfg(feature = "cli")]
 pub use cli::main;
+pub use design::{Design, DesignBuilder, Top};
+pub use program::{Error, ErrorKind, Program, ProgramBuilder, Run};
+pub use rtl::Core;

@@ -1,7 +1,7 @@
 //! Where each word of an image came from, and what the program calls it.
 
-use std::cell::OnceCell;
 use std::iter;
+use std::sync::OnceLock;
 
 use super::names::{Name, Names};
 use super::origin::{FrameId, Origin};
@@ -67,12 +67,12 @@ pub struct SourceMap {
     sources: Sources,
     names: Names,
     layout: Layout,
-    globals: OnceCell<Vec<Label>>,
+    globals: OnceLock<Vec<Label>>,
 }
 
 impl SourceMap {
     pub(super) fn new(width: Width, sources: Sources, names: Names, layout: Layout) -> Self {
-        Self { width, sources, names, layout, globals: OnceCell::new() }
+        Self { width, sources, names, layout, globals: OnceLock::new() }
     }
 
     /// A map of an image that has no source.

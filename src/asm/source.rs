@@ -1,9 +1,9 @@
 //! The files of a program, and places in them.
 
-use std::cell::OnceCell;
 use std::fmt;
 use std::path::{Path, PathBuf};
-use std::rc::Rc;
+use std::sync::Arc;
+use std::sync::OnceLock;
 
 use super::{library, limits};
 use crate::host::text;
@@ -24,7 +24,7 @@ pub struct File {
     pub legacy: bool,
     /// The position of the first byte.
     pub base: u32,
-    line_starts: OnceCell<Vec<u32>>,
+    line_starts: OnceLock<Vec<u32>>,
 }
 
 /// A line of source. It displays as `file:line`.
@@ -53,6 +53,10 @@ pub struct Root {
 }
 
 impl Root {
+    pub fn stdin() -> Result<Self, text::Error> {
+        Ok(Self { path: Some("-".into()), name: "<stdin>".into(), text: text::read_stdin()? })
+    }
+
     pub fn open(path: &Path) -> Result<Self, text::Error> {
         let name = text::printable(&path.to_string_lossy());
         Ok(Self { text: text::read(path)?, path: Some(path.into()), name })
@@ -65,11 +69,11 @@ impl Root {
 
 #[derive(Default)]
 pub struct Sources {
-    files: Vec<Rc<File>>,
+    files: Vec<Arc<File>>,
 }
 
 impl Sources {
-    pub fn open(&mut self, root: &Root) -> Rc<File> {
+    pub fn open(&mut self, root: &Root) -> Arc<File> {
         self.add(root.path.clone(), root.name.clone(), root.text.content.clone(), root.text.legacy)
     }
 
@@ -80,13 +84,19 @@ impl Sources {
         lines.any(|line| line.split_whitespace().take(2).eq([".def", name]))
     }
 
-    pub fn built_in(&mut self, (name, text): library::File) -> Rc<File> {
+    pub fn built_in(&mut self, (name, text): library::File) -> Arc<File> {
         self.add(None, format!("<lib>/{name}"), text.into(), false)
     }
 
-    fn add(&mut self, path: Option<PathBuf>, name: String, text: String, legacy: bool) -> Rc<File> {
+    fn add(
+        &mut self,
+        path: Option<PathBuf>,
+        name: String,
+        text: String,
+        legacy: bool,
+    ) -> Arc<File> {
         let base = self.bytes() as u32;
-        let file = Rc::new(File { path, name, text, legacy, base, line_starts: OnceCell::new() });
+        let file = Arc::new(File { path, name, text, legacy, base, line_starts: OnceLock::new() });
         self.files.push(file.clone());
         file
     }
@@ -101,7 +111,7 @@ impl Sources {
         name: &str,
         from: &File,
         folders: &[PathBuf],
-    ) -> Result<Rc<File>, String> {
+    ) -> Result<Arc<File>, String> {
         if self.files.len() >= limits::INCLUDES {
             return Err(format!("more than {} files are included, the limit", limits::INCLUDES));
         }

@@ -1,6 +1,6 @@
 //! A program as it was written.
 
-use std::rc::Rc;
+use std::sync::Arc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -93,7 +93,7 @@ pub enum Statement {
     Space(Operand),
     Align(Operand),
     Reach(Operand),
-    Assert(Box<(Operand, Rc<str>)>),
+    Assert(Box<(Operand, Arc<str>)>),
     Declare(Box<Declaration>),
     /// `%pins`
     Pins(Span),

@@ -73,6 +73,15 @@ impl Board {
         })
     }
 
+    /// Which boards hold `words` words.
+    pub fn advice(width: Width, words: u64) -> String {
+        let larger = Self::all().filter(|board| board.most_words(width) >= words);
+        match &larger.map(|board| board.name).collect::<Vec<_>>()[..] {
+            [] => "No board that bchdl knows holds so many; `bchdl run --profile` shows where the words go.".into(),
+            names => format!("These boards would hold it: {}.", names.join(", ")),
+        }
+    }
+
     pub fn block_ram_words(&self, width: Width) -> u64 {
         width.words_in(self.device.block_ram_bits())
     }

@@ -5,16 +5,16 @@ use std::path::PathBuf;
 
 use serde_json::{Value, json};
 
-use super::plan::{Clock, Plan};
+use super::plan::{Candidate, Plan};
 use super::top;
 use crate::host::output;
 use crate::host::tool::{self, Call, Tool};
 use crate::machine::flash_image;
-use crate::platform::ice40::FLASH_OFFSET;
+use crate::machine::flash_image::OFFSET as FLASH_OFFSET;
 use crate::platform::ice40::tools::{
     self, CONSTRAINTS, GATEWARE, ICEPACK, NETLIST, NEXTPNR, PLACED, TIMING, VERILOG, YOSYS,
 };
-use crate::rtl::{Contents, CoreKind};
+use crate::rtl::Core;
 
 const BITSTREAM: &str = "bchdl.bin";
 /// The boot image, in a script.
@@ -62,12 +62,18 @@ impl Flow<'_> {
     }
 
     fn synthesis(&self) -> Call {
-        tools::synthesis(top::MODULE, self.plan.spram)
+        tools::synthesis(top::MODULE, self.plan.uses_spram())
     }
 
-    fn placement(&self, clock: Clock, seed: u32) -> Call {
+    fn placement(&self, clock: &Candidate, seed: u32) -> Call {
         let board = &self.plan.board;
-        tools::placement(board.device, &board.package, board.placer, clock.uart.clock_hz(), seed)
+        tools::placement(
+            board.device,
+            &board.package,
+            board.placer,
+            clock.design.system.uart.clock_hz(),
+            seed,
+        )
     }
 
     /// Lines for a shell that is in the folder. They make the flash's file at the first clock and
@@ -83,10 +89,10 @@ impl Flow<'_> {
         lines.push(self.synthesis().to_string());
         lines.push(format!(
             "{} || rm -f {PLACED}",
-            self.placement(self.plan.clocks[0], self.seed.unwrap_or(1))
+            self.placement(&self.plan.candidates[0], self.seed.unwrap_or(1))
         ));
         lines.push(format!("{} || rm -f {GATEWARE}", tools::packing()));
-        lines.push(match self.plan.spram {
+        lines.push(match self.plan.uses_spram() {
             true => format!("test -s {PROGRAM} && cp {GATEWARE} {BITSTREAM} && dd if={PROGRAM} of={BITSTREAM} bs={FLASH_OFFSET} seek=1"),
             false => format!("cp {GATEWARE} {BITSTREAM}"),
         });
@@ -99,7 +105,7 @@ impl Flow<'_> {
     }
 
     fn fingerprint(&self) -> String {
-        let (plan, clock) = (self.plan, self.plan.clocks[0]);
+        let (plan, clock) = (self.plan, &self.plan.candidates[0]);
         let calls = [self.synthesis(), self.placement(clock, 0)].map(|call| call.arguments);
         tool::fingerprint(&(
             calls,
@@ -107,7 +113,7 @@ impl Flow<'_> {
             tools::identities(),
             top::verilog(plan, clock),
             &plan.board.pins.text,
-            plan.clocks.len(),
+            plan.candidates.len(),
         ))
     }
 
@@ -135,11 +141,12 @@ impl Flow<'_> {
         };
 
         let mut bitstream = self.gateware()?;
-        if let Contents::Image(image) = &plan.contents {
+        {
+            let image = &plan.design().program.image;
             if let Some(report) = report.as_object_mut() {
                 report.insert("program_words".into(), image.words.len().into());
             }
-            if plan.spram {
+            if plan.uses_spram() {
                 bitstream.resize(FLASH_OFFSET, 0xff);
                 bitstream.extend(flash_image::encode(image));
             }
@@ -162,10 +169,10 @@ impl Flow<'_> {
 
     fn make_gateware(&self, stage: &mut dyn FnMut(&str)) -> Result<Value, Error> {
         let plan = self.plan;
-        let mut clocks = plan.clocks.iter().copied().peekable();
+        let mut clocks = plan.candidates.iter().peekable();
         let mut missed = (0, 0);
         while let Some(clock) = clocks.next() {
-            let clock_hz = clock.uart.clock_hz();
+            let clock_hz = clock.design.system.uart.clock_hz();
             output::write(&self.folder.join(VERILOG), top::verilog(plan, clock))?;
             output::write(&self.folder.join(CONSTRAINTS), &plan.board.pins.text)?;
             stage("synthesis (yosys)");
@@ -199,7 +206,7 @@ impl Flow<'_> {
         Err(Error::Timing { fmax_hz: missed.0, clock_hz: missed.1, moved })
     }
 
-    fn figures(&self, clock: Clock, seed: u32) -> Result<Value, Error> {
+    fn figures(&self, clock: &Candidate, seed: u32) -> Result<Value, Error> {
         let (netlist, timing) = (self.read_json(NETLIST, YOSYS)?, self.read_json(TIMING, NEXTPNR)?);
         let cells = netlist["modules"][top::MODULE]["cells"]
             .as_object()
@@ -216,14 +223,14 @@ impl Flow<'_> {
         let plan = self.plan;
         let mut figures = json!({
             "board": plan.board.name,
-            "width": plan.shape.width().bits(),
-            "words": plan.shape.words(),
-            "memory": if plan.spram { "spram" } else { "bram" },
-            "baud": clock.uart.baud(),
-            "core": if plan.core == CoreKind::Fast { "fast" } else { "serial" },
+            "width": plan.system().shape.width().bits(),
+            "words": plan.system().shape.words(),
+            "memory": if plan.uses_spram() { "spram" } else { "bram" },
+            "baud": clock.design.system.uart.baud(),
+            "core": if plan.system().core == Core::Fast { "fast" } else { "serial" },
             "seed": seed,
             "logic_cells": timing["utilization"][tools::LOGIC_CELL]["used"],
-            "clock_hz": clock.uart.clock_hz(),
+            "clock_hz": clock.design.system.uart.clock_hz(),
             "fmax_hz": (fmax_mhz * 1e6) as u64,
         });
         tools::CELLS.into_iter().for_each(|(name, cell)| figures[name] = count(cell).into());

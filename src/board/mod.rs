@@ -14,5 +14,5 @@ pub mod top;
 
 pub use catalog::Board;
 pub use constraints::Pins;
-pub use plan::{Plan, Request};
+pub use plan::Plan;
 pub use programmer::Programmer;

@@ -13,14 +13,14 @@ use support::bench::{FAILED, HALTED, Heard, RUNNING};
 use super::flow::Flow;
 use super::load::{self, Error};
 use super::serial_port::Line;
-use super::{Board, Plan, Request, top};
-use crate::asm::{self, Root};
+use super::{Board, Plan, top};
+use crate::design::{Design, DesignBuilder, Memory};
 use crate::machine::{Image, Width};
-use crate::rtl::{Contents, CoreKind};
+use crate::program::Program;
+use crate::rtl::Core;
 
 const BAUD: u64 = 1_000_000;
 const WORDS: usize = 96;
-
 /// Runs until its input ends, and gives back every byte.
 const ECHO: &str = "-1 -1 0";
 const CHATTER: &str = "again: .out ='z'\n.jump again";
@@ -29,31 +29,19 @@ const FAULTS: &str = ".out ='f'\n0 0 1";
 const ONCE: &str = "0 0\n.out c\n=1 c'1\n(95 * 32) c'7\n=1 (95 * 32)\n.out c\n.halt\nc: %word 'a'";
 
 fn image(source: &str, width: Width) -> Image {
-    let options =
-        asm::Options { width, include_folders: Vec::new(), compact: false, colour: false };
-    asm::assemble(&Root::built_in("p.bbj", format!("{source}\n.include lib\n")), &options)
+    Program::builder()
+        .width(width.bits())
+        .source(format!("{source}\n.include lib\n"))
         .unwrap()
         .image
 }
 
-fn plan(board: &str, core: CoreKind, spram: bool) -> Plan {
+fn plan(board: &str, core: Core, spram: bool) -> Plan {
     let board = Board::all().find(|known| known.name == board).unwrap();
-    let (contents, clock_hz) =
-        (Contents::Image(image(ECHO, Width::W32)), Some(board.oscillator_hz));
-    Plan::new(
-        board,
-        Request {
-            width: Width::W32,
-            core,
-            contents,
-            pins: true,
-            words: Some(WORDS as u64),
-            spram,
-            clock_hz,
-            baud: BAUD,
-        },
-    )
-    .unwrap()
+    let memory = if spram { Memory::Flash(None) } else { Memory::Inline };
+    let builder = DesignBuilder { memory, ..Design::builder() }.core(core).words(WORDS as u64);
+    let builder = builder.clock_hz(board.oscillator_hz).baud(BAUD);
+    Plan::to_flash(board, builder).unwrap()
 }
 
 /// `sim/host_bench.v` under Icarus, in place of a serial port.
@@ -151,10 +139,10 @@ impl Drop for Simulated {
 }
 
 /// The icestick's top level, or with `spram` the icebreaker's, whose flash is blank.
-fn board_top(folder: &Folder, core: CoreKind, spram: bool) -> Simulated {
+fn board_top(folder: &Folder, core: Core, spram: bool) -> Simulated {
     let plan = plan(if spram { "icebreaker" } else { "icestick" }, core, spram);
     folder.write_cells();
-    folder.write("top.v", top::verilog(&plan, plan.clocks[0]));
+    folder.write("top.v", top::verilog(&plan, &plan.candidates[0]));
     folder.write(
         "stick.v",
         "module stick (input clk, rst, uart_rx, output uart_tx, uart_cts_n, halted, fault, overrun);\n\
@@ -173,12 +161,9 @@ fn board_top(folder: &Folder, core: CoreKind, spram: bool) -> Simulated {
 
 #[test]
 fn programs_load_in_turn_whatever_the_last_was_doing() {
-    for (core, spram) in [
-        (CoreKind::Fast, false),
-        (CoreKind::Fast, true),
-        (CoreKind::Serial, false),
-        (CoreKind::Serial, true),
-    ] {
+    for (core, spram) in
+        [(Core::Fast, false), (Core::Fast, true), (Core::Serial, false), (Core::Serial, true)]
+    {
         let folder = Folder::empty();
         let mut board = board_top(&folder, core, spram);
         for before in [ONCE, CHATTER, FAULTS, ECHO] {
@@ -198,7 +183,7 @@ fn programs_load_in_turn_whatever_the_last_was_doing() {
 #[test]
 fn every_byte_stays_data_and_a_slow_zero_ends_the_input() {
     let (folder, all) = (Folder::empty(), (0..=255).collect::<Vec<u8>>());
-    let mut board = board_top(&folder, CoreKind::Fast, false);
+    let mut board = board_top(&folder, Core::Fast, false);
     board.load(ECHO).unwrap();
     // At this baud rate the program is slower than the wire, so it gets a buffer's worth at a time.
     for bytes in all.chunks(16) {
@@ -214,7 +199,7 @@ fn every_byte_stays_data_and_a_slow_zero_ends_the_input() {
 #[test]
 fn what_is_damaged_or_does_not_fit_does_not_run() {
     let folder = Folder::empty();
-    let mut board = board_top(&folder, CoreKind::Fast, false);
+    let mut board = board_top(&folder, Core::Fast, false);
     // The mark, the count twice, a word, and the check; then an image that stops short.
     let last = 4 * image(ONCE, Width::W32).words.len() + 11;
     for (at, cut) in [(0, false), (5, false), (7, false), (40, false), (last, false), (40, true)] {
@@ -246,7 +231,7 @@ fn a_port_without_a_loader_is_told_from_a_silent_one() {
 }
 
 /// The bitstream runs the program that it was built with, takes another, and lights that one's LED.
-fn bitstream_loads(board: &str, core: CoreKind) {
+fn bitstream_loads(board: &str, core: Core) {
     let (folder, plan) = (Folder::empty(), plan(board, core, false));
     Flow { plan: &plan, folder: folder.path("out"), seed: None }.build(&mut |_| {}).unwrap();
     let mut board = Simulated::new(&folder, folder.unpack(board), plan.board.oscillator_hz);
@@ -259,20 +244,18 @@ fn bitstream_loads(board: &str, core: CoreKind) {
 
 #[test]
 fn the_icestick_bitstream_loads_with_the_serial_core() {
-    bitstream_loads("icestick", CoreKind::Serial);
+    bitstream_loads("icestick", Core::Serial);
 }
 
 #[test]
 fn the_icesugar_bitstream_loads() {
-    bitstream_loads("icesugar", CoreKind::Fast);
+    bitstream_loads("icesugar", Core::Fast);
 }
 
 #[test]
 #[ignore = "slow"]
 fn every_bitstream_loads_with_either_core() {
     for board in Board::names() {
-        [CoreKind::Fast, CoreKind::Serial]
-            .into_iter()
-            .for_each(|core| bitstream_loads(board, core));
+        [Core::Fast, Core::Serial].into_iter().for_each(|core| bitstream_loads(board, core));
     }
 }

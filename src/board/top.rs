@@ -1,12 +1,12 @@
 //! `bchdl_board`: the system on a board's pins, with its PLL, LEDs and button.
 
 use super::constraints;
-use super::plan::{Clock, Plan};
+use super::plan::{Candidate, Plan};
 
-use crate::design::Design;
 use crate::machine::pins::{input_name, output_name};
 use crate::netlist::verilog;
 use crate::platform::ice40;
+use crate::rtl::UartTiming;
 
 pub const MODULE: &str = "bchdl_board";
 
@@ -25,19 +25,19 @@ impl Top {
 }
 
 /// The whole file: the board's top level and all beneath it.
-pub fn verilog(plan: &Plan, clock: Clock) -> String {
-    let (board, design, uart) = (&plan.board, Design::Soc(plan.system(clock)), clock.uart);
+pub fn verilog(plan: &Plan, Candidate { design, pll }: &Candidate) -> String {
+    let (board, uart) = (&plan.board, design.system.uart);
     let mut top = Top::default();
     top.port("input", "clk");
     top.lines.push("wire clock, ready, restart, halted, fault, overrun;".into());
-    match clock.pll {
+    match pll {
         Some(pll) => {
             top.lines.push("bchdl_pll pll (.pin(clk), .clk(clock), .ready(ready));".into());
             top.modules += &pll.verilog(board.pll);
         }
         None => top.lines.extend(["assign clock = clk;".into(), "assign ready = 1'b1;".into()]),
     }
-    button(plan, &mut top, clock);
+    button(plan, &mut top, uart);
 
     let mut pins = vec![("input", "uart_rx"), ("output", "uart_tx")];
     let mut connections = vec![
@@ -51,7 +51,7 @@ pub fn verilog(plan: &Plan, clock: Clock) -> String {
             connections.push(".uart_cts_n(unused_cts_n)".into());
         }
     }
-    if plan.spram {
+    if plan.uses_spram() {
         pins.extend(
             constraints::FLASH
                 .map(|port| (if port == "flash_miso" { "input" } else { "output" }, port)),
@@ -61,7 +61,7 @@ pub fn verilog(plan: &Plan, clock: Clock) -> String {
         top.port(direction, port);
         connections.push(format!(".{port}({port})"));
     }
-    if plan.pins {
+    if plan.system().pins {
         top.lines.extend(["wire [15:0] pins_in, pins_out;".into(), "wire pins_used;".into()]);
         connections.push(".pins_in(pins_in), .pins_out(pins_out), .pins_used(pins_used)".into());
         program_pins(plan, &mut top);
@@ -71,7 +71,7 @@ pub fn verilog(plan: &Plan, clock: Clock) -> String {
         design.module(),
         connections.join(",\n    ")
     ));
-    leds(plan, &mut top, clock);
+    leds(plan, &mut top, uart);
 
     let (device, package) = (board.device.name(), &board.package);
     let heading = format!(
@@ -88,7 +88,7 @@ pub fn verilog(plan: &Plan, clock: Clock) -> String {
     format!("{}//\n{}", verilog::comment(&heading), design.verilog_under(&module))
 }
 
-fn button(plan: &Plan, top: &mut Top, clock: Clock) {
+fn button(plan: &Plan, top: &mut Top, uart: UartTiming) {
     const HOLD_MICROSECONDS: u64 = 5000;
     let button = plan.board.pins.polarised("button");
     if button.is_none() || plan.reloads() {
@@ -96,7 +96,7 @@ fn button(plan: &Plan, top: &mut Top, clock: Clock) {
     }
     let Some((port, not)) = button else { return };
     top.port("input", &port);
-    let bits = clock.uart.clocks_in(HOLD_MICROSECONDS).ilog2();
+    let bits = uart.clocks_in(HOLD_MICROSECONDS).ilog2();
     top.lines.push("wire clicked;".into());
     top.lines.push(format!("bchdl_button #(.BITS({bits})) debouncer (.clk(clock), .down({not}{port}), .clicked(clicked));"));
     top.modules += include_str!("../../hdl/button.v");
@@ -109,11 +109,11 @@ fn button(plan: &Plan, top: &mut Top, clock: Clock) {
 }
 
 /// Without an LED of its own, an overrun blinks the one for a fault.
-fn leds(plan: &Plan, top: &mut Top, clock: Clock) {
+fn leds(plan: &Plan, top: &mut Top, uart: UartTiming) {
     let led = |signal: &str| plan.board.pins.polarised(&format!("led_{signal}"));
     let blinks = led("overrun").is_none() && led("fault").is_some();
     if blinks {
-        let bits = clock.uart.clock_hz().ilog2();
+        let bits = uart.clock_hz().ilog2();
         top.lines.extend([
             "wire blink;".into(),
             format!("bchdl_blink #(.BITS({bits})) blinker (.clk(clock), .on(blink));"),
@@ -124,8 +124,9 @@ fn leds(plan: &Plan, top: &mut Top, clock: Clock) {
     for (signal, value) in [("halted", "halted"), ("fault", fault), ("overrun", "overrun")] {
         if let Some((port, not)) = led(signal) {
             // A board with no LED to spare lends the last of these to a program with pins.
-            let lent =
-                plan.pins && signal == "overrun" && plan.board.pins.polarised("led0").is_none();
+            let lent = plan.system().pins
+                && signal == "overrun"
+                && plan.board.pins.polarised("led0").is_none();
             let value = if lent { "(pins_used ? pins_out[0] : overrun)" } else { value };
             top.port("output", &port);
             top.lines.push(format!("assign {port} = {not}{value};"));

@@ -4,10 +4,12 @@ use anyhow::Result;
 use clap::ValueEnum;
 
 use super::Exit;
-use super::program::{self, Flags, PROGRAM_HELP};
-use super::streams::{self};
+use super::program::{Flags, PROGRAM_HELP};
+use super::streams;
 use crate::asm::listing;
 use crate::machine::write::{self, Format};
+use crate::program::Room;
+use crate::program::format::extension;
 
 /// Assemble a program into a memory image
 #[derive(clap::Args)]
@@ -33,7 +35,7 @@ pub struct Args {
 
 impl Args {
     pub fn run(self) -> Result<Exit> {
-        let program = self.flags.load(&self.program)?;
+        let program = self.flags.load_any(&self.program, Room::Hardware)?;
         let (image, map) = (&program.image, &program.map);
         if image.words.is_empty() {
             self.flags.warn([format!("warning: {} makes no words", self.program.display())])?;
@@ -42,10 +44,9 @@ impl Args {
             Some(words) => image.shape(words)?.words(),
             None => image.extent(),
         };
-        let implied = || Format::from_str(&program::extension(self.output.as_ref()?), true).ok();
+        let implied = || Format::from_str(&extension(self.output.as_ref()?), true).ok();
         let format = self.format.or_else(implied).unwrap_or(Format::Dec);
-        let extension =
-            self.output.as_deref().map(program::extension).filter(|name| !name.is_empty());
+        let extension = self.output.as_deref().map(extension).filter(|name| !name.is_empty());
         let unknown = extension.filter(|_| self.format.or_else(implied).is_none());
         self.flags.warn(unknown.map(|name| {
             format!("warning: the extension .{name} names no format, so this writes decimals; --format chooses one")

@@ -5,12 +5,11 @@ use std::path::PathBuf;
 use anyhow::Result;
 use clap::builder::PossibleValuesParser;
 
-use super::hardware::Hardware;
 use super::program::{self, Flags};
-use crate::board::{Board, Pins, Plan, Request};
+use crate::board::{Board, Pins};
 use crate::host::text;
 use crate::platform::ice40::{Device, Feed};
-use crate::rtl::Contents;
+use crate::program::Room;
 
 #[derive(clap::Args)]
 #[command(next_help_heading = "Board")]
@@ -101,13 +100,7 @@ impl BoardFlags {
     }
 }
 
-pub fn plan(
-    board: Board,
-    flags: &Flags,
-    &Hardware { core, clock_hz, baud }: &Hardware,
-    contents: Contents,
-    (spram, pins): (bool, bool),
-) -> Result<Plan> {
-    let (width, words) = (flags.width, flags.words);
-    Ok(Plan::new(board, Request { width, core, contents, pins, words, spram, clock_hz, baud })?)
+/// The memories from which a program may choose.
+pub fn room(board: Option<&Board>, flags: &Flags) -> Room {
+    board.map_or(Room::Hardware, |board| Room::Sizes(vec![board.most_words(flags.width)]))
 }

@@ -9,7 +9,6 @@ use super::program::{Flags, PROGRAM_HELP};
 use super::streams::{self, say};
 use crate::board::Plan;
 use crate::board::flow::Flow;
-use crate::rtl::Contents;
 
 /// Build a bitstream for an iCE40 board, with yosys and nextpnr
 ///
@@ -47,8 +46,9 @@ pub struct Job {
 impl Job {
     pub fn plan(&self) -> Result<Plan> {
         let board = self.board.board(&self.flags)?.context("name a board with --board")?;
-        let image = self.flags.load_for(&self.program, Some(&board))?.image;
-        board::plan(board, &self.flags, &self.hardware, Contents::Image(image), (self.spram, true))
+        let program = self.flags.load(&self.program, board::room(Some(&board), &self.flags))?;
+        let builder = self.hardware.builder(&self.flags, &program, self.spram);
+        Ok(Plan::to_flash(board, builder)?)
     }
 
     pub fn flow<'a>(&self, plan: &'a Plan) -> Flow<'a> {
@@ -64,13 +64,13 @@ impl Job {
 pub fn build(flow: &Flow) -> Result<String> {
     let report = flow.build(&mut |stage| say!("{}: {stage}", flow.plan.board.name))?;
     let mhz = |name: &str| report[name].as_f64().unwrap_or(0.0) / 1e6;
-    let memory = if flow.plan.spram { "SPRAM" } else { "block RAM" };
+    let memory = if flow.plan.uses_spram() { "SPRAM" } else { "block RAM" };
     Ok(format!(
         "words: {} of {} in {memory}\nLUTs: {}\nRAM blocks: {}\nclock: {:.2} MHz\nmaximum clock: {:.2} MHz\nbitstream: {}\n",
         report["program_words"],
         report["words"],
         report["luts"],
-        report[if flow.plan.spram { "sprams" } else { "brams" }],
+        report[if flow.plan.uses_spram() { "sprams" } else { "brams" }],
         mhz("clock_hz"),
         mhz("fmax_hz"),
         flow.flash_file().display()

@@ -44,11 +44,11 @@ impl Args {
                 Part::Header => compiler::HEADER,
             })?;
         } else if self.arguments.iter().any(|argument| argument == "-c" || argument == "-S") {
-            Compiler::new()?.run(&self.arguments, &[])?;
+            Compiler::new()?.run(&self.arguments, &[], &mut std::io::stderr())?;
         } else {
             let path = self.take_output()?;
             self.arguments.iter().for_each(|argument| output::protect(Path::new(argument)));
-            let file = Compiler::new()?.build(&self.arguments)?;
+            let file = Compiler::new()?.build(&self.arguments, &mut std::io::stderr())?;
             streams::deliver(Some(&path), |out| out.write_all(&file))?;
         }
         Ok(Exit::Done)

@@ -7,13 +7,13 @@ use anyhow::{Context, Result, bail, ensure};
 use super::Exit;
 use super::hardware::Hardware;
 use super::pin_flags::{self, InputFile};
-use super::program::{Flags, PROGRAM_HELP, Program};
+use super::program::{Flags, PROGRAM_HELP, print_stats};
 use super::streams::{self, say};
 use super::trace_file::TraceFile;
-use crate::cosim::{self, Bench, Clock, Coverage, Kind, Listener, Mismatch, Outcome, Trace};
+use crate::cosim::{self, Bench, Clock, Coverage, Kind, Listener, Trace};
 use crate::host::text;
-use crate::inspect;
-use crate::machine::{Address, Image, pins};
+use crate::machine::Address;
+use crate::program::{Program, Room};
 use crate::rtl::System;
 
 /// Run a program on the hardware and on the emulator, and compare them on every clock
@@ -116,27 +116,6 @@ impl Listener for Audience<'_> {
     }
 }
 
-fn report(Mismatch { cycle, blame, difference }: &Mismatch) {
-    say!(
-        "error: hardware and emulator disagree on {} at cycle {cycle}, step {}",
-        difference.what,
-        blame.step
-    );
-    say!("  hardware: {}\n  emulator: {}", difference.hardware, difference.emulator);
-}
-
-pub fn conclude(program: &Program, outcome: &Outcome) -> Exit {
-    let Some(mismatch) = &outcome.mismatch else {
-        return program.conclude(&outcome.machine, outcome.status);
-    };
-    report(mismatch);
-    say!(
-        "{}",
-        inspect::place(&program.map, program.image.width, mismatch.blame.pc, mismatch.blame.caller)
-    );
-    Exit::Mismatch
-}
-
 fn report_coverage(coverage: Coverage) {
     let missing = coverage.missing();
     say!(
@@ -155,25 +134,22 @@ impl Args {
             self.vcd.is_none() || self.random.unwrap_or(1) == 1,
             "a trace holds one run: give --random 1, with its --seed"
         );
-        let program =
-            self.program.as_deref().map(|path| self.flags.load_for(path, None)).transpose()?;
-        let stand_in = Image { pins: self.pins, ..crate::design::echo(self.flags.width) };
-        let image = program.as_ref().map_or(&stand_in, |program| &program.image);
-        let system = System {
-            pins: self.pins || image.pins,
-            ..self.hardware.system(&self.flags, image, self.spram)?
+        let program = match &self.program {
+            Some(path) => self.flags.load(path, Room::Hardware)?,
+            None => {
+                let mut stand_in = Program::echo(self.flags.width);
+                stand_in.image.pins = self.pins;
+                stand_in
+            }
         };
-        let (shape, inputs) = (system.shape, self.pin_file.read(&self.flags, image)?);
-        let has_room = pins::fit(shape.width()) && shape.words() >= pins::WORDS.end;
-        ensure!(
-            !system.pins || has_room,
-            "the pins need a width of 16 or more, and {} words",
-            pins::WORDS.end
-        );
-        self.check_signals(&system)?;
+        let program = program.with_step_limit(self.max_steps.unwrap_or(u64::MAX));
+        let mut builder = self.hardware.builder(&self.flags, &program, self.spram);
+        builder.pins = self.pins;
+        let design = builder.build()?;
+        let (system, inputs) = (&design.system, self.pin_file.read(&self.flags, &program.image)?);
+        self.check_signals(system)?;
         let verilog = self.verilog.as_deref().map(text::read).transpose()?;
-        let bench =
-            Bench::new(self.sim, system.clone(), verilog.as_ref().map(|text| &*text.content))?;
+        let bench = Bench::new(self.sim, &design, verilog.as_ref().map(|text| &*text.content))?;
 
         let mut file = self.vcd.as_deref().map(TraceFile::create).transpose()?;
         if let Some(path) = &self.gtkw {
@@ -182,37 +158,25 @@ impl Args {
         let cycles = self.vcd_cycles.clone().unwrap_or(0..u64::MAX);
         let trace = file
             .as_mut()
-            .map(|file| Trace::new(LineWriter::new(file), &system, cycles, &self.vcd_signals));
+            .map(|file| Trace::new(LineWriter::new(file), system, cycles, &self.vcd_signals));
         let mut audience = Audience {
             trace: trace.transpose().map_err(cosim::Error::Trace)?,
-            random: program.is_none(),
-            fetched: program
-                .as_ref()
-                .and_then(|program| program.guest.as_ref())
-                .filter(|_| self.stats)
-                .map(|guest| (guest.fetched, 0)),
+            random: self.random.is_some(),
+            fetched: program.guest.as_ref().filter(|_| self.stats).map(|guest| (guest.fetched, 0)),
             instructions: 0,
         };
-        let exit = match &program {
-            None => self.run_random(&bench, &mut audience),
-            Some(program) => {
-                let limit = self.max_steps.unwrap_or(u64::MAX);
-                bench.run(image, (&mut io::stdin().lock(), &inputs), limit, &mut audience).map(
-                    |outcome| {
-                        let exit = conclude(program, &outcome);
-                        if self.stats {
-                            program.print_stats(shape, outcome.status, audience.instructions);
-                            say!("cycles: {}", outcome.cycles);
-                            say!(
-                                "clocks a step: {:.2}",
-                                outcome.step_cycles as f64 / outcome.status.steps.max(1) as f64
-                            );
-                            report_coverage(outcome.coverage);
-                        }
-                        exit
-                    },
-                )
-            }
+        let exit = match self.random {
+            Some(_) => self.run_random(&bench, &mut audience),
+            None => bench.run(&mut io::stdin().lock(), &inputs, &mut audience).map(|outcome| {
+                let exit = self.flags.conclude(outcome.ending(&program), outcome.status);
+                if self.stats {
+                    print_stats(&program, system.shape, outcome.status, audience.instructions);
+                    let per_step = outcome.step_cycles as f64 / outcome.status.steps.max(1) as f64;
+                    say!("cycles: {}\nclocks a step: {per_step:.2}", outcome.cycles);
+                    report_coverage(outcome.coverage);
+                }
+                exit
+            }),
         };
         { audience }.trace.map_or(Ok(()), Trace::finish).context("cannot write the trace")?;
         if !matches!(exit, Err(cosim::Error::Trace(_))) {
@@ -236,7 +200,7 @@ impl Args {
             let outcome = bench.run_random(seed, audience)?;
             streams::progress("");
             if let Some(mismatch) = &outcome.mismatch {
-                report(mismatch);
+                say!("error: {mismatch}");
                 say!("  `--random 1 --seed {seed} --vcd FILE` traces this run");
                 return Ok(Exit::Mismatch);
             }

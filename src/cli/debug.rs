@@ -11,6 +11,7 @@ use super::prompt::Prompt;
 use super::streams::say;
 use crate::host::{signal, text};
 use crate::inspect::{self, DebugInfo, Debugger, Flow, Typed};
+use crate::program::Room;
 
 const MOST_INPUT: usize = 64 << 20;
 
@@ -42,9 +43,8 @@ pub struct Args {
 
 impl Args {
     pub fn run(self) -> Result<Exit> {
-        let program = self.flags.load_runnable(&self.program)?;
-        let shape = self.flags.shape(&program.image, program.image.roomy_words())?;
-        let mut machine = self.pins.machine(&self.flags, &program.image, shape)?;
+        let program = self.flags.load(&self.program, Room::Emulator)?;
+        let mut machine = self.pins.machine(&self.flags, &program)?;
         if self.unaligned {
             machine.allow_unaligned();
         }
@@ -52,7 +52,7 @@ impl Args {
         let input =
             self.input.as_deref().map(|path| text::read_bytes(path, MOST_INPUT)).transpose()?;
         signal::divert_ctrl_c(&INTERRUPTED);
-        let info = DebugInfo::new(&program.map, program.guest.as_ref());
+        let info = DebugInfo::new(&program.map, program.guest.as_deref());
         let mut debugger =
             Debugger::new(&info, machine, input.unwrap_or_default(), &INTERRUPTED, io::stdout())?;
         let mut prompt = Prompt::new(debugger.names())?;

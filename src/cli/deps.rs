@@ -2,9 +2,11 @@ use std::path::PathBuf;
 
 use anyhow::{Result, ensure};
 
-use super::program::{self, Flags};
+use super::program::Flags;
 use super::{Exit, streams};
-use crate::asm::deps;
+use crate::asm::{Root, deps};
+use crate::program::format::Format;
+use crate::program::{Error, ErrorKind, Room};
 
 /// Print which macros and routines use which, as a Graphviz graph
 ///
@@ -27,16 +29,15 @@ pub struct Args {
 
 impl Args {
     pub fn run(self) -> Result<Exit> {
-        let mut root = None;
+        let (builder, mut root) = (self.flags.builder(Room::Hardware), None);
         if let Some(path) = &self.program {
-            ensure!(
-                program::is_source(path),
-                "{} is not a source, so it has no macros",
-                path.display()
-            );
-            self.flags.assemble(root.insert(program::read_source(path)?), None)?;
+            let is_source = Format::of(path) == Format::Source;
+            ensure!(is_source, "{} is not a source, so it has no macros", path.display());
+            let root = root.insert(if path == "-" { Root::stdin() } else { Root::open(path) }?);
+            self.flags.report(builder.assemble(root)?)?;
         }
-        let graph = deps::dot(root.as_ref(), &self.flags.options(), self.all)?;
+        let graph = deps::dot(root.as_ref(), &builder.options()?, self.all)
+            .map_err(|error| Error::rendered(ErrorKind::Program, error.0))?;
         streams::deliver(self.output.as_deref(), |out| out.write_all(graph.as_bytes()))?;
         Ok(Exit::Done)
     }

@@ -5,9 +5,10 @@ use std::path::PathBuf;
 
 use anyhow::{Context, Result, anyhow};
 
+use super::Exit;
 use super::streams::{self, say};
-use super::{Exit, program};
 use crate::host::text;
+use crate::program::format::extension;
 
 macro_rules! examples {
     ($($name:literal)*) => {
@@ -68,7 +69,7 @@ pub struct New {
 
 impl New {
     pub fn run(mut self) -> Result<Exit> {
-        let template = match program::extension(&self.name).as_str() {
+        let template = match extension(&self.name).as_str() {
             "bbj" => "start.bbj",
             "c" => "start.c",
             _ => {

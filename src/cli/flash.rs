@@ -9,9 +9,9 @@ use super::program::absolute_word;
 use super::streams::{self, say};
 use crate::board::flow::{self, Flow};
 use crate::board::{Programmer, load};
+use crate::machine::flash_image;
 use crate::platform::ice40;
 use crate::platform::ice40::tools::{CONSTRAINTS, VERILOG};
-use crate::rtl::Contents;
 
 /// Build a program for a board, if it has changed, and write it to the board's flash
 ///
@@ -47,20 +47,16 @@ impl Args {
         say!("{}", build::build(&flow)?.trim_end());
         say!("{}: {}", plan.board.name, programmer.call(&file));
         programmer.program(&file)?;
-        match &plan.contents {
-            Contents::Image(image) if self.console => {
-                let mut port = self.session.open(self.job.hardware.baud.try_into()?)?;
-                let gateware = load::knock(&mut port)?;
-                load::send(&mut port, gateware, image)?;
-                self.session.talk(port, Some(plan.board.has_cts()))
-            }
-            _ => {
-                say!(
-                    "The program starts at once. `bchdl load` runs it again, or another, and is its console."
-                );
-                Ok(Exit::Done)
-            }
+        if !self.console {
+            say!(
+                "The program starts at once. `bchdl load` runs it again, or another, and is its console."
+            );
+            return Ok(Exit::Done);
         }
+        let mut port = self.session.open(self.job.hardware.baud.try_into()?)?;
+        let gateware = load::knock(&mut port)?;
+        load::send(&mut port, gateware, &plan.design().program.image)?;
+        self.session.talk(port, Some(plan.board.has_cts()))
     }
 
     /// Lines for a shell that do what this command would.
@@ -73,14 +69,15 @@ impl Args {
         let program = format!(
             "{} --words {} {}",
             absolute_word(&job.program)?,
-            plan.shape.words(),
+            plan.system().shape.words(),
             job.flags.repeat()?.join(" ")
         );
-        let mut options =
-            vec![format!("--core {:?} --baud {}", plan.core, job.hardware.baud).to_lowercase()];
+        let mut options = vec![
+            format!("--core {:?} --baud {}", plan.system().core, job.hardware.baud).to_lowercase(),
+        ];
         options.extend(job.hardware.clock_hz.map(|hz| format!("--clock-hz {hz}")));
         options.extend(
-            [(plan.spram, "--spram"), (plan.pins, "--pins")]
+            [(plan.uses_spram(), "--spram"), (plan.system().pins, "--pins")]
                 .iter()
                 .filter(|flag| flag.0)
                 .map(|flag| flag.1.into()),
@@ -97,14 +94,15 @@ impl Args {
             (constraints, CONSTRAINTS),
         ];
         sources.extend(
-            plan.spram.then(|| (format!("{bchdl} asm {program} --format flash"), flow::PROGRAM)),
+            plan.uses_spram()
+                .then(|| (format!("{bchdl} asm {program} --format flash"), flow::PROGRAM)),
         );
         let mut lines = vec![format!("mkdir -p {folder}"), format!("cd {folder}")];
         lines.extend(flow.script(sources));
         lines.push(programmer.call(file).to_string());
         // The size of the largest file that an iCESugar is given.
         if let Some(call) = programmer.read_back(
-            &(ice40::FLASH_OFFSET as u64 + ice40::SPRAM_BITS / 8 + 12).to_string(),
+            &(flash_image::OFFSET as u64 + ice40::SPRAM_BITS / 8 + 12).to_string(),
             Path::new("read.bin"),
         ) {
             let file = absolute_word(file)?;

@@ -7,22 +7,12 @@ use super::board::{self, BoardFlags};
 use super::hardware::Hardware;
 use super::program::{Flags, PROGRAM_HELP};
 use super::streams::{self, say};
-use crate::board::{Board, top};
-use crate::design::Design;
-use crate::machine::Image;
-use crate::machine::{pins, read};
+use crate::board::{Board, Plan, top};
+use crate::design::{Memory, Top};
+use crate::machine::{Image, pins, read};
 use crate::netlist::verilog;
-use crate::rtl::{Contents, CoreKind, Ports, System};
-
-#[derive(Clone, Copy, PartialEq, Eq, clap::ValueEnum)]
-enum Top {
-    /// bchdl_soc: the CPU, its memory and a UART
-    Soc,
-    /// bchdl_core or bchdl_serial_core: the CPU alone
-    Core,
-    /// bchdl_stream: the CPU, its memory, and an AXI4-Stream of bytes each way
-    Stream,
-}
+use crate::program::{Program, Room};
+use crate::rtl::Core;
 
 /// Generate the CPU as one Verilog-2005 file
 ///
@@ -69,26 +59,20 @@ fn identifier(text: &str) -> Result<String, &'static str> {
 impl Args {
     pub fn run(self) -> Result<Exit> {
         let board = self.board.board(&self.flags)?;
-        let image = self.image(board.as_ref())?;
-        let wants_pins = self.pins || image.pins;
-        ensure!(!wants_pins || pins::fit(image.width), "the pins need a width of 16 or more");
-        let file = self
-            .init
-            .as_ref()
-            .map(|path| Contents::File(path.as_os_str().as_encoded_bytes().into()));
-        let (text, spram) = if let Some(board) = board {
-            let contents = file.unwrap_or_else(|| Contents::Image(image.clone()));
-            let plan = board::plan(
-                board,
-                &self.flags,
-                &self.hardware,
-                contents,
-                (self.spram, wants_pins),
-            )?;
-            image.shape(plan.shape.words() as u64)?;
-            (top::verilog(&plan, plan.clocks[0]), plan.spram)
-        } else {
-            (self.design(&image, file, wants_pins)?.verilog(), self.spram)
+        let mut builder = self
+            .hardware
+            .builder(&self.flags, &self.program(board.as_ref())?, self.spram)
+            .top(self.top);
+        builder.pins = self.pins;
+        if let Some(path) = &self.init {
+            builder.memory = Memory::File(path.as_os_str().as_encoded_bytes().into());
+        }
+        let (text, spram) = match board {
+            Some(board) => {
+                let plan = Plan::new(board, builder)?;
+                (top::verilog(&plan, &plan.candidates[0]), plan.uses_spram())
+            }
+            None => (builder.build()?.verilog(), self.spram),
         };
         let verilog = verilog::with_prefix(&text, &self.prefix);
         if self.top == Top::Core && (self.program.is_some() || self.init.is_some()) {
@@ -102,54 +86,35 @@ impl Args {
         Ok(Exit::Done)
     }
 
-    fn design(&self, image: &Image, file: Option<Contents>, wants_pins: bool) -> Result<Design> {
-        if self.top == Top::Core {
-            let ports = if self.spram { Ports::Shared } else { Ports::Separate };
-            return Ok(Design::Core(
-                self.hardware.shape(&self.flags, image, self.spram)?,
-                self.hardware.core,
-                ports,
-            ));
-        }
-        let plain = self.hardware.system(&self.flags, image, self.spram)?;
-        let system = System { pins: wants_pins, contents: file.unwrap_or(plain.contents), ..plain };
-        ensure!(
-            !wants_pins || system.shape.words() >= pins::WORDS.end,
-            "the pins need {} words of memory",
-            pins::WORDS.end
-        );
-        if self.top == Top::Soc {
-            return Ok(Design::Soc(system));
-        }
-        ensure!(
-            !self.spram && !wants_pins,
-            "--top stream has neither a flash to boot from nor pins"
-        );
-        Ok(Design::Stream(system))
-    }
-
     /// What the memory must hold. A file for `--init` may be written later.
-    fn image(&self, board: Option<&Board>) -> Result<Image> {
+    fn program(&self, board: Option<&Board>) -> Result<Program> {
         Ok(match (&self.program, &self.init) {
-            (Some(path), _) => self.flags.load_for(path, board)?.image,
+            (Some(path), _) => self.flags.load(path, board::room(board, &self.flags))?,
             (None, Some(path)) if path.is_file() => {
                 read::check_for_readmemh(path)?;
-                let image = self.flags.read_hex(path)?;
-                if self.hardware.core == CoreKind::Fast || self.top == Top::Core {
-                    return Ok(image);
+                let program =
+                    self.flags.report(self.flags.builder(Room::Hardware).read_hex(path)?)?;
+                if self.hardware.core == Core::Fast || self.top == Top::Core {
+                    return Ok(program);
                 }
+                let Image { width, words: bits, .. } = program.image;
                 ensure!(
-                    image.words.iter().all(|&bit| bit <= 1),
+                    bits.iter().all(|&bit| bit <= 1),
                     "the serial core's memory is one bit wide, and {} holds words\n`bchdl asm --format bits` writes a file for it.",
                     path.display()
                 );
                 let join = |bits: &[u64]| bits.iter().rev().fold(0, |word, bit| word << 1 | bit);
-                Image::new(
-                    image.width,
-                    image.words.chunks(image.width.bits() as usize).map(join).collect(),
-                )
+                let words: Vec<u64> = bits.chunks(width.bits() as usize).map(join).collect();
+                // This format has no mark for the pins. A program that asks leaves their words empty.
+                let pins = self.pins && words.get(pins::WORDS) == Some(&[0; 3]);
+                Program::bare(Image { pins, ..Image::new(width, words) })
             }
-            (None, _) => crate::design::echo(self.flags.width),
+            // Nothing but the flag can say whether a file that is still to come asks for the pins.
+            (None, init) => {
+                let mut echo = Program::echo(self.flags.width);
+                echo.image.pins = init.is_some() && self.pins;
+                echo
+            }
         })
     }
 }

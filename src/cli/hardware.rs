@@ -1,20 +1,15 @@
-//! What the commands that make hardware share.
-
-use anyhow::{Result, ensure};
+//! The flags that every command which makes hardware has.
 
 use super::program::Flags;
-use crate::machine::{Image, Shape};
-use crate::platform::ice40;
-use crate::rtl::{Contents, CoreKind, System, UartTiming};
-
-/// The largest memory that is generated: far more than any FPGA holds.
-const MOST_WORDS: usize = Image::MAX_WORDS;
+use crate::design::{DesignBuilder, Memory};
+use crate::program::Program;
+use crate::rtl::{Core, UartTiming};
 
 #[derive(clap::Args)]
 pub struct Hardware {
     /// The CPU
     #[arg(long, default_value = "fast")]
-    pub core: CoreKind,
+    pub core: Core,
     /// The clock [default: 12000000, or the board's]
     #[arg(long, value_name = "N")]
     pub clock_hz: Option<u64>,
@@ -24,27 +19,10 @@ pub struct Hardware {
 }
 
 impl Hardware {
-    /// The memory of a design that is not for a board.
-    pub fn shape(&self, flags: &Flags, image: &Image, spram: bool) -> Result<Shape> {
-        let bits = if spram { ice40::SPRAM_BITS } else { crate::design::DEFAULT_BITS };
-        let shape = flags.shape(image, crate::design::default_words(image, bits))?;
-        let most = MOST_WORDS >> self.core.word_shift(shape);
-        ensure!(
-            shape.words() <= most,
-            "this hardware has at most {most} words of memory, not {}",
-            shape.words()
-        );
-        Ok(shape)
-    }
-
-    /// A system that is not for a board, with `image` in its memory or in its flash.
-    pub fn system(&self, flags: &Flags, image: &Image, spram: bool) -> Result<System> {
-        let uart =
-            UartTiming::new(self.clock_hz.unwrap_or(UartTiming::DEFAULT_CLOCK_HZ), self.baud)?;
-        let contents = if spram { Contents::Flash } else { Contents::Image(image.clone()) };
-        Ok(System {
-            pins: image.pins,
-            ..System::new(self.shape(flags, image, spram)?, self.core, uart, contents)
-        })
+    pub fn builder(&self, flags: &Flags, program: &Program, spram: bool) -> DesignBuilder {
+        let memory = if spram { Memory::Flash(None) } else { Memory::Inline };
+        let (words, clock_hz) = (flags.words, self.clock_hz);
+        let builder = DesignBuilder { words, clock_hz, memory, ..DesignBuilder::default() };
+        builder.program(program).core(self.core).baud(self.baud)
     }
 }

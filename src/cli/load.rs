@@ -6,7 +6,8 @@ use super::console::Session;
 use super::program::{Flags, PROGRAM_HELP};
 use super::{Exit, board};
 use crate::board::load;
-use crate::rtl::{CoreKind, UartTiming};
+use crate::program::Room;
+use crate::rtl::{Core, UartTiming};
 
 /// Send a program to a board that has been flashed once, start it, and be its console
 ///
@@ -28,19 +29,23 @@ pub struct Args {
     baud: u32,
     /// Either core takes the same programs
     #[arg(long = "core", value_name = "CORE", hide = true)]
-    _core: Option<CoreKind>,
+    _core: Option<Core>,
 }
 
 impl Args {
     pub fn run(self) -> Result<Exit> {
         // A mistake in the program leaves the board running.
         let board = board::named(self.board.as_deref());
-        let mut image = self.flags.load_for(&self.program, board.as_ref())?.image;
+        let mut image =
+            self.flags.load(&self.program, board::room(board.as_ref(), &self.flags))?.image;
         let mut port = self.session.open(self.baud)?;
         let gateware = load::knock(&mut port)?;
         let room = gateware.shape.words();
         if image.extent() > room && gateware.shape.width() == image.width && self.program != *"-" {
-            image = self.flags.load_within(&self.program, Some(room as u64))?.image;
+            image = {
+                let builder = self.flags.builder(Room::Hardware).words(room as u64);
+                self.flags.report(builder.file(&self.program)?)?.image
+            };
         }
         load::send(&mut port, gateware, &image)?;
         self.session.talk(port, board.map(|board| board.has_cts()))

@@ -10,7 +10,6 @@ mod cosim;
 mod debug;
 mod deps;
 mod doc;
-mod ending;
 mod examples;
 mod flash;
 mod generate;
@@ -31,10 +30,9 @@ use std::process::ExitCode;
 
 use clap::{Parser, Subcommand};
 
-use crate::host::signal;
+use crate::host::{output, signal, stack};
+use crate::program::{Error, ErrorKind};
 use streams::say;
-
-const STACK_BYTES: usize = 32 << 20;
 
 /// A computer whose only instruction copies one bit and jumps: Oleg Mazonka's BitBitJump
 #[derive(Parser)]
@@ -89,10 +87,9 @@ enum Exit {
 
 /// Runs the command that the process's arguments name.
 pub fn main() -> ExitCode {
-    // The deepest nesting that a source may have needs more stack than some systems give.
-    let worker = std::thread::Builder::new().stack_size(STACK_BYTES);
-    let exit = match signal::catch().and_then(|()| worker.spawn(run)) {
-        Ok(worker) => worker.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)),
+    output::protect_inputs();
+    let exit = match signal::catch() {
+        Ok(()) => stack::roomy(run),
         Err(cause) => report(&anyhow::Error::new(cause).context("cannot start")),
     };
     ExitCode::from(exit as u8)
@@ -128,9 +125,16 @@ fn report(error: &anyhow::Error) -> Exit {
     if error.chain().any(|cause| cause.downcast_ref().is_some_and(closed_pipe)) {
         return Exit::Done;
     }
-    match error.downcast_ref() {
-        Some(crate::asm::Error(rendered)) => say!("{rendered}"),
-        _ => say!("error: {error:#}"),
+    let Some(rendered) = error.downcast_ref::<Error>() else {
+        say!("error: {error:#}");
+        return Exit::Failed;
+    };
+    say!("{rendered}");
+    match rendered.kind() {
+        ErrorKind::Fault => Exit::Fault,
+        ErrorKind::StepLimit => Exit::StepLimit,
+        ErrorKind::Mismatch => Exit::Mismatch,
+        ErrorKind::Status(_) => Exit::Status,
+        _ => Exit::Failed,
     }
-    Exit::Failed
 }

@@ -1,17 +1,14 @@
 //! The flags that say what a program's pins are tied to, and the lines that show its outputs.
 
 use std::path::PathBuf;
-use std::rc::Rc;
 
 use anyhow::Result;
 
 use super::program::Flags;
 use super::streams::say;
 use crate::machine::pins::{self, Inputs, World};
-use crate::machine::{Image, Machine, Shape};
-
-/// The fast core at the default clock of 12 MHz.
-const STEPS_PER_MILLISECOND: u64 = 2400;
+use crate::machine::{Image, Machine};
+use crate::program::Program;
 
 #[derive(clap::Args)]
 pub struct InputFile {
@@ -30,24 +27,19 @@ impl InputFile {
     }
 }
 
-/// The emulator's outside.
 #[derive(clap::Args)]
 pub struct PinFlags {
     #[command(flatten)]
     file: InputFile,
     /// Steps in a millisecond of the pins' time
-    #[arg(long, value_name = "N", default_value_t = STEPS_PER_MILLISECOND, value_parser = clap::value_parser!(u64).range(1..))]
+    #[arg(long, value_name = "N", default_value_t = pins::STEPS_PER_MILLISECOND, value_parser = clap::value_parser!(u64).range(1..))]
     steps_per_ms: u64,
 }
 
 impl PinFlags {
-    pub fn machine(&self, flags: &Flags, image: &Image, shape: Shape) -> Result<Machine> {
-        let mut machine = Machine::new(image, shape);
-        machine.connect(Rc::new(World {
-            inputs: self.file.read(flags, image)?,
-            steps_per_millisecond: self.steps_per_ms,
-        }));
-        Ok(machine)
+    pub fn machine(&self, flags: &Flags, program: &Program) -> Result<Machine> {
+        let inputs = self.file.read(flags, &program.image)?;
+        Ok(program.machine(World { inputs, steps_per_millisecond: self.steps_per_ms })?)
     }
 }
 

@@ -1,22 +1,17 @@
-//! What the commands that take a program share: its flags, its loading, and how its run ends.
+//! What the commands that take a program share: its flags, and the messages before and after a run.
 
 use std::path::{Path, PathBuf};
 
-use anyhow::{Context, Result, bail, ensure};
+use anyhow::{Result, ensure};
 
+use super::Exit;
 use super::streams::{self, say};
-use crate::asm::{self, Assembly, Root, SourceMap, Stray};
-use crate::board::Board;
-use crate::host::{text, tool};
-use crate::machine::{Image, Shape, Width, read};
-use crate::riscv::compiler::Compiler;
-use crate::riscv::{self, Guest, Linked, Room};
+use crate::asm::Root;
+use crate::host::tool;
+use crate::machine::{Shape, Status, Width};
+use crate::program::{Error, Program, ProgramBuilder, Room};
 
 pub const PROGRAM_HELP: &str = "A source (.bbj, or - for stdin), an image (.dec, .run, .hex) or a RISC-V program (.c, .S, .elf)";
-
-/// The words that a RISC-V program gets for its stack and heap, in the emulator and in hardware.
-const EMULATED_SPARE: Room = Room::Spare(1 << 16);
-const HARDWARE_SPARE: Room = Room::Spare(1 << 10);
 
 #[derive(clap::Args)]
 pub struct Flags {
@@ -29,7 +24,7 @@ pub struct Flags {
     /// A folder in which to look for included files; may be repeated
     #[arg(short = 'I', value_name = "DIR")]
     include: Vec<PathBuf>,
-    /// Link the library for size, not for steps [default: only if the program would not fit]
+    /// Make the program smaller and slower [default: only if it would not fit]
     #[arg(long)]
     compact: bool,
     /// Bytes of stack for a RISC-V program [default: all that is left, or a quarter if it has a heap]
@@ -40,20 +35,16 @@ pub struct Flags {
     deny_warnings: bool,
 }
 
-pub struct Program {
-    pub image: Image,
-    pub map: SourceMap,
-    pub guest: Option<Guest>,
-    pub strays: Vec<Stray>,
-    pub deny_warnings: bool,
-}
-
 impl Flags {
-    pub fn options(&self) -> asm::Options {
-        asm::Options {
-            width: self.width,
-            include_folders: self.include.clone(),
+    pub fn builder(&self, room: Room) -> ProgramBuilder {
+        ProgramBuilder {
+            width: Some(self.width.bits()),
+            words: self.words,
+            include: self.include.clone(),
             compact: self.compact,
+            room,
+            stack: self.stack,
+            strict: self.deny_warnings,
             colour: streams::colour(),
         }
     }
@@ -65,116 +56,39 @@ impl Flags {
         Ok(())
     }
 
-    /// Takes the compact form if only that fits the width, or a memory of `room` words.
-    pub fn assemble(&self, root: &Root, room: Option<u64>) -> Result<Assembly> {
-        let fits =
-            |assembly: &Assembly| room.is_none_or(|room| assembly.image.words.len() as u64 <= room);
-        let mut result = asm::assemble(root, &self.options());
-        let too_big = result.as_ref().map_or(self.width.bits() == 16, |assembly| !fits(assembly));
-        if too_big
-            && !self.compact
-            && let Ok(small) =
-                asm::assemble(root, &asm::Options { compact: true, ..self.options() })
-            && fits(&small)
-        {
-            say!(
-                "note: the program fits {} words only when compact, so it is linked with --compact: {} words, and more steps",
-                room.unwrap_or(self.width.addressable_words()),
-                small.image.words.len()
-            );
-            result = Ok(small);
-        }
-        let mut assembly = result?;
-        self.warn(std::mem::take(&mut assembly.warnings))?;
-        Ok(assembly)
+    /// Prints what there is to say about a program that has been loaded.
+    pub fn report(&self, program: Program) -> Result<Program> {
+        program.notes.iter().for_each(|note| say!("{note}"));
+        self.warn(program.warnings().to_vec())?;
+        Ok(program)
     }
 
-    pub fn read_hex(&self, path: &Path) -> Result<Image> {
-        let (image, shown) = read::hex(path, self.width)?;
-        let (name, width) = (path.display(), self.width);
-        self.warn(shown.map(|shown| {
-            format!("warning: {name} is read at width {width}\n{}", read::other_width(shown))
-        }))?;
-        Ok(image)
-    }
-
-    pub fn load(&self, path: &Path) -> Result<Program> {
-        self.load_within(path, self.words)
-    }
-
-    /// The program must fit `room` words, if it can.
-    pub fn load_within(&self, path: &Path, room: Option<u64>) -> Result<Program> {
-        if is_riscv(path) {
-            return self.link(path, room.map_or(HARDWARE_SPARE, Room::Exactly));
-        }
-        self.warn(
-            self.stack
-                .map(|_| "warning: --stack is for RISC-V programs, and does nothing here".into()),
-        )?;
-        let bare = |image: Image| (SourceMap::empty(image.width), image, Vec::new());
-        let (map, image, strays) = match extension(path).as_str() {
-            _ if is_source(path) => {
-                let Assembly { image, map, strays, .. } =
-                    self.assemble(&read_source(path)?, room)?;
-                (map, image, strays)
-            }
-            "dec" | "run" => bare(read::decimal(path, self.width)?),
-            "hex" => bare(self.read_hex(path)?),
-            _ => bail!(
-                "{} is in a format that bchdl only writes; give it a .bbj, .dec, .run, .hex, .c, .S or .elf file",
-                path.display()
-            ),
-        };
-        Ok(Program { image, map, guest: None, strays, deny_warnings: self.deny_warnings })
-    }
-
-    /// Compiles a RISC-V program if it must, and joins it to the interpreter.
-    fn link(&self, path: &Path, room: Room) -> Result<Program> {
-        ensure!(self.width == Width::W32, "a RISC-V program needs --width 32, not {}", self.width);
-        let mut file = text::read_bytes(path, riscv::MOST_BYTES)?;
-        if extension(path) != "elf" {
-            // GCC would take a name that starts with - or @ for an option.
-            let risky = path.to_string_lossy().starts_with(['-', '@']);
-            let language = if extension(path) == "c" { "c" } else { "assembler-with-cpp" };
-            let mut arguments = vec![
-                "-x".into(),
-                language.into(),
-                Path::new(if risky { "." } else { "" }).join(path).into(),
-            ];
-            arguments.extend(self.include.iter().flat_map(|folder| ["-I".into(), folder.into()]));
-            arguments.extend(self.deny_warnings.then(|| "-Werror".into()));
-            file = Compiler::new()?.build(&arguments)?;
-        }
-        let link = |compact| riscv::link(&file, room, self.stack, compact);
-        let linked = link(self.compact).or_else(|_| {
-            link(true).inspect(|_| say!("note: the program fits only when compact, so it is linked with --compact, and takes more steps"))
-        });
-        let Linked { image, map, guest } =
-            linked.with_context(|| format!("cannot load {}", path.display()))?;
-        Ok(Program {
-            image,
-            map,
-            guest: Some(guest),
-            strays: Vec::new(),
-            deny_warnings: self.deny_warnings,
-        })
-    }
-
-    /// Loads a program that is going to run in the emulator.
-    pub fn load_runnable(&self, path: &Path) -> Result<Program> {
-        if is_riscv(path) && self.words.is_none() {
-            self.link(path, EMULATED_SPARE)
+    /// It may make no words.
+    pub fn load_any(&self, path: &Path, room: Room) -> Result<Program> {
+        let builder = self.builder(room);
+        self.report(if path == "-" {
+            builder.assemble(&Root::stdin()?)
         } else {
-            self.load_for(path, None)
-        }
+            builder.file(path)
+        }?)
     }
 
-    /// Loads a program that is going to run in hardware, perhaps on a board.
-    pub fn load_for(&self, path: &Path, board: Option<&Board>) -> Result<Program> {
-        let program =
-            self.load_within(path, self.words.or(board.map(|board| board.most_words(self.width))))?;
+    /// Loads a program that is going to run.
+    pub fn load(&self, path: &Path, room: Room) -> Result<Program> {
+        let program = self.load_any(path, room)?;
         ensure!(!program.image.words.is_empty(), "{} holds no instructions", path.display());
         Ok(program)
+    }
+
+    /// Says how a run ended, unless it halted cleanly.
+    pub fn conclude(&self, ending: Result<(), Error>, status: Status) -> Exit {
+        let (Ok(()), bits @ 1..) = (&ending, status.partial_bits) else {
+            return ending.map_or_else(|error| super::report(&error.into()), |()| Exit::Done);
+        };
+        say!(
+            "warning: the program halted with {bits} of a byte's 8 bits written; they are dropped"
+        );
+        if self.deny_warnings { Exit::Failed } else { Exit::Done }
     }
 
     /// The arguments that say the same again from any folder, but for `--words`.
@@ -187,37 +101,18 @@ impl Flags {
         }
         Ok(words)
     }
-
-    /// The memory that `--words` asks for, or else one of `default` words.
-    pub fn shape(&self, image: &Image, default: u64) -> Result<Shape> {
-        Ok(image.shape(self.words.unwrap_or(default))?)
-    }
 }
 
-pub fn extension(path: &Path) -> String {
-    path.extension().unwrap_or_default().to_string_lossy().to_lowercase()
+pub fn print_stats(program: &Program, shape: Shape, status: Status, instructions: u64) {
+    let (words, memory, steps) = (program.image.words.len(), shape.words(), status.steps);
+    say!("words: {words}\nmemory: {memory}\nsteps: {steps}");
+    if let Some(guest) = &program.guest {
+        say!("instructions: {instructions}");
+        guest.sizes().iter().for_each(|(name, words)| say!("{name}: {words}"));
+    }
 }
 
 /// `path` as a word for a shell that is in any folder.
 pub fn absolute_word(path: &Path) -> Result<String> {
     Ok(tool::shell_word(std::path::absolute(path)?.as_os_str()))
-}
-
-fn is_riscv(path: &Path) -> bool {
-    // A name in `.s` has always been one of our own sources.
-    ["c", "elf"].contains(&extension(path).as_str())
-        || path.extension().is_some_and(|name| name == "S")
-}
-
-pub fn is_source(path: &Path) -> bool {
-    !is_riscv(path)
-        && !["dec", "run", "hex", "bin", "flash", "ihex", "memb", "mif", "bits", "mem", "coe"]
-            .contains(&extension(path).as_str())
-}
-
-pub fn read_source(path: &Path) -> Result<Root> {
-    Ok(match path == "-" {
-        true => Root { path: Some(path.into()), name: "<stdin>".into(), text: text::read_stdin()? },
-        false => Root::open(path)?,
-    })
 }

@@ -6,12 +6,10 @@ use anyhow::{Context, Result};
 
 use super::Exit;
 use super::pin_flags::{self, PinFlags};
-use super::program::{Flags, PROGRAM_HELP, Program};
+use super::program::{Flags, PROGRAM_HELP, print_stats};
 use crate::inspect::{self, FunctionProfile, Profile};
-use crate::machine::{FastPath, Machine, Port};
-
-/// Output that is waiting in the buffer goes out after at most this many steps.
-const FLUSH_STEPS: u64 = 1 << 22;
+use crate::machine::{Machine, Port};
+use crate::program::{FLUSH_STEPS, Program, Room};
 
 /// Run a program on the emulator, with stdin and stdout as its port
 #[derive(clap::Args)]
@@ -42,29 +40,28 @@ pub struct Args {
 
 impl Args {
     pub fn run(self) -> Result<Exit> {
-        let program = self.flags.load_runnable(&self.program)?;
-        let shape = self.flags.shape(&program.image, program.image.roomy_words())?;
-        let mut machine = self.pins.machine(&self.flags, &program.image, shape)?;
+        let program = self.flags.load(&self.program, Room::Emulator)?;
+        let program = program.with_step_limit(self.max_steps.unwrap_or(u64::MAX));
+        let mut machine = self.pins.machine(&self.flags, &program)?;
         if self.unaligned {
             machine.allow_unaligned();
         }
         let mut port =
             Port::new(io::stdin().lock(), io::stdout().lock(), io::stdout().is_terminal());
-        let limit = self.max_steps.unwrap_or(u64::MAX);
         let result = if self.trace
             || self.profile
             || machine.has_pins()
             || self.stats && program.guest.is_some()
         {
-            self.run_watched(&program, &mut machine, &mut port, limit)
+            self.run_watched(&program, &mut machine, &mut port)
         } else {
-            run_fast(&mut machine, &mut port, limit).map(|()| 0)
+            program.emulate(&mut machine, &mut port).map(|()| 0)
         };
         let instructions = result.context("the port failed")?;
         let status = machine.status(port.partial_bits());
-        let exit = program.conclude(&machine, status);
+        let exit = self.flags.conclude(program.ending(&machine, status), status);
         if self.stats {
-            program.print_stats(shape, status, instructions);
+            print_stats(&program, machine.shape(), status, instructions);
         }
         Ok(exit)
     }
@@ -75,16 +72,15 @@ impl Args {
         program: &Program,
         machine: &mut Machine,
         port: &mut Port<impl Read, impl Write>,
-        limit: u64,
     ) -> io::Result<u64> {
         let mut log = BufWriter::new(io::stderr().lock());
         let mut profile = (self.profile && program.guest.is_none())
             .then(|| Profile::new(&program.map, &program.image));
-        let mut functions = program.guest.as_ref().map(FunctionProfile::new);
+        let mut functions = program.guest.as_deref().map(FunctionProfile::new);
         let (start, mut shown, mut now) = (Instant::now(), 0, machine.milliseconds());
         // On a terminal the pins' time keeps to the real one, so that a blink can be seen.
         let paced = io::stderr().is_terminal();
-        while machine.end().is_none() && machine.steps() < limit {
+        while machine.end().is_none() && machine.steps() < program.step_limit {
             if self.trace && machine.wants_input() {
                 log.flush()?;
             }
@@ -127,17 +123,4 @@ impl Args {
         }
         log.flush().map(|()| functions.map_or(0, |functions| functions.instructions()))
     }
-}
-
-fn run_fast(
-    machine: &mut Machine,
-    port: &mut Port<impl Read, impl Write>,
-    limit: u64,
-) -> io::Result<()> {
-    let mut fast = FastPath::new(machine);
-    while machine.end().is_none() && machine.steps() < limit {
-        fast.run(machine, port, limit.min(machine.steps() + FLUSH_STEPS))?;
-        port.flush()?;
-    }
-    Ok(())
 }

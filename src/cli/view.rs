@@ -11,6 +11,7 @@ use super::streams::{self, say};
 use super::{Exit, cosim};
 use crate::cosim::{Bench, Kind};
 use crate::inspect::{DebugInfo, Scope};
+use crate::program::Room;
 use crate::view::{self, Recorder};
 
 /// Write a page that replays a run on the hardware, bit by bit
@@ -48,16 +49,18 @@ impl Args {
             view::MOST_STEPS,
             end - start
         );
-        let program = self.flags.load_for(&self.program, None)?;
-        let system = self.hardware.system(&self.flags, &program.image, false)?;
-        let (shape, inputs) = (system.shape, self.pin_file.read(&self.flags, &program.image)?);
+        let program =
+            self.flags.load(&self.program, Room::Hardware)?.with_step_limit(end.saturating_add(1));
+        let design = self.hardware.builder(&self.flags, &program, false).build()?;
+        let (system, shape) = (&design.system, design.system.shape);
+        let inputs = self.pin_file.read(&self.flags, &program.image)?;
         ensure!(
             shape.words() <= view::MOST_WORDS,
             "a page shows at most {} words of memory, not {}",
             view::MOST_WORDS,
             shape.words()
         );
-        let info = DebugInfo::new(&program.map, program.guest.as_ref());
+        let info = DebugInfo::new(&program.map, program.guest.as_deref());
         let names = if self.cells.is_empty() { view::variables(&info) } else { self.cells };
         let cells = names
             .into_iter()
@@ -65,24 +68,23 @@ impl Args {
         let cells: Vec<_> = cells.collect::<Result<_, String>>().map_err(Error::msg)?;
 
         // Whoever types the input needs to see the questions.
-        let mut recorder = Recorder::new(&info, &system, start..end, io::stdin().is_terminal());
-        let streams = (&mut io::stdin().lock() as _, &inputs);
-        let outcome = Bench::new(Kind::Builtin, system.clone(), None)?.run(
-            &program.image,
-            streams,
-            end.saturating_add(1),
-            &mut recorder,
-        )?;
+        let mut recorder = Recorder::new(&info, system, start..end, io::stdin().is_terminal());
+        let bench = Bench::new(Kind::Builtin, &design, None)?;
+        let outcome = bench.run(&mut io::stdin().lock(), &inputs, &mut recorder)?;
         let recording = recorder.finish();
         let cut = recording.is_cut() && outcome.mismatch.is_none();
-        let exit = if cut { Exit::Done } else { cosim::conclude(&program, &outcome) };
+        let exit = if cut {
+            Exit::Done
+        } else {
+            self.flags.conclude(outcome.ending(&program), outcome.status)
+        };
         ensure!(
             !recording.is_empty(),
             "the run ends at step {}, before --steps begins",
             outcome.status.steps
         );
         let title = self.program.file_name().unwrap_or_default().to_string_lossy();
-        let page = view::page(&title, &info, &system, &cells, &recording);
+        let page = view::page(&title, &info, system, &cells, &recording);
         streams::deliver(Some(&self.output), |out| out.write_all(page.as_bytes()))?;
         if cut {
             say!("note: {}", recording.ending);

@@ -22,7 +22,6 @@ use crate::design::Design;
 use crate::host::output::{self, Scratch};
 use crate::host::tool::{self, Process, Tool};
 use crate::machine::{Image, flash_image};
-use crate::platform::ice40;
 use crate::rtl::{Contents, System};
 
 const IVERILOG: Tool = Tool { name: "iverilog", install: "`sudo apt install iverilog`" };
@@ -41,6 +40,8 @@ pub struct Model {
     tool: Tool,
     /// Verilator's program; Icarus has `soc.vvp` in the folder.
     program: Option<PathBuf>,
+    /// It was compiled without the program.
+    blank: bool,
     folder: Scratch,
 }
 
@@ -58,8 +59,8 @@ pub struct External {
 type Source = (&'static str, String);
 
 /// What both simulators compile. `parameters.vh` comes first, and is only included.
-fn sources(system: &System, verilog: Option<&str>) -> Vec<Source> {
-    let (design, word_bits) = (Design::Soc(system.clone()), system.shape.width().bits());
+fn sources(design: &Design, verilog: Option<&str>) -> Vec<Source> {
+    let (system, word_bits) = (&design.system, design.system.shape.width().bits());
     let mut macros = vec![
         ("SOC", format!("bchdl_{}", design.module())),
         ("WORD_BITS", word_bits.to_string()),
@@ -68,7 +69,7 @@ fn sources(system: &System, verilog: Option<&str>) -> Vec<Source> {
     if system.boots_from_flash() {
         macros.push((
             "FLASH_BYTES",
-            (ice40::FLASH_OFFSET as u64 + system.shape.bits() / 8 + 16).to_string(),
+            (flash_image::OFFSET as u64 + system.shape.bits() / 8 + 16).to_string(),
         ));
         macros.push(("WAKE_CLOCKS", system.uart.clocks_in(FLASH_WAKE_MICROSECONDS).to_string()));
     }
@@ -90,23 +91,25 @@ fn lay_out(folder: &Path, sources: &[Source]) -> Result<Vec<&'static str>, Error
     Ok(sources[1..].iter().map(|(name, _)| *name).collect())
 }
 
-pub fn icarus(system: &System, verilog: Option<&str>) -> Result<Model, Error> {
-    let (folder, mut sources) = (Scratch::new()?, sources(system, verilog));
+pub fn icarus(design: &Design, verilog: Option<&str>) -> Result<Model, Error> {
+    let (folder, mut sources) = (Scratch::new()?, sources(design, verilog));
     sources.push(("icarus.v", include_str!("../../sim/icarus.v").into()));
     let mut arguments = vec!["-g2005", "-s", "bchdl_icarus", "-o", "soc.vvp"];
     arguments.extend(lay_out(folder.path(), &sources)?);
     IVERILOG.call(arguments).run(folder.path(), None)?;
-    Ok(Model { tool: VVP, program: None, folder })
+    Ok(Model { tool: VVP, program: None, blank: false, folder })
 }
 
 /// The program is read at run time, so one compiled model serves every program.
-pub fn verilator(system: &System, verilog: Option<&str>) -> Result<Model, Error> {
+pub fn verilator(design: &Design, verilog: Option<&str>) -> Result<Model, Error> {
     const OPTIONS: &str = "--cc --exe --build -j 2 -O3 --x-assign fast --x-initial fast -Wno-fatal -Wno-lint -Wno-style \
         --top-module bchdl_probe -MAKEFLAGS OPT_FAST=-O2 -MAKEFLAGS OPT_GLOBAL=-O1 -o model";
     let folder = Scratch::new()?;
-    let contents =
-        if system.boots_from_flash() { Contents::Flash } else { Contents::File(IMAGE_FILE.into()) };
-    let mut sources = sources(&System { contents, ..system.clone() }, verilog);
+    let mut blank = design.clone();
+    if let Contents::Image(image) = &mut blank.system.contents {
+        image.words.clear();
+    }
+    let mut sources = sources(&blank, verilog);
     sources.push(("verilator.cpp", include_str!("../../sim/verilator.cpp").into()));
     let cached = tool::cache_folder()
         .map(|cache| cache.join(format!("verilator-{}", tool::fingerprint(&(&sources, OPTIONS)))));
@@ -121,7 +124,7 @@ pub fn verilator(system: &System, verilog: Option<&str>) -> Result<Model, Error>
             model
         }
     };
-    Ok(Model { tool: VERILATOR, program: Some(model), folder })
+    Ok(Model { tool: VERILATOR, program: Some(model), blank: verilog.is_none(), folder })
 }
 
 /// Copies `model` so that another run sees all of it or nothing.
@@ -146,7 +149,7 @@ impl Model {
             let bytes = flash_image::encode(image).into_iter().map(|byte| format!("{byte:02x}\n"));
             output::write(
                 &path("flash.hex"),
-                format!("@{:x}\n{}", ice40::FLASH_OFFSET, bytes.collect::<String>()),
+                format!("@{:x}\n{}", flash_image::OFFSET, bytes.collect::<String>()),
             )?;
         } else {
             let words = image.padded(system.shape);
@@ -184,7 +187,7 @@ impl Model {
             words,
             log,
         };
-        if overwrite && !system.boots_from_flash() {
+        if (overwrite || self.blank) && !system.boots_from_flash() {
             external.send(LOAD)?;
         }
         Ok(external)

@@ -15,7 +15,6 @@ mod stimulus;
 mod tests;
 mod trace;
 
-pub use checker::{Mismatch, Outcome};
 pub use coverage::Coverage;
 pub use run::{Bench, Kind, Listener};
 pub use sample::{Clock, Flag};

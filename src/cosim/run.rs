@@ -10,16 +10,19 @@ use super::sample::{Clock, Sample};
 use super::sender::Sender;
 use super::simulator::{Error, Simulator};
 use super::stimulus::RandomStimulus;
+use crate::design::Design;
 use crate::machine::pins::Inputs;
 use crate::machine::{Image, random};
-use crate::rtl::{Contents, CoreKind, System};
+use crate::program::{self, ErrorKind, Run};
+use crate::rtl::Core;
 
 /// The most steps of a random image.
 const RANDOM_STEPS: u64 = 400;
 /// Every fourth image instead runs for as long as this many frames take, so that the buffer can fill.
 const RANDOM_FRAMES: u64 = 32;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[cfg_attr(feature = "cli", derive(clap::ValueEnum))]
 pub enum Kind {
     /// The rust-hdl blocks, which need no other tool
     Builtin,
@@ -55,48 +58,74 @@ impl Listener for Vec<u8> {
 }
 
 /// A system that is ready to be simulated.
-pub struct Bench {
-    system: System,
+pub struct Bench<'a> {
+    design: &'a Design,
     /// `None` for the built-in simulator.
     model: Option<Model>,
 }
 
-impl Bench {
+impl Design {
+    /// Runs the program on this hardware and on the emulator at once, and compares them on every
+    /// clock. It gives what [`Program::run`](crate::Program::run) gives in a memory of this size,
+    /// or an error of the kind [`ErrorKind::Mismatch`]. It needs no other tool.
+    ///
+    /// ```
+    /// use bchdl::{Design, Program};
+    ///
+    /// let program = Program::from_source(".prs \"Hi\"\n.halt\n.include lib")?;
+    /// let design = Design::builder().program(&program).build()?;
+    /// assert_eq!(design.cosim(b"")?, program.run(b"")?);
+    /// # Ok::<(), bchdl::Error>(())
+    /// ```
+    pub fn cosim(&self, mut input: &[u8]) -> Result<Run, program::Error> {
+        let mut output = Vec::new();
+        let outcome = Bench::new(Kind::Builtin, self, None)
+            .and_then(|bench| bench.run(&mut input, &Inputs::default(), &mut output))
+            .map_err(|cause| program::Error::new(ErrorKind::Simulator, cause))?;
+        Run { output, steps: outcome.status.steps }.ended(outcome.ending(&self.program))
+    }
+}
+
+impl<'a> Bench<'a> {
     /// An outside simulator runs `verilog`, if that is given, in place of the generated text.
-    pub fn new(kind: Kind, system: System, verilog: Option<&str>) -> Result<Self, Error> {
+    pub fn new(kind: Kind, design: &'a Design, verilog: Option<&str>) -> Result<Self, Error> {
         let model = match kind {
             Kind::Builtin => None,
-            Kind::Icarus => Some(external::icarus(&system, verilog)?),
-            Kind::Verilator => Some(external::verilator(&system, verilog)?),
+            Kind::Icarus => Some(external::icarus(design, verilog)?),
+            Kind::Verilator => Some(external::verilator(design, verilog)?),
         };
-        Ok(Self { system, model })
+        Ok(Self { design, model })
     }
 
-    /// Runs `image`, which the system holds, to its end.
+    /// Runs the design's program to its end.
     pub fn run(
         &self,
-        image: &Image,
-        (input, pins): (&mut dyn BufRead, &Inputs),
-        max_steps: u64,
+        input: &mut dyn BufRead,
+        pins: &Inputs,
         listener: &mut dyn Listener,
     ) -> Result<Outcome, Error> {
-        let checker = Checker::new(&self.system, image, max_steps);
+        let (image, max_steps) = (&self.design.program.image, self.design.program.step_limit);
+        let checker = Checker::new(&self.design.system, image, max_steps);
         self.drive(self.start(image, false)?, checker, &mut Sender::new(input, pins), listener)
     }
 
     /// Runs a seeded image in place of the system's program, under a hostile sender.
     pub fn run_random(&self, seed: u64, listener: &mut dyn Listener) -> Result<Outcome, Error> {
-        let image = random::image_in(self.system.shape, seed);
-        let image = if self.system.pins {
-            random::with_pins(image, self.system.shape, seed)
+        let image = random::image_in(self.design.system.shape, seed);
+        let image = if self.design.system.pins {
+            random::with_pins(image, self.design.system.shape, seed)
         } else {
             image
         };
-        let step_clocks =
-            if self.system.core == CoreKind::Fast { 5 } else { 3 * u64::from(image.width.bits()) };
-        let long = (RANDOM_FRAMES * 10 * self.system.uart.bit_clocks() / step_clocks).min(100_000);
+        let step_clocks = if self.design.system.core == Core::Fast {
+            5
+        } else {
+            3 * u64::from(image.width.bits())
+        };
+        let long =
+            (RANDOM_FRAMES * 10 * self.design.system.uart.bit_clocks() / step_clocks).min(100_000);
         let checker = Checker::new(
-            &self.system,
+            &self.design.system,
             &image,
             if seed % 4 == 3 { long.max(RANDOM_STEPS) } else { RANDOM_STEPS },
         );
@@ -105,12 +134,8 @@ impl Bench {
 
     fn start(&self, image: &Image, overwrite: bool) -> Result<Box<dyn Simulator>, Error> {
         Ok(match &self.model {
-            Some(model) => Box::new(model.start(&self.system, image, overwrite)?),
-            None if self.system.boots_from_flash() => Box::new(Builtin::new(&self.system, image)),
-            None => Box::new(Builtin::new(
-                &System { contents: Contents::Image(image.clone()), ..self.system.clone() },
-                image,
-            )),
+            Some(model) => Box::new(model.start(&self.design.system, image, overwrite)?),
+            None => Box::new(Builtin::new(self.design, image)),
         })
     }
 
@@ -121,7 +146,7 @@ impl Bench {
         stimulus: &mut dyn Stimulus,
         listener: &mut dyn Listener,
     ) -> Result<Outcome, Error> {
-        let mut line = Line { uart: self.system.uart, pins: 0, clock: 0, holds: Vec::new() };
+        let mut line = Line { uart: self.design.system.uart, pins: 0, clock: 0, holds: Vec::new() };
         let (mut samples, mut running) = (Vec::new(), Vec::new());
         // The receiver must see the line idle before a frame.
         line.hold(true, false, 4);

@@ -4,24 +4,27 @@ use rust_hdl::prelude::{Clock as Edge, simulate};
 
 use super::checker::Outcome;
 use super::*;
+use crate::design::{Design, DesignBuilder, Memory};
 use crate::machine::pins::Inputs;
 use crate::machine::{Image, Machine, Port, Shape, Status, Width, random};
-use crate::rtl::{self, Contents, CoreKind, Soc, System, UartTiming};
+use crate::program::Program;
+use crate::rtl::{self, Core, Soc};
 
 const MAX_STEPS: u64 = 200;
-const CORES: [CoreKind; 2] = [CoreKind::Fast, CoreKind::Serial];
+const CORES: [Core; 2] = [Core::Fast, Core::Serial];
 
-fn system(shape: Shape, core: CoreKind, image: &Image, spram: bool) -> System {
-    let contents = if spram { Contents::Flash } else { Contents::Image(image.clone()) };
-    System::new(shape, core, UartTiming::new(800_000, 100_000).unwrap(), contents)
+fn design(shape: Shape, core: Core, image: &Image, spram: bool) -> Design {
+    let memory = if spram { Memory::Flash(None) } else { Memory::Inline };
+    let program = Program::bare(image.clone()).with_step_limit(MAX_STEPS);
+    let builder = DesignBuilder { memory, ..Design::builder() }.program(&program).core(core);
+    builder.words(shape.words() as u64).clock_hz(800_000).baud(100_000).build().unwrap()
 }
 
 /// Runs `image` in lockstep, and holds the result against a run of the emulator alone.
-fn cosimulate(kind: Kind, system: System, image: &Image, seed: u64) -> Outcome {
-    let (input, mut output, shape) = (random::input(seed), Vec::new(), system.shape);
-    let bench = Bench::new(kind, system, None).unwrap();
-    let outcome =
-        bench.run(image, (&mut &input[..], &Inputs::default()), MAX_STEPS, &mut output).unwrap();
+fn cosimulate(kind: Kind, design: Design, image: &Image, seed: u64) -> Outcome {
+    let (input, mut output, shape) = (random::input(seed), Vec::new(), design.system.shape);
+    let bench = Bench::new(kind, &design, None).unwrap();
+    let outcome = bench.run(&mut &input[..], &Inputs::default(), &mut output).unwrap();
     assert!(outcome.mismatch.is_none(), "{kind:?}, {shape:?}, seed {seed}: {:?}", outcome.mismatch);
 
     let (mut machine, mut expected) = (Machine::new(image, shape), Vec::new());
@@ -42,7 +45,7 @@ fn random_images_in_random_memories_exercise_the_whole_core() {
         for seed in 0..200 {
             let (image, shape) = random::image(width, seed);
             coverage.add(
-                cosimulate(Kind::Builtin, system(shape, core, &image, seed % 8 == 0), &image, seed)
+                cosimulate(Kind::Builtin, design(shape, core, &image, seed % 8 == 0), &image, seed)
                     .coverage,
             );
         }
@@ -65,13 +68,10 @@ fn random_images_in_random_memories_exercise_the_whole_core() {
 fn simulators_agree(width: Width, words: u64, spram: bool, pins: bool) {
     let shape = Shape::new(width, words).unwrap();
     for core in CORES {
-        let system = System {
-            pins,
-            ..system(shape, core, &Image { pins, ..crate::design::echo(width) }, spram)
-        };
+        let design = design(shape, core, &Image { pins, ..Program::echo(width).image }, spram);
         let benches = [Kind::Builtin, Kind::Icarus, Kind::Verilator]
-            .map(|kind| Bench::new(kind, system.clone(), None).unwrap());
-        for seed in 0..if core == CoreKind::Fast { 30 } else { 8 } {
+            .map(|kind| Bench::new(kind, &design, None).unwrap());
+        for seed in 0..if core == Core::Fast { 30 } else { 8 } {
             let [builtin, icarus, verilator] =
                 benches.each_ref().map(|bench| -> (Status, u64, Vec<u8>) {
                     let mut output = Vec::new();
@@ -124,7 +124,7 @@ fn icarus_agrees_in_memories_of_any_size() {
         let (image, shape) = random::image(Width::ALL[seed as usize % 4], seed);
         cosimulate(
             Kind::Icarus,
-            system(shape, CORES[usize::from(seed % 5 == 0)], &image, false),
+            design(shape, CORES[usize::from(seed % 5 == 0)], &image, false),
             &image,
             seed,
         );
@@ -181,10 +181,10 @@ impl Listener for Reference {
 fn the_compiled_blocks_do_what_rust_hdl_does() {
     for seed in 0..32 {
         let (image, shape) = random::image(Width::ALL[seed as usize % 4], seed);
-        let system = system(shape, CORES[usize::from(seed % 3 == 0)], &image, false);
-        let mut reference = Reference(Soc::new(&system));
+        let design = design(shape, CORES[usize::from(seed % 3 == 0)], &image, false);
+        let mut reference = Reference(Soc::new(&design.system));
         assert!(
-            Bench::new(Kind::Builtin, system, None)
+            Bench::new(Kind::Builtin, &design, None)
                 .unwrap()
                 .run_random(seed, &mut reference)
                 .unwrap()

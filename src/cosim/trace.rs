@@ -7,7 +7,7 @@ use vcd::{IdCode, TimescaleUnit, Value, VarType, Writer};
 
 use super::sample::Clock;
 use super::signals::{Source, signals};
-use crate::rtl::{CoreKind, System};
+use crate::rtl::{Core, System};
 
 /// A view of a trace, for GTKWave.
 pub const VIEW: &str = include_str!("../../sim/trace.gtkw");
@@ -23,7 +23,7 @@ pub struct Trace<W: Write> {
     clock: Option<IdCode>,
     variables: Vec<Variable>,
     cycles: Range<u64>,
-    core: CoreKind,
+    core: Core,
     clock_hz: u64,
     /// The last cycle that was recorded, if its time has not been written.
     unwritten: Option<u64>,

@@ -1,43 +1,73 @@
-//! A top level with its parameters, and the Verilog file for it.
+//! One checked description of what to build, and the top module that it names.
 
-use crate::host::text;
-use crate::machine::{Image, Shape, Width};
-use crate::netlist::verilog;
-use crate::netlist::{self, Module};
-use crate::platform::ice40;
-use crate::rtl::core::fast::Core;
+mod builder;
+mod header;
+
+use std::fmt;
+
+use crate::netlist::{self, Module, verilog};
+use crate::program::Program;
+use crate::rtl::core::fast::FastCore;
 use crate::rtl::core::serial::SerialCore;
-use crate::rtl::system::{Contents, CoreKind, Ports, System};
 use crate::rtl::top::soc::Soc;
 use crate::rtl::top::stream::Stream;
+use crate::rtl::{Core, System};
+pub use builder::{DesignBuilder, Memory};
 
-pub const DEFAULT_BITS: u64 = 64 << 10;
+/// The top module of a [`Design`].
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[cfg_attr(feature = "cli", derive(clap::ValueEnum))]
+#[non_exhaustive]
+pub enum Top {
+    /// bchdl_soc: the CPU, its memory and a UART
+    #[default]
+    Soc,
+    /// bchdl_core or bchdl_serial_core: the CPU alone
+    Core,
+    /// bchdl_stream: the CPU, its memory, and an AXI4-Stream of bytes each way
+    Stream,
+}
 
+/// Hardware that can be built, with a program in its memory.
+///
+/// ```
+/// use bchdl::{Design, Top};
+///
+/// let verilog = Design::builder().top(Top::Stream).words(256).build()?.verilog();
+/// assert!(verilog.contains("module bchdl_stream"));
+/// # Ok::<(), bchdl::Error>(())
+/// ```
 #[derive(Clone)]
-pub enum Design {
-    Core(Shape, CoreKind, Ports),
-    Soc(System),
-    Stream(System),
-}
-
-/// `bits` of memory, or less if the width says so, or the next power of two if `image` needs more.
-pub fn default_words(image: &Image, bits: u64) -> u64 {
-    image.width.words_in(bits).max(image.extent().next_power_of_two() as u64)
-}
-
-/// One instruction, which copies input to output for ever.
-pub fn echo(width: Width) -> Image {
-    Image::new(width, vec![width.ones(), width.ones(), 0])
+pub struct Design {
+    pub(crate) system: System,
+    pub(crate) top: Top,
+    pub(crate) program: Program,
 }
 
 impl Design {
+    /// Starts from the defaults of `bchdl gen`.
+    pub fn builder() -> DesignBuilder {
+        DesignBuilder::default()
+    }
+
+    /// One Verilog-2005 file, as `bchdl gen` prints it.
+    pub fn verilog(&self) -> String {
+        self.verilog_under("")
+    }
+
+    /// The file, with the modules `above` before the design's own.
+    pub(crate) fn verilog_under(&self, above: &str) -> String {
+        verilog::file(&header::header(self), above, &self.netlist())
+    }
+
     /// The top module's name, without the prefix.
-    pub fn module(&self) -> &'static str {
-        match self {
-            Self::Core(_, CoreKind::Fast, _) => "core",
-            Self::Core(_, CoreKind::Serial, _) => "serial_core",
-            Self::Stream(_) => "stream",
-            Self::Soc(system) => match (system.boots_from_flash(), system.pins) {
+    pub(crate) fn module(&self) -> &'static str {
+        let system = &self.system;
+        match self.top {
+            Top::Core if system.core == Core::Fast => "core",
+            Top::Core => "serial_core",
+            Top::Stream => "stream",
+            Top::Soc => match (system.boots_from_flash(), system.pins) {
                 (false, false) => "soc",
                 (true, false) => "flash_soc",
                 (false, true) => "pin_soc",
@@ -46,17 +76,15 @@ impl Design {
         }
     }
 
-    pub fn netlist(&self) -> Module {
-        let name = self.module();
-        match self {
-            Self::Core(shape, CoreKind::Fast, ports) => {
-                netlist::elaborate(Core::new(*shape, *ports), name, &[])
+    pub(crate) fn netlist(&self) -> Module {
+        let (name, system) = (self.module(), &self.system);
+        match self.top {
+            Top::Core if system.core == Core::Fast => {
+                netlist::elaborate(FastCore::new(system.shape, system.ports()), name, &[])
             }
-            Self::Core(shape, CoreKind::Serial, _) => {
-                netlist::elaborate(SerialCore::new(*shape), name, &[])
-            }
-            Self::Stream(system) => netlist::elaborate(Stream::new(system), name, &[]),
-            Self::Soc(system) => {
+            Top::Core => netlist::elaborate(SerialCore::new(system.shape), name, &[]),
+            Top::Stream => netlist::elaborate(Stream::new(system), name, &[]),
+            Top::Soc => {
                 let mut hidden = Vec::new();
                 if !system.boots_from_flash() {
                     hidden.extend(["flash_cs_n", "flash_clk", "flash_mosi", "flash_miso"]);
@@ -68,119 +96,11 @@ impl Design {
             }
         }
     }
-
-    pub fn verilog(&self) -> String {
-        self.verilog_under("")
-    }
-
-    /// The file, with the modules `above` before the design's own.
-    pub fn verilog_under(&self, above: &str) -> String {
-        verilog::file(&self.description(), above, &self.netlist())
-    }
-
-    fn description(&self) -> String {
-        let (Self::Core(shape, ..)
-        | Self::Soc(System { shape, .. })
-        | Self::Stream(System { shape, .. })) = self;
-        let (parameters, ports) = match self {
-            Self::Core(_, CoreKind::Serial, _) => (
-                "  ports    one, which is one bit wide\n".into(),
-                [CORE_PORTS, SERIAL_STATES].concat(),
-            ),
-            Self::Core(_, _, Ports::Separate) => (
-                "  ports    one to read and one to write\n".into(),
-                [CORE_PORTS, FAST_STATES].concat(),
-            ),
-            Self::Core(_, _, Ports::Shared) => (
-                "  ports    one, which reads unless it writes\n".into(),
-                [CORE_PORTS, FAST_STATES].concat(),
-            ),
-            Self::Stream(system) => (parameters(system), STREAM_PORTS.into()),
-            Self::Soc(system) => {
-                let (baud, clocks) = (system.uart.baud(), system.uart.bit_clocks());
-                let uart = format!("  UART     {baud} baud, 8N1 ({clocks} clocks a bit)\n");
-                let groups = [
-                    (SOC_PORTS, true),
-                    (FLASH_PORTS, system.boots_from_flash()),
-                    (PIN_PORTS, system.pins),
-                ];
-                (
-                    parameters(system) + &uart,
-                    groups.iter().filter(|group| group.1).map(|group| group.0).collect(),
-                )
-            }
-        };
-        format!(
-            "bchdl_{}: a CPU for Oleg Mazonka's BitBitJump. Generated by bchdl {}.\n\n\
-             Parameters\n  width    {} bits\n  memory   {} words\n{parameters}\nPorts\n{ports}",
-            self.module(),
-            env!("CARGO_PKG_VERSION"),
-            shape.width(),
-            shape.words(),
-        )
-    }
 }
 
-fn parameters(system: &System) -> String {
-    let program = match &system.contents {
-        Contents::Image(image) => format!("{} words", image.words.len()),
-        Contents::File(name) => {
-            format!("read from the file {}", text::printable(&String::from_utf8_lossy(name)))
-        }
-        Contents::Flash => format!("at {:#x} in the flash", ice40::FLASH_OFFSET),
-    };
-    format!("  program  {program}\n  clock    {} Hz\n", system.uart.clock_hz())
+impl fmt::Debug for Design {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        let System { shape, core, .. } = self.system;
+        write!(f, "Design({:?}, {core:?}, {} words, {:?})", self.top, shape.words(), self.program)
+    }
 }
-
-const PIN_PORTS: &str =
-    "  in   pins_in      16 bits: BUTTON0 to 7, IN0 to 7; they are synchronised here
-  out  pins_out     16 bits: LED0 to 7, OUT0 to 7
-  out  pins_used    the program has asked for the pins
-";
-
-const STREAM_PORTS: &str = "  in   clk
-  in   rst          synchronous, active high; may be tied low
-  in   s_axis_tdata, s_axis_tvalid
-  out  s_axis_tready
-  in   s_axis_tlast the input ends after this byte, until the next; may be tied low
-  out  m_axis_tdata, m_axis_tvalid
-  in   m_axis_tready
-  out  halted       the program has halted, and its last byte has been taken
-  out  fault        likewise, for a fault
-";
-
-const FAST_STATES: &str = "  out  state           one-hot, from bit 0: ReadA, ReadB, ReadSource, ReadC, ReadTarget, Halted, Faulted\n";
-const SERIAL_STATES: &str =
-    "  out  state           from bit 0: the word is A, B, C; Use, Store, Halted, Faulted\n";
-
-const SOC_PORTS: &str = "  in   clk
-  in   rst          synchronous, active high; may be tied low
-  in   uart_rx      a break is end of input, until the next byte
-  out  uart_tx
-  out  halted       the program has halted, and its last byte has left
-  out  fault        likewise, for a fault
-  out  overrun      input was lost to a full buffer; stays set until rst
-  out  uart_cts_n   low while there is room for input
-";
-
-const FLASH_PORTS: &str = "  out  flash_cs_n, flash_clk, flash_mosi
-  in   flash_miso   SPI mode 0; a blank or damaged image sets fault
-";
-
-const CORE_PORTS: &str = "  in   clk
-  in   rst             synchronous, active high; may be tied low
-  out  read_address    read_data must hold what is there in the next clock
-  in   read_data
-  out  write_enable    store write_data at write_address
-  out  write_address
-  out  write_data
-  out  in_ready        the CPU takes in_bit if in_valid is high, or else goes on if in_end is
-  in   in_valid
-  in   in_bit
-  in   in_end
-  out  out_valid       the CPU offers out_bit until out_ready is high
-  in   out_ready
-  out  out_bit
-  out  halted
-  out  fault
-";

@@ -2,5 +2,6 @@
 
 pub mod output;
 pub mod signal;
+pub mod stack;
 pub mod text;
 pub mod tool;

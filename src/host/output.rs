@@ -9,8 +9,8 @@ use tempfile::{TempDir, TempPath};
 
 use super::signal::{self, Guard, lock};
 
-/// The files that this command has read, and those that it is writing.
-static INPUTS: Mutex<Vec<PathBuf>> = Mutex::new(Vec::new());
+/// The files that this command has read, and those that it is writing. A library keeps no list.
+static INPUTS: Mutex<Option<Vec<PathBuf>>> = Mutex::new(None);
 static OUTPUTS: Mutex<Vec<PathBuf>> = Mutex::new(Vec::new());
 
 #[derive(Debug, thiserror::Error)]
@@ -27,9 +27,16 @@ impl Error {
     }
 }
 
+/// From now on, [`protect`] has an effect.
+pub fn protect_inputs() {
+    *lock(&INPUTS) = Some(Vec::new());
+}
+
 /// Keeps every output of this command off the file at `path`.
 pub fn protect(path: &Path) {
-    lock(&INPUTS).extend(fs::canonicalize(path));
+    if let Some(inputs) = &mut *lock(&INPUTS) {
+        inputs.extend(fs::canonicalize(path));
+    }
 }
 
 /// Why the file at `target` must not be replaced.
@@ -37,7 +44,7 @@ fn objection(target: &Path) -> Option<&'static str> {
     let old = fs::metadata(target).ok();
     let source =
         |extension: &str| target.extension().is_some_and(|own| own.eq_ignore_ascii_case(extension));
-    if lock(&INPUTS).iter().any(|input| input == target) {
+    if lock(&INPUTS).iter().flatten().any(|input| input == target) {
         Some("that would overwrite an input of this command")
     } else if lock(&OUTPUTS).iter().any(|output| output == target) {
         Some("that would overwrite another output of this command")

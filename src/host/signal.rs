@@ -52,13 +52,13 @@ fn handle(signal: i32) {
     std::process::exit(128 + signal);
 }
 
-#[cfg(unix)]
+#[cfg(all(unix, feature = "cli"))]
 pub fn catch() -> io::Result<()> {
     let mut signals = signal_hook::iterator::Signals::new([SIGINT, signal_hook::consts::SIGTERM])?;
     std::thread::Builder::new().spawn(move || signals.forever().for_each(handle)).map(drop)
 }
 
-#[cfg(not(unix))]
+#[cfg(all(not(unix), feature = "cli"))]
 pub fn catch() -> io::Result<()> {
     ctrlc::set_handler(|| handle(SIGINT)).map_err(io::Error::other)
 }

@@ -52,7 +52,7 @@ fn drain(source: io::Result<impl Read>, path: &Path, limit: usize) -> Result<Vec
     Ok(bytes)
 }
 
-fn decode(bytes: Vec<u8>) -> Text {
+pub fn decode(bytes: Vec<u8>) -> Text {
     let mut legacy = false;
     let mut content = match bytes[..] {
         [0xff, 0xfe, 0, 0, ..] => utf32(&bytes, u32::from_le_bytes),

@@ -1,27 +1,16 @@
 //! Puts addresses and steps into words.
 
 use std::borrow::Cow;
-use std::fmt::Write;
 use std::path::Path;
 
 use super::location::{DebugInfo, Location};
-use crate::asm::{Line, SourceMap};
+use crate::asm::SourceMap;
 use crate::host::text;
 use crate::machine::{Address, Machine, Step, Width};
+use crate::program::place::{excerpt, one_line};
 use crate::riscv::Guest;
 
 pub const REACHED_FROM: &str = ", which was reached from";
-
-/// A line's place and its text.
-pub fn excerpt(line: Line) -> String {
-    format!("{line}: {}", one_line(line.text))
-}
-
-fn one_line(code: &str) -> String {
-    const LONGEST: usize = 100;
-    let words: Vec<&str> = code.split_whitespace().take(LONGEST).collect();
-    text::printable(&words.join(" ").chars().take(LONGEST).collect::<String>())
-}
 
 /// The text of a file of the program. A C file is read now, as gdb would.
 pub fn source<'a>(map: &'a SourceMap, file: &str) -> Option<Cow<'a, str>> {
@@ -62,27 +51,6 @@ pub fn calls(
         lines.extend(map.lines(location.own_word).map(excerpt));
     }
     lines
-}
-
-/// The instruction at `pc`: its address, its source line and the calls that led there. In a
-/// routine, those end with the line of `caller`.
-pub fn place(map: &SourceMap, width: Width, pc: Address, caller: Address) -> String {
-    const DEEPEST: usize = 12;
-    let mut text = format!("  at address {pc}");
-    let word = width.word_of(pc);
-    let calls =
-        map.lines(width.word_of(caller)).filter(|line| map.in_routine(word) && !line.built_in);
-    let lines: Vec<Line> = map.lines(word).chain(calls).collect();
-    for (depth, &line) in lines.iter().enumerate() {
-        let _ = match depth {
-            0 => write!(text, ", {}", excerpt(line)),
-            _ if depth < DEEPEST || depth + 1 == lines.len() => {
-                write!(text, "\n  from {}", excerpt(line))
-            }
-            _ => Ok(()),
-        };
-    }
-    text
 }
 
 /// The operand `word`, by name if it is an address with one. 0 is mostly a placeholder.

@@ -10,7 +10,7 @@ mod scope;
 
 pub use cost::Cost;
 pub use debugger::{Debugger, Flow, HELP, Typed, command_names};
-pub use describe::{REACHED_FROM, calls, excerpt, place, source, trace_line};
+pub use describe::{REACHED_FROM, calls, source, trace_line};
 pub use functions::FunctionProfile;
 pub use location::{DebugInfo, Location};
 pub use profile::Profile;

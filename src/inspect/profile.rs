@@ -3,9 +3,9 @@
 use std::collections::BTreeMap;
 use std::io::{self, Write};
 
-use super::describe::excerpt;
 use crate::asm::{FrameId, SourceMap};
 use crate::machine::Image;
+use crate::program::place::excerpt;
 
 /// A routine's steps go to the program's line that ran last, which is the one that called it.
 pub struct Profile<'a> {

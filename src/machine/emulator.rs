@@ -2,7 +2,7 @@
 
 use std::fmt;
 use std::io::{self, Read, Write};
-use std::rc::Rc;
+use std::sync::Arc;
 
 use super::pins::{self, World};
 use super::{Address, Image, Port, Shape, Width};
@@ -84,7 +84,7 @@ pub struct Machine {
     /// The low bits that C must leave clear.
     alignment: u64,
     has_pins: bool,
-    world: Option<Rc<World>>,
+    world: Option<Arc<World>>,
     /// The step after which the world's time moves on.
     next_tick: u64,
 }
@@ -115,7 +115,7 @@ impl Machine {
     }
 
     /// From now on `world` drives the inputs and the time, if the program has asked for them.
-    pub fn connect(&mut self, world: Rc<World>) {
+    pub fn connect(&mut self, world: Arc<World>) {
         self.world = self.has_pins.then_some(world);
         self.look_outside();
     }

@@ -7,6 +7,9 @@ use crc::{CRC_32_MPEG_2, Crc};
 
 use super::{Image, Width};
 
+/// Where it starts in the flash: past the bitstream of any FPGA that boots from there.
+pub const OFFSET: usize = 128 << 10;
+
 pub const CHECK: &crc::Algorithm<u32> = &CRC_32_MPEG_2;
 
 /// This bit of the mark, the highest of the version's byte, says that the program asks for the pins.

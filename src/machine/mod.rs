@@ -8,12 +8,13 @@ pub mod pins;
 mod port;
 pub mod random;
 pub mod read;
+#[cfg(feature = "cli")]
 pub mod ring;
 mod width;
 pub mod write;
 
 pub use emulator::{End, Fault, Machine, Place, Status, Step};
 pub use fast::FastPath;
-pub use image::{Image, Shape, SizeError};
+pub use image::{Image, Shape};
 pub use port::Port;
 pub use width::{Address, Width};

@@ -98,10 +98,19 @@ fn parse_change(text: &str, (before, mut inputs): (u64, u16)) -> Result<(u64, u1
     Ok((time, inputs))
 }
 
-/// The emulator's outside, in which time is a count of steps.
+/// What the emulator's pins are tied to. Time is a count of steps.
 pub struct World {
     pub inputs: Inputs,
     pub steps_per_millisecond: u64,
+}
+
+/// The fast core at the default clock of 12 MHz.
+pub const STEPS_PER_MILLISECOND: u64 = 2400;
+
+impl Default for World {
+    fn default() -> Self {
+        Self { inputs: Inputs::default(), steps_per_millisecond: STEPS_PER_MILLISECOND }
+    }
 }
 
 /// The time and the outputs that differ, as in `250 ms: led0=1 out3=0`.

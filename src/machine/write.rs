@@ -5,7 +5,8 @@ use std::iter;
 
 use super::{Image, Width, flash_image};
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[cfg_attr(feature = "cli", derive(clap::ValueEnum))]
 pub enum Format {
     /// Signed decimals, three words a line
     #[value(alias = "run")]

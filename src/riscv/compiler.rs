@@ -85,9 +85,14 @@ impl Compiler {
         }
     }
 
-    /// Runs the compiler with `arguments`, and passes on what it prints.
-    pub fn run(&self, arguments: &[OsString], more: &[&OsStr]) -> Result<(), Error> {
-        self.call(arguments, more, &mut io::stderr())?.map(drop).ok_or(Error::Failed)
+    /// Runs the compiler with `arguments`. `echo` gets what it prints.
+    pub fn run(
+        &self,
+        arguments: &[OsString],
+        more: &[&OsStr],
+        echo: &mut dyn io::Write,
+    ) -> Result<(), Error> {
+        self.call(arguments, more, echo)?.map(drop).ok_or(Error::Failed)
     }
 
     /// The small printf serves only if every format can be read in the sources.
@@ -114,7 +119,11 @@ impl Compiler {
     }
 
     /// Compiles and links the files among `arguments`, and gives the ELF file.
-    pub fn build(&self, arguments: &[OsString]) -> Result<Vec<u8>, Error> {
+    pub fn build(
+        &self,
+        arguments: &[OsString],
+        echo: &mut dyn io::Write,
+    ) -> Result<Vec<u8>, Error> {
         let [runtime, object, script, elf] =
             ["runtime.c", "runtime.o", "bchdl.ld", "program.elf"].map(|name| self.path(name));
         // It needs no line table, and of the user's flags only those without which it would not link.
@@ -124,6 +133,7 @@ impl Compiler {
         self.run(
             &[runtime, "-g0".into(), "-c".into(), "-o".into(), object.clone()],
             &machine.map(OsString::as_os_str).collect::<Vec<_>>(),
+            echo,
         )?;
         let chosen =
             arguments.iter().any(|argument| argument.to_string_lossy().ends_with("_PRINTF_SCANF"));
@@ -134,7 +144,7 @@ impl Compiler {
         let mut more = ["-nostartfiles", "-x", "none", "-lm", "-T"].map(OsStr::new).to_vec();
         more.extend([&*script, &object, "-o".as_ref(), &elf]);
         more.extend(small.then_some(OsStr::new("-DPICOLIBC_INTEGER_PRINTF_SCANF")));
-        self.run(arguments, &more)?;
+        self.run(arguments, &more, echo)?;
         Ok(text::read_bytes(Path::new(&elf), MOST_BYTES)?)
     }
 }

@@ -32,8 +32,9 @@ pub enum Error {
 
 /// How much memory a program gets.
 #[derive(Clone, Copy)]
-pub enum Room {
-    Exactly(u64),
+pub enum Room<'a> {
+    /// The last of these sizes.
+    OneOf(&'a [u64]),
     /// The first power of two that leaves about so many words for the stack and the heap.
     Spare(u64),
 }
@@ -42,13 +43,21 @@ pub struct Linked {
     pub image: Image,
     pub map: SourceMap,
     pub guest: Guest,
+    /// Rendered: what was chosen to make it fit.
+    pub note: Option<String>,
 }
 
 /// `stack` is in bytes. Without it, the stack has all that is left, or a quarter if there is a heap.
 pub fn link(file: &[u8], room: Room, stack: Option<u32>, compact: bool) -> Result<Linked, Error> {
+    let note = "note: the program fits only when compact, so it is linked with --compact, and takes more steps";
+    lay_out(file, room, stack, compact)
+        .or_else(|_| Ok(Linked { note: Some(note.into()), ..lay_out(file, room, stack, true)? }))
+}
+
+fn lay_out(file: &[u8], room: Room, stack: Option<u32>, compact: bool) -> Result<Linked, Error> {
     let program = elf::read(file)?;
     let memory = match room {
-        Room::Exactly(words) => words,
+        Room::OneOf(sizes) => sizes[sizes.len() - 1],
         Room::Spare(spare) => {
             // No interpreter is larger than this.
             const INTERPRETER: u64 = 2048;
@@ -123,6 +132,7 @@ pub fn link(file: &[u8], room: Room, stack: Option<u32>, compact: bool) -> Resul
         image,
         map,
         guest: Guest { program, stack, heap, counter, fetched, interpreter_words, constants },
+        note: None,
     })
 }
 

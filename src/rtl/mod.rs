@@ -13,7 +13,8 @@ pub mod uart;
 
 pub use boot::protocol;
 pub use memory::ram::entries;
-pub use system::{Contents, CoreKind, Ports, System};
-pub use uart::timing::{Error as UartError, UartTiming};
+pub use system::{Contents, Core, InitFile, Ports, System, Target};
+pub use top::reset_delay::RAM_WAIT_MICROSECONDS;
+pub use uart::timing::UartTiming;
 #[cfg(test)]
 pub use {bus::bits_of, top::soc::Soc};

@@ -3,12 +3,15 @@
 use crate::machine::{Image, Shape};
 use crate::rtl::uart::timing::UartTiming;
 
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, clap::ValueEnum)]
-pub enum CoreKind {
+/// The two CPUs. They are the same machine, and differ in size and speed.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[cfg_attr(feature = "cli", derive(clap::ValueEnum))]
+#[non_exhaustive]
+pub enum Core {
     /// A word a clock: 5 clocks a step
     #[default]
     Fast,
-    /// A bit a clock, in a third of the LUTs: 3 W + 7 clocks a step
+    /// A bit a clock, and smaller: 3 W + 7 clocks a step
     Serial,
 }
 
@@ -25,24 +28,41 @@ pub enum Ports {
 #[derive(Clone)]
 pub enum Contents {
     Image(Image),
-    /// The name of a file for `$readmemh`.
-    File(Vec<u8>),
-    /// In the SPI flash. The memory starts with noise, and has one port.
-    Flash,
+    File(InitFile),
+    /// In the SPI flash. The memory starts with noise, and has one port. `ram_style` puts it where
+    /// the FPGA has room.
+    Flash {
+        ram_style: Option<&'static str>,
+    },
 }
 
-/// A CPU with its memory and a UART.
+/// A file for `$readmemh`.
+#[derive(Clone)]
+pub struct InitFile {
+    pub name: Vec<u8>,
+    /// The program in it asks for the pins.
+    pub pins: bool,
+}
+
+/// What a system is built into.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Target {
+    #[default]
+    UserDesign,
+    /// There it also takes new programs over the UART.
+    Board,
+}
+
+/// The parameters of all the blocks. Only [`crate::DesignBuilder`] makes one, and checks it.
 #[derive(Clone)]
 pub struct System {
     pub shape: Shape,
-    pub core: CoreKind,
+    pub core: Core,
     pub uart: UartTiming,
     pub contents: Contents,
+    pub target: Target,
+    /// It offers the pins to a program that asks.
     pub pins: bool,
-    /// It takes new programs over the UART.
-    pub loader: bool,
-    /// The `ram_style` that puts a memory for [`Contents::Flash`] where the FPGA has room for it.
-    pub large_ram_style: Option<&'static str>,
 }
 
 /// The size of a memory as one of its users sees it.
@@ -66,8 +86,8 @@ impl Geometry {
     }
 }
 
-impl CoreKind {
-    pub fn geometry(self, shape: Shape) -> Geometry {
+impl Core {
+    pub(crate) fn geometry(self, shape: Shape) -> Geometry {
         match self {
             Self::Fast => Geometry { width: shape.width().bits(), depth: shape.words() as u64 },
             Self::Serial => Geometry { width: 1, depth: shape.bits() },
@@ -75,12 +95,12 @@ impl CoreKind {
     }
 
     /// How far an address of this core's memory is shifted to give the index of a word.
-    pub fn word_shift(self, shape: Shape) -> u32 {
+    pub(crate) fn word_shift(self, shape: Shape) -> u32 {
         if self == Self::Serial { shape.width().shift() } else { 0 }
     }
 
     /// The name of a value on the core's `state` port.
-    pub fn state_name(self, code: u8) -> String {
+    pub(crate) fn state_name(self, code: u8) -> String {
         let names = match self {
             Self::Fast => {
                 ["ReadA", "ReadB", "ReadSource", "ReadC", "ReadTarget", "Halted", "Faulted"]
@@ -99,21 +119,20 @@ impl CoreKind {
 }
 
 impl System {
-    pub fn new(shape: Shape, core: CoreKind, uart: UartTiming, contents: Contents) -> Self {
-        let pins = matches!(&contents, Contents::Image(image) if image.pins);
-        Self { shape, core, uart, contents, pins, loader: false, large_ram_style: None }
+    pub fn has_loader(&self) -> bool {
+        self.target == Target::Board
     }
 
     pub fn boots_from_flash(&self) -> bool {
-        matches!(self.contents, Contents::Flash)
+        matches!(self.contents, Contents::Flash { .. })
     }
 
     /// The program that is in memory at power-up asks for the pins.
     pub fn starts_with_pins(&self) -> bool {
         match &self.contents {
             Contents::Image(image) => image.pins,
-            Contents::File(_) => self.pins,
-            Contents::Flash => false,
+            Contents::File(file) => file.pins,
+            Contents::Flash { .. } => false,
         }
     }
 
@@ -125,11 +144,11 @@ impl System {
     /// iCE40's block so, yosys spends a LUT on each bit of its write mask.
     pub fn ram_geometry(&self) -> Geometry {
         let of_words = match self.contents {
-            Contents::Flash => true,
-            Contents::Image(_) => self.loader,
+            Contents::Flash { .. } => true,
+            Contents::Image(_) => self.has_loader(),
             // The file is written for the core.
             Contents::File(_) => false,
         };
-        if of_words { CoreKind::Fast } else { self.core }.geometry(self.shape)
+        if of_words { Core::Fast } else { self.core }.geometry(self.shape)
     }
 }

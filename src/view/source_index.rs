@@ -73,7 +73,7 @@ pub fn words(
                     kind,
                     name,
                     routine
-                        .or_else(|| map.outer_line(word).map(inspect::excerpt))
+                        .or_else(|| map.outer_line(word).map(crate::program::place::excerpt))
                         .unwrap_or_default()
                 ])
             }

@@ -2,7 +2,7 @@
 
 pub mod argument_rule;
 
-use std::rc::Rc;
+use std::sync::Arc;
 
 use crate::asm::diagnostic::{self, Diagnostic, Result};
 use crate::asm::map::Layout;
@@ -19,7 +19,7 @@ pub struct Object {
     pub words: Vec<u64>,
     pub layout: Layout,
     pub nodes: Nodes,
-    pub assertions: Vec<(NodeId, Origin, Rc<str>)>,
+    pub assertions: Vec<(NodeId, Origin, Arc<str>)>,
     /// Addresses that `ADDRESS_BITS` must cover beside the image.
     pub reaches: Vec<(NodeId, Origin)>,
     pub uses_address_bits: bool,

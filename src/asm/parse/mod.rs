@@ -6,7 +6,7 @@ mod operand;
 mod scanner;
 
 use std::path::PathBuf;
-use std::rc::Rc;
+use std::sync::Arc;
 
 use rustc_hash::FxHashSet;
 
@@ -20,7 +20,7 @@ pub use directive::DIRECTIVES;
 use operand::Reader;
 use scanner::Scanner;
 
-pub fn parse(sources: &mut Sources, root: Rc<File>, options: &Options) -> Result<Syntax> {
+pub fn parse(sources: &mut Sources, root: Arc<File>, options: &Options) -> Result<Syntax> {
     let mut parser = Parser {
         sources,
         options,

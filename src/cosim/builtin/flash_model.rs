@@ -1,9 +1,9 @@
 //! The twin of `sim/flash_model.v`, for the built-in simulator.
 
-use crate::platform::ice40;
+use crate::machine::flash_image;
 
 pub struct FlashModel {
-    /// What the flash holds from [`ice40::FLASH_OFFSET`] on. The rest is blank.
+    /// What the flash holds from [`flash_image::OFFSET`] on. The rest is blank.
     image: Vec<u8>,
     /// Clocks until it is awake; `None` until it is told to wake.
     waking: Option<u64>,
@@ -51,7 +51,7 @@ impl FlashModel {
         {
             let address = (self.command & 0xff_ffff) as usize + (self.bits - 32) / 8;
             let byte =
-                address.checked_sub(ice40::FLASH_OFFSET).and_then(|index| self.image.get(index));
+                address.checked_sub(flash_image::OFFSET).and_then(|index| self.image.get(index));
             self.miso = byte.is_none_or(|byte| byte >> (7 - self.bits % 8) & 1 == 1);
         }
         self.miso

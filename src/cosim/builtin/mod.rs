@@ -12,7 +12,7 @@ use super::sample::Sample;
 use super::simulator::{Error, FLASH_WAKE_MICROSECONDS, Hold, Simulator};
 use crate::design::Design;
 use crate::machine::{Image, flash_image};
-use crate::rtl::{self, System};
+use crate::rtl::{self};
 
 pub struct Builtin {
     schedule: Schedule,
@@ -30,9 +30,9 @@ pub struct Builtin {
 }
 
 impl Builtin {
-    /// `image` is what the flash holds, if the system has one.
-    pub fn new(system: &System, image: &Image) -> Self {
-        let top = Design::Soc(system.clone()).netlist();
+    /// `image` is what the memory holds, or the flash if the system has one.
+    pub fn new(design: &Design, image: &Image) -> Self {
+        let (system, top) = (&design.system, design.netlist());
         let mut graph = Graph::new(&top);
         let [soc, core, ram] =
             [&[][..], &["processor", "core"], &["ram"]].map(|path| Scope::at(&top, path));
@@ -92,7 +92,7 @@ impl Builtin {
             buses,
             ram,
             flash: system.boots_from_flash().then(|| (flash(), spi)),
-            entries: rtl::entries(system),
+            entries: rtl::entries(system, image),
             entry_bits: system.ram_geometry().width,
             word_bits: system.shape.width().bits(),
         }

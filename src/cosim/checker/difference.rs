@@ -1,6 +1,6 @@
 //! What it is for hardware and emulator to disagree.
 
-use std::fmt::Display;
+use std::fmt::{self, Display};
 
 use crate::cosim::sample::{Flag, Sample};
 use crate::machine::Address;
@@ -29,6 +29,18 @@ pub struct Mismatch {
     pub cycle: u64,
     pub blame: Blame,
     pub difference: Difference,
+}
+
+impl Display for Mismatch {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        let Self { cycle, blame: Blame { step, .. }, difference } = self;
+        let Difference { what, hardware, emulator, .. } = difference;
+        write!(
+            f,
+            "hardware and emulator disagree on {what} at cycle {cycle}, step {step}\n  \
+             hardware: {hardware}\n  emulator: {emulator}"
+        )
+    }
 }
 
 #[cold]

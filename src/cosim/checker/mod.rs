@@ -24,8 +24,9 @@ use pins::Pins;
 use super::coverage::{Coverage, Event};
 use super::sample::{Flag, Sample};
 use crate::machine::{self, Address, Image, Machine, Status};
-use crate::platform::ice40;
-use crate::rtl::{CoreKind, System};
+use crate::program::place::place;
+use crate::program::{Error, ErrorKind, Program};
+use crate::rtl::{Core, RAM_WAIT_MICROSECONDS, System};
 
 /// Bit times for which the pins are watched after the run's end.
 const LINGER_BITS: u64 = 12;
@@ -48,6 +49,17 @@ pub struct Outcome {
     pub mismatch: Option<Mismatch>,
 }
 
+impl Outcome {
+    /// An error, unless `program` has halted and the hardware agrees.
+    pub fn ending(&self, program: &Program) -> Result<(), Error> {
+        let Some(mismatch @ Mismatch { blame, .. }) = &self.mismatch else {
+            return program.ending(&self.machine, self.status);
+        };
+        let place = place(&program.map, program.image.width, blame.pc, blame.caller);
+        Err(Error::new(ErrorKind::Mismatch, format!("{mismatch}\n{place}")))
+    }
+}
+
 pub struct Checker<'a> {
     pub model: Model,
     system: &'a System,
@@ -63,8 +75,8 @@ pub struct Checker<'a> {
 
 fn timing(system: &System) -> Timing {
     match system.core {
-        CoreKind::Fast => Timing::Fast(fast::Fast::new(system.boots_from_flash())),
-        CoreKind::Serial => Timing::Serial(serial::Serial::new()),
+        Core::Fast => Timing::Fast(fast::Fast::new(system.boots_from_flash())),
+        Core::Serial => Timing::Serial(serial::Serial::new()),
     }
 }
 
@@ -184,7 +196,7 @@ impl<'a> Checker<'a> {
         let (uart, waited) = (self.system.uart, self.model.cycle - self.awake_at);
         let (earliest, slack) = match self.system.boots_from_flash() {
             true => (uart.clocks_in(100), 1000 + 3 * self.system.shape.bits()),
-            false => (uart.clocks_in(ice40::RAM_WAIT_MICROSECONDS), 1),
+            false => (uart.clocks_in(RAM_WAIT_MICROSECONDS), 1),
         };
         let running = !sample.is(Flag::Holding);
         match running {

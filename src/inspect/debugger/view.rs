@@ -3,10 +3,11 @@
 use std::fmt::Write;
 
 use crate::host::text;
-use crate::inspect::describe::{self, excerpt};
+use crate::inspect::describe;
 use crate::inspect::location::{DebugInfo, Location};
 use crate::inspect::scope::{Cell, Scope, Spot};
 use crate::machine::{Address, End, Machine};
+use crate::program::place::excerpt;
 use crate::riscv::{self, Ending};
 
 #[derive(Clone, Copy)]

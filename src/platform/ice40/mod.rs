@@ -7,10 +7,6 @@ pub mod tools;
 pub use device::Device;
 pub use pll::{Feed, Pll};
 
-/// Block RAM reads zeros for some microseconds after configuration.
-pub const RAM_WAIT_MICROSECONDS: u64 = 20;
-/// Where a boot image starts in the flash: past the largest bitstream of an UP5K.
-pub const FLASH_OFFSET: usize = 128 << 10;
 /// What an UP5K has, and the `ram_style` with which yosys uses it.
 pub const SPRAM_BITS: u64 = 1 << 20;
 pub const SPRAM_STYLE: &str = "huge";

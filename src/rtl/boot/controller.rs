@@ -6,10 +6,9 @@
 use rust_hdl::prelude::*;
 
 use crate::machine::flash_image;
-use crate::platform::ice40;
 use crate::rtl::bus::{Bus, bits_of};
 use crate::rtl::cells::{Parameter, constant, register, width_for, zeros};
-use crate::rtl::system::{CoreKind, System};
+use crate::rtl::system::{Core, System};
 
 const WAKE_UP: u64 = 0xab;
 const READ: u64 = 0x03;
@@ -135,15 +134,15 @@ impl Boot {
             length: zeros(count_bits),
             address: zeros(address_bits + 1),
             has_flash: Parameter::new(flash),
-            has_loader: Parameter::new(system.loader),
+            has_loader: Parameter::new(system.has_loader()),
             starts_with_pins: Parameter::new(starts_with_pins),
-            bitwise: Parameter::new(system.core == CoreKind::Serial),
+            bitwise: Parameter::new(system.core == Core::Serial),
             word_shift: constant(word_shift.into()),
             bit_order: sized((1 << word_shift) - 1, address_bits),
             pause_bits: sized(pause, left_bits),
             word_bits: sized((shape.width().bits() - 1).into(), left_bits),
             wake_up: sized(WAKE_UP << 24, shifter_bits),
-            read: sized(READ << 24 | ice40::FLASH_OFFSET as u64, shifter_bits),
+            read: sized(READ << 24 | flash_image::OFFSET as u64, shifter_bits),
             right_mark: sized(flash_image::mark(shape.width(), false).into(), 32),
             checked_bits: sized(!(u64::from(system.pins) << flash_image::PINS_BIT), 32),
             pins_bit: constant(flash_image::PINS_BIT.into()),

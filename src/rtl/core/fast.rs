@@ -11,7 +11,7 @@ use crate::rtl::cells::{Parameter, constant};
 use crate::rtl::system::Ports;
 
 #[derive(LogicBlock, Default)]
-pub struct Core {
+pub struct FastCore {
     pub clk: Signal<In, Clock>,
     pub rst: Signal<In, Bit>,
 
@@ -40,7 +40,7 @@ pub struct Core {
     _index_bits: u32,
 }
 
-impl Core {
+impl FastCore {
     pub fn new(shape: Shape, ports: Ports) -> Self {
         let mut read_data = Signal::default();
         read_data.next = bits_of(0u64, shape.width().bits());
@@ -56,7 +56,7 @@ impl Core {
     }
 }
 
-impl Logic for Core {
+impl Logic for FastCore {
     #[hdl_gen]
     fn update(&mut self) {
         self.sequencer.clk.next = self.clk.val();

@@ -2,14 +2,14 @@
 
 use rust_hdl::prelude::*;
 
-use super::fast::Core;
+use super::fast::FastCore;
 use super::serial::SerialCore;
 use crate::machine::{Shape, Width};
 use crate::rtl::bus::Bus;
-use crate::rtl::system::{CoreKind, Ports};
+use crate::rtl::system::{Core, Ports};
 
 enum Chosen {
-    Fast(Box<Core>),
+    Fast(Box<FastCore>),
     Serial(Box<SerialCore>),
 }
 
@@ -22,10 +22,10 @@ macro_rules! core_select {
         }
 
         impl CoreSelect {
-            pub fn new(shape: Shape, kind: CoreKind, ports: Ports) -> Self {
+            pub fn new(shape: Shape, kind: Core, ports: Ports) -> Self {
                 let core = match kind {
-                    CoreKind::Fast => Chosen::Fast(Core::new(shape, ports).into()),
-                    CoreKind::Serial => Chosen::Serial(SerialCore::new(shape).into()),
+                    Core::Fast => Chosen::Fast(FastCore::new(shape, ports).into()),
+                    Core::Serial => Chosen::Serial(SerialCore::new(shape).into()),
                 };
                 Self { $($input: Signal::default(),)* $($output: Signal::default(),)* core }
             }
@@ -79,7 +79,7 @@ core_select! {
 impl Default for CoreSelect {
     fn default() -> Self {
         let shape = Shape::new(Width::W8, 3).expect("three words hold an instruction");
-        Self::new(shape, CoreKind::Serial, Ports::Shared)
+        Self::new(shape, Core::Serial, Ports::Shared)
     }
 }
 

@@ -6,7 +6,7 @@ use rust_hdl::prelude::*;
 use crate::machine::pins;
 use crate::rtl::bus::{Bus, bits_of};
 use crate::rtl::cells::{Parameter, constant, width_for, zeros};
-use crate::rtl::system::{CoreKind, System};
+use crate::rtl::system::{Core, System};
 
 #[derive(LogicBlock, Default)]
 pub struct Pins {
@@ -65,7 +65,7 @@ pub struct Pins {
 impl Pins {
     pub fn new(system: &System) -> Self {
         let (shape, geometry) = (system.shape, system.core.geometry(system.shape));
-        let bitwise = system.core == CoreKind::Serial;
+        let bitwise = system.core == Core::Serial;
         let row_shift = if bitwise { 4 } else { 0 };
         let row_bits = geometry.address_bits() - row_shift;
         let row = |word: usize| {

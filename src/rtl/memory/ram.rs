@@ -4,6 +4,7 @@ use std::fmt::Write;
 
 use rust_hdl::prelude::*;
 
+use crate::machine::Image;
 use crate::netlist::verilog;
 use crate::rtl::bus::{Bus, bits_of};
 use crate::rtl::system::{Contents, Geometry, System};
@@ -25,16 +26,13 @@ pub struct Ram {
     _verilog: String,
 }
 
-/// What the memory of `system` holds at power-up, as far as bchdl can know.
-pub fn entries(system: &System) -> Vec<u64> {
-    let (shape, geometry) = (system.shape, system.ram_geometry());
-    match &system.contents {
-        Contents::Image(image) => {
-            geometry.split(&image.padded(shape), shape.width().bits()).collect()
-        }
-        Contents::File(_) => vec![0; geometry.depth as usize],
+/// What the memory of `system` holds at power-up, if it was generated with `image`.
+pub fn entries(system: &System, image: &Image) -> Vec<u64> {
+    let shape = system.shape;
+    match system.contents {
         // Not zeros: the real memory starts with noise.
-        Contents::Flash => vec![0xa5a5_a5a5_a5a5_a5a5 & shape.width().ones(); shape.words()],
+        Contents::Flash { .. } => vec![0xa5a5_a5a5_a5a5_a5a5 & shape.width().ones(); shape.words()],
+        _ => system.ram_geometry().split(&image.padded(shape), shape.width().bits()).collect(),
     }
 }
 
@@ -43,7 +41,10 @@ impl Ram {
         let width = system.ram_geometry().width;
         Self {
             read_data: Signal::new_with_default(bits_of(0u64, width)),
-            _entries: entries(system),
+            _entries: match &system.contents {
+                Contents::Image(image) => entries(system, image),
+                _ => entries(system, &Image::new(system.shape.width(), Vec::new())),
+            },
             _width: width,
             _one_port: system.boots_from_flash(),
             _verilog: body(system),
@@ -55,9 +56,8 @@ impl Ram {
 /// rust-hdl's language has no arrays, so a memory describes itself.
 fn body(system: &System) -> String {
     let geometry = system.ram_geometry();
-    let (style, access) = if system.boots_from_flash() {
-        let style =
-            system.large_ram_style.map(|style| format!("  (* ram_style = \"{style}\" *)\n"));
+    let (style, access) = if let Contents::Flash { ram_style } = system.contents {
+        let style = ram_style.map(|style| format!("  (* ram_style = \"{style}\" *)\n"));
         let (top_bit, if_inside) = (geometry.address_bits() - 1, if_inside(geometry, "address"));
         (
             style.unwrap_or_default(),
@@ -100,10 +100,10 @@ fn initialisation(system: &System) -> String {
     let Geometry { width, depth } = system.ram_geometry();
     let clear = |from| format!("for (i = {from}; i < {depth}; i = i + 1) words[i] = {width}'h0;\n");
     let image = match &system.contents {
-        Contents::Flash => return String::new(),
+        Contents::Flash { .. } => return String::new(),
         // The file may be short. yosys would let the zeros win over it, and clears the rest anyway.
-        Contents::File(name) => {
-            let (zeros, name) = (clear(0), verilog::string(name));
+        Contents::File(file) => {
+            let (zeros, name) = (clear(0), verilog::string(&file.name));
             return format!(
                 "\n  integer i;\n  initial begin\n`ifndef SYNTHESIS\n    {zeros}`endif\n    $readmemh({name}, words);\n  end\n"
             );

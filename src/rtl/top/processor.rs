@@ -64,7 +64,7 @@ impl Processor {
             rx_fifo: RxFifo::new(),
             transmitter: Transmitter::new(system.uart),
             loader: Loader::new(system),
-            has_loader: Parameter::new(system.loader),
+            has_loader: Parameter::new(system.has_loader()),
             ..Self::default()
         }
     }

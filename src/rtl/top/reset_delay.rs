@@ -2,10 +2,12 @@
 
 use rust_hdl::prelude::*;
 
-use crate::platform::ice40;
 use crate::rtl::bus::{Bus, bits_of};
 use crate::rtl::cells::{Parameter, constant, register, width_for};
 use crate::rtl::uart::timing::UartTiming;
+
+/// Block RAM may read zeros for some microseconds after an FPGA is configured.
+pub const RAM_WAIT_MICROSECONDS: u64 = 20;
 
 #[derive(LogicBlock, Default)]
 pub struct ResetDelay {
@@ -24,7 +26,7 @@ pub struct ResetDelay {
 
 impl ResetDelay {
     pub fn new(uart: UartTiming) -> Self {
-        let clocks = uart.clocks_in(ice40::RAM_WAIT_MICROSECONDS);
+        let clocks = uart.clocks_in(RAM_WAIT_MICROSECONDS);
         let top_bit = width_for(clocks);
         let unsettled = bits_of((1 << top_bit) - clocks, top_bit + 1);
         Self {

@@ -9,7 +9,7 @@ use crate::rtl::cells::{Parameter, constant};
 use crate::rtl::memory::bit_lane::BitLane;
 use crate::rtl::memory::pins::Pins;
 use crate::rtl::memory::ram::Ram;
-use crate::rtl::system::{CoreKind, System};
+use crate::rtl::system::{Core, System};
 
 #[derive(LogicBlock, Default)]
 pub struct Soc {
@@ -62,7 +62,7 @@ impl Soc {
     pub fn new(system: &System) -> Self {
         let (shape, mut pins_in) = (system.shape, Signal::default());
         pins_in.next = bits_of(0u64, 16);
-        let has_boot = system.boots_from_flash() || system.loader;
+        let has_boot = system.boots_from_flash() || system.has_loader();
         Self {
             pins_in,
             processor: Processor::new(system),
@@ -71,7 +71,7 @@ impl Soc {
             pins: Pins::new(system),
             bit_lane: BitLane::new(shape.width()),
             has_boot: Parameter::new(has_boot),
-            has_detour: Parameter::new(has_boot && system.pins && system.core == CoreKind::Fast),
+            has_detour: Parameter::new(has_boot && system.pins && system.core == Core::Fast),
             detoured: Parameter::new(bits_of(0xffffu64, shape.width().bits())),
             has_pins: Parameter::new(system.pins),
             starts_with_pins: Parameter::new(system.starts_with_pins()),

@@ -20,7 +20,7 @@ pub enum Error {
         clock_hz / clocks, 100.0 * (*clock_hz as f64 / *clocks as f64 / *baud as f64 - 1.0).abs()
     )]
     Inexact { clock_hz: u64, baud: u64, clocks: u64 },
-    #[error("the baud rate must be at least 1, and the clock at most {MOST_HZ} Hz")]
+    #[error("the baud rate must be at least 1, and the clock from 1 to {MOST_HZ} Hz")]
     Range,
 }
 
@@ -55,6 +55,12 @@ impl UartTiming {
             return Err(Error::Inexact { clock_hz, baud, clocks });
         }
         Ok(uart)
+    }
+
+    /// For a top that has a clock and no UART.
+    pub fn without_uart(clock_hz: u64) -> Result<Self, Error> {
+        let timing = Self { clock_hz, baud: clock_hz.div_ceil(LEAST_CLOCKS) };
+        (1..=MOST_HZ).contains(&clock_hz).then_some(timing).ok_or(Error::Range)
     }
 
     pub fn clock_hz(self) -> u64 {

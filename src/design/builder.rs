@@ -1,0 +1,122 @@
+//! The one place where choices become a design, or an error.
+
+use super::{Design, Top};
+use crate::machine::{Image, Shape, Width, pins};
+use crate::program::{Error, Program};
+use crate::rtl::{Contents, Core, InitFile, System, Target, UartTiming};
+
+/// The default memory, and that of a system which boots from flash.
+const RAM_BITS: u64 = 64 << 10;
+const FLASH_BOOT_BITS: u64 = 1 << 20;
+
+/// How the program gets into the memory.
+#[derive(Clone, Debug, Default)]
+pub enum Memory {
+    /// It stands in the Verilog.
+    #[default]
+    Inline,
+    /// `$readmemh` reads the file of this name.
+    File(Vec<u8>),
+    /// A boot block copies it from an SPI flash, into a memory of this `ram_style`.
+    Flash(Option<&'static str>),
+}
+
+/// Chooses the hardware of a [`Design`].
+///
+/// ```
+/// use bchdl::{Design, ErrorKind};
+///
+/// let builder = Design::builder().clock_hz(50_000_000).baud(1_000_000);
+/// assert!(builder.clone().build().is_ok());
+/// assert_eq!(builder.words(2).build().unwrap_err().kind(), ErrorKind::Design);
+/// ```
+#[derive(Clone, Debug, Default)]
+pub struct DesignBuilder {
+    pub(crate) program: Option<Program>,
+    pub(crate) core: Core,
+    pub(crate) top: Top,
+    pub(crate) words: Option<u64>,
+    pub(crate) clock_hz: Option<u64>,
+    pub(crate) baud: Option<u64>,
+    pub(crate) memory: Memory,
+    pub(crate) target: Target,
+    /// Offer the pins, even to a program that does not ask for them.
+    pub(crate) pins: bool,
+}
+
+impl DesignBuilder {
+    /// The program, which also gives the width. The default echoes its input, in words of 32 bits.
+    pub fn program(self, program: &Program) -> Self {
+        Self { program: Some(program.clone()), ..self }
+    }
+
+    /// The CPU. The default is [`Core::Fast`].
+    pub fn core(self, core: Core) -> Self {
+        Self { core, ..self }
+    }
+
+    /// The top module. The default is [`Top::Soc`].
+    pub fn top(self, top: Top) -> Self {
+        Self { top, ..self }
+    }
+
+    /// Words of memory. The default is 64 Kbit, or the next power of two that holds the program.
+    pub fn words(self, words: u64) -> Self {
+        Self { words: Some(words), ..self }
+    }
+
+    /// The clock. The default is 12 MHz.
+    pub fn clock_hz(self, clock_hz: u64) -> Self {
+        Self { clock_hz: Some(clock_hz), ..self }
+    }
+
+    /// The UART's rate. The default is 115200.
+    pub fn baud(self, baud: u64) -> Self {
+        Self { baud: Some(baud), ..self }
+    }
+
+    /// Checks that the choices work together.
+    pub fn build(mut self) -> Result<Design, Error> {
+        let program = self.program.take().unwrap_or_else(|| Program::echo(Width::W32));
+        let (shape, image) = (self.shape(&program)?, &program.image);
+        let pins = self.pins || image.pins;
+        if pins && !pins::fit(image.width) {
+            return Err(Error::design("the pins need a width of 16 or more"));
+        } else if pins && shape.words() < pins::WORDS.end && self.top != Top::Core {
+            return Err(Error::design(format!(
+                "the pins need {} words of memory",
+                pins::WORDS.end
+            )));
+        } else if self.top == Top::Stream && (pins || matches!(self.memory, Memory::Flash(_))) {
+            return Err(Error::design("--top stream has neither a flash to boot from nor pins"));
+        }
+        let clock_hz = self.clock_hz.unwrap_or(UartTiming::DEFAULT_CLOCK_HZ);
+        let uart = match self.top {
+            Top::Soc => UartTiming::new(clock_hz, self.baud.unwrap_or(UartTiming::DEFAULT_BAUD)),
+            Top::Core => UartTiming::without_uart(UartTiming::DEFAULT_CLOCK_HZ),
+            _ => UartTiming::without_uart(clock_hz),
+        };
+        let contents = match self.memory {
+            Memory::Inline => Contents::Image(image.clone()),
+            Memory::File(name) => Contents::File(InitFile { name, pins: image.pins }),
+            Memory::Flash(ram_style) => Contents::Flash { ram_style },
+        };
+        let (core, target, uart) = (self.core, self.target, uart.map_err(Error::design)?);
+        let system = System { shape, core, uart, contents, target, pins };
+        Ok(Design { system, top: self.top, program })
+    }
+
+    fn shape(&self, Program { image, words, .. }: &Program) -> Result<Shape, Error> {
+        let bits = if matches!(self.memory, Memory::Flash(_)) { FLASH_BOOT_BITS } else { RAM_BITS };
+        let usual = image.width.words_in(bits).max(image.extent().next_power_of_two() as u64);
+        let shape = image.shape(self.words.or(*words).unwrap_or(usual)).map_err(Error::design)?;
+        // Far more than any FPGA holds.
+        let (most, words) = (Image::MAX_WORDS >> self.core.word_shift(shape), shape.words());
+        match words <= most {
+            true => Ok(shape),
+            false => Err(Error::design(format!(
+                "this hardware has at most {most} words of memory, not {words}"
+            ))),
+        }
+    }
+}

@@ -1,0 +1,12 @@
+//! Room on the stack for the deepest nesting that a source may have.
+
+const BYTES: usize = 32 << 20;
+
+/// Does `work` on a thread of its own, for the caller's stack may be small.
+pub fn roomy<T: Send>(work: impl FnOnce() -> T + Send) -> T {
+    std::thread::scope(|scope| {
+        let worker = std::thread::Builder::new().stack_size(BYTES).spawn_scoped(scope, work);
+        let result = worker.expect("the system has room for a thread").join();
+        result.unwrap_or_else(|panic| std::panic::resume_unwind(panic))
+    })
+}

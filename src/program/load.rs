@@ -1,0 +1,195 @@
+//! Makes a program of a text or a file, in the form that suits its memory.
+
+use std::ffi::OsString;
+use std::path::{Path, PathBuf};
+
+use super::format::Format;
+use super::{Error, ErrorKind, Program};
+use crate::asm::{self, Assembly, Root};
+use crate::host::{stack, text};
+use crate::machine::{Width, read};
+use crate::riscv::compiler::Compiler;
+use crate::riscv::{self, Linked};
+
+/// The memory that a program is loaded for.
+#[derive(Clone, Debug, Default)]
+pub enum Room {
+    Emulator,
+    /// Hardware of any size.
+    #[default]
+    Hardware,
+    /// One of these sizes, in words, smallest first.
+    Sizes(Vec<u64>),
+}
+
+/// Chooses how a [`Program`] is loaded.
+///
+/// ```
+/// let program = bchdl::Program::builder().width(16).compact(true).source(".prs \"Hi\"\n.halt\n.include lib")?;
+/// assert_eq!(program.run(b"")?.output, b"Hi");
+/// # Ok::<(), bchdl::Error>(())
+/// ```
+#[derive(Clone, Debug, Default)]
+pub struct ProgramBuilder {
+    pub(crate) width: Option<u32>,
+    pub(crate) words: Option<u64>,
+    pub(crate) include: Vec<PathBuf>,
+    pub(crate) compact: bool,
+    pub(crate) room: Room,
+    /// In bytes, for a RISC-V program.
+    pub(crate) stack: Option<u32>,
+    /// A C compiler's warnings are errors.
+    pub(crate) strict: bool,
+    /// Messages may use terminal colours.
+    pub(crate) colour: bool,
+}
+
+impl ProgramBuilder {
+    /// Bits in a word: 8, 16, 32 or 64. The default is 32.
+    pub fn width(self, bits: u32) -> Self {
+        Self { width: Some(bits), ..self }
+    }
+
+    /// Words of memory, in the emulator and in a design. The default holds the program.
+    pub fn words(self, words: u64) -> Self {
+        Self { words: Some(words), ..self }
+    }
+
+    /// Makes the program smaller and slower. By default that happens only if it would not fit.
+    pub fn compact(self, compact: bool) -> Self {
+        Self { compact, ..self }
+    }
+
+    /// Adds a folder in which to look for included files.
+    pub fn include(mut self, folder: impl Into<PathBuf>) -> Self {
+        self.include.push(folder.into());
+        self
+    }
+
+    /// Assembles `text`. Messages call it `<source>`.
+    pub fn source(&self, text: impl AsRef<str>) -> Result<Program, Error> {
+        let (name, text) = ("<source>".to_owned(), text::decode(text.as_ref().into()));
+        let root = Root { path: Some(name.clone().into()), name, text };
+        stack::roomy(|| self.assemble(&root))
+    }
+
+    /// Loads a file, as [`Program::from_file`] does.
+    pub fn file(&self, path: impl AsRef<Path>) -> Result<Program, Error> {
+        let path = path.as_ref();
+        stack::roomy(|| self.load(path))
+    }
+
+    pub(crate) fn options(&self) -> Result<asm::Options, Error> {
+        let width = self.width.unwrap_or(32).to_string().parse().map_err(Error::program)?;
+        let (include_folders, compact, colour) = (self.include.clone(), self.compact, self.colour);
+        Ok(asm::Options { width, include_folders, compact, colour })
+    }
+
+    /// The sizes from which to choose; none if any will do.
+    fn sizes(&self) -> &[u64] {
+        match (&self.words, &self.room) {
+            (None, Room::Sizes(sizes)) => sizes,
+            (words, _) => words.as_slice(),
+        }
+    }
+
+    fn load(&self, path: &Path) -> Result<Program, Error> {
+        let width = self.options()?.width;
+        match Format::of(path) {
+            Format::Source => self.assemble(&Root::open(path).map_err(Error::program)?),
+            Format::Decimal => {
+                Ok(self.finish(Program::bare(read::decimal(path, width).map_err(Error::program)?)))
+            }
+            Format::Hex => self.read_hex(path),
+            Format::WriteOnly => Err(Error::program(format!(
+                "{} is in a format that bchdl only writes; give it a .bbj, .dec, .run, .hex, .c, .S or .elf file",
+                path.display()
+            ))),
+            format => self.link(path, format),
+        }
+    }
+
+    fn finish(&self, mut program: Program) -> Program {
+        if self.stack.is_some() && program.guest.is_none() {
+            let warning = "warning: --stack is for RISC-V programs, and does nothing here";
+            program.warnings.push(warning.into());
+        }
+        Program { words: self.words, ..program }
+    }
+
+    pub(crate) fn read_hex(&self, path: &Path) -> Result<Program, Error> {
+        let width = self.options()?.width;
+        let (image, shown) = read::hex(path, width).map_err(Error::program)?;
+        let warning = shown.map(|shown| {
+            let (name, hint) = (path.display(), read::other_width(shown));
+            format!("warning: {name} is read at width {width}\n{hint}")
+        });
+        Ok(self.finish(Program { warnings: Vec::from_iter(warning), ..Program::bare(image) }))
+    }
+
+    /// Takes the compact form if the plain one does not fit the width or the largest memory.
+    pub(crate) fn assemble(&self, root: &Root) -> Result<Program, Error> {
+        let (options, mut notes) = (self.options()?, Vec::new());
+        let room = self.sizes().last().copied().unwrap_or(options.width.addressable_words());
+        let words = |assembly: &Assembly| assembly.image.words.len() as u64;
+        let mut result = asm::assemble(root, &options);
+        let plain = result.as_ref().ok().map(words);
+        if plain.map_or(options.width == Width::W16, |words| words > room)
+            && !self.compact
+            && let Ok(small) = asm::assemble(root, &asm::Options { compact: true, ..options })
+            && plain.is_none_or(|plain| words(&small) < plain)
+        {
+            notes.push(match words(&small) {
+                words if words <= room => format!(
+                    "note: the program fits {room} words only when compact, so it is linked with --compact: {words} words, and more steps"
+                ),
+                words => format!("note: even with --compact the program takes {words} words"),
+            });
+            result = Ok(small);
+        }
+        let Assembly { image, map, warnings, strays } =
+            result.map_err(|error| Error::rendered(ErrorKind::Program, error.0))?;
+        let (map, strays) = (map.into(), strays.into());
+        Ok(self.finish(Program { map, strays, notes, warnings, ..Program::bare(image) }))
+    }
+
+    /// Compiles a RISC-V program if it must, and joins it to the interpreter.
+    fn link(&self, path: &Path, format: Format) -> Result<Program, Error> {
+        let (width, mut notes) = (self.options()?.width, Vec::new());
+        if width != Width::W32 {
+            return Err(Error::program(format!("a RISC-V program needs --width 32, not {width}")));
+        }
+        let mut file = text::read_bytes(path, riscv::MOST_BYTES).map_err(Error::program)?;
+        if format != Format::Elf {
+            let mut said = Vec::new();
+            let built = Compiler::new()
+                .and_then(|compiler| compiler.build(&self.gcc_arguments(path, format), &mut said));
+            let said = String::from_utf8_lossy(said.trim_ascii_end());
+            notes.extend((!said.is_empty()).then(|| said.into()));
+            file = built.map_err(|cause| Error::program(cause).after(&notes))?;
+        }
+        let room = match (self.sizes(), &self.room) {
+            ([], Room::Emulator) => riscv::Room::Spare(1 << 16),
+            ([], _) => riscv::Room::Spare(1 << 10),
+            (sizes, _) => riscv::Room::OneOf(sizes),
+        };
+        let Linked { image, map, guest, note } = riscv::link(&file, room, self.stack, self.compact)
+            .map_err(|cause| {
+                Error::program(format!("cannot load {}: {cause}", path.display())).after(&notes)
+            })?;
+        notes.extend(note);
+        let (map, guest) = (map.into(), Some(guest.into()));
+        Ok(self.finish(Program { map, guest, notes, ..Program::bare(image) }))
+    }
+
+    fn gcc_arguments(&self, path: &Path, format: Format) -> Vec<OsString> {
+        // GCC would take a name that starts with - or @ for an option.
+        let risky = path.to_string_lossy().starts_with(['-', '@']);
+        let language = if format == Format::C { "c" } else { "assembler-with-cpp" };
+        let file = Path::new(if risky { "." } else { "" }).join(path);
+        let mut arguments = vec!["-x".into(), language.into(), file.into()];
+        arguments.extend(self.include.iter().flat_map(|folder| ["-I".into(), folder.into()]));
+        arguments.extend(self.strict.then(|| "-Werror".into()));
+        arguments
+    }
+}

@@ -1,0 +1,142 @@
+//! A loaded program, whether it was a source, an image or C.
+
+mod ending;
+mod error;
+pub mod format;
+mod load;
+pub mod place;
+
+use std::path::Path;
+use std::sync::Arc;
+use std::{fmt, io};
+
+use crate::asm::{SourceMap, Stray};
+use crate::machine::{FastPath, Image, Machine, Port, Width, pins};
+use crate::riscv::Guest;
+pub use error::{Error, ErrorKind, Run};
+pub use load::{ProgramBuilder, Room};
+
+/// A memory image, with what is known of its source.
+///
+/// ```
+/// let program = bchdl::Program::from_source(".prs \"Hi\"\n.halt\n.include lib")?;
+/// assert_eq!(program.run(b"")?.output, b"Hi");
+/// # Ok::<(), bchdl::Error>(())
+/// ```
+#[derive(Clone)]
+pub struct Program {
+    pub(crate) image: Image,
+    pub(crate) map: Arc<SourceMap>,
+    pub(crate) guest: Option<Arc<Guest>>,
+    pub(crate) step_limit: u64,
+    /// The memory that it was asked to run in.
+    pub(crate) words: Option<u64>,
+    /// Rendered: what bchdl chose by itself, and what a compiler said.
+    pub(crate) notes: Vec<String>,
+    warnings: Vec<String>,
+    strays: Arc<[Stray]>,
+}
+
+impl Program {
+    /// Assembles `text`, with words of 32 bits.
+    pub fn from_source(text: impl AsRef<str>) -> Result<Self, Error> {
+        Self::builder().source(text)
+    }
+
+    /// Loads a source, an image (`.dec`, `.hex`) or a RISC-V program (`.c`, `.S`, `.elf`), with
+    /// words of 32 bits. C needs GCC for RISC-V.
+    pub fn from_file(path: impl AsRef<Path>) -> Result<Self, Error> {
+        Self::builder().file(path)
+    }
+
+    /// For another width, memory or form of the library.
+    pub fn builder() -> ProgramBuilder {
+        ProgramBuilder::default()
+    }
+
+    /// The assembler's warnings, as the command line shows them.
+    pub fn warnings(&self) -> &[String] {
+        &self.warnings
+    }
+
+    /// Makes every run of it stop after `steps`, in the emulator and in a design. Without a limit,
+    /// a program that never halts never returns.
+    ///
+    /// ```
+    /// use bchdl::{ErrorKind, Program};
+    ///
+    /// let endless = Program::from_source("0 0 0")?.with_step_limit(1000);
+    /// assert_eq!(endless.run(b"").unwrap_err().kind(), ErrorKind::StepLimit);
+    /// # Ok::<(), bchdl::Error>(())
+    /// ```
+    pub fn with_step_limit(self, steps: u64) -> Self {
+        Self { step_limit: steps, ..self }
+    }
+
+    /// Runs it on the emulator until it halts. A fault and the step limit are errors, whose
+    /// [`Error::run`] has the output so far.
+    pub fn run(&self, input: &[u8]) -> Result<Run, Error> {
+        let (mut machine, mut output) = (self.machine(pins::World::default())?, Vec::new());
+        let mut port = Port::new(input, &mut output, false);
+        self.emulate(&mut machine, &mut port).map_err(Error::program)?;
+        let status = machine.status(port.partial_bits());
+        drop(port);
+        Run { output, steps: status.steps }.ended(self.ending(&machine, status))
+    }
+
+    /// An image that has no source.
+    pub(crate) fn bare(image: Image) -> Self {
+        Self {
+            map: SourceMap::empty(image.width).into(),
+            image,
+            guest: None,
+            step_limit: u64::MAX,
+            words: None,
+            notes: Vec::new(),
+            warnings: Vec::new(),
+            strays: Arc::default(),
+        }
+    }
+
+    /// One instruction, which copies input to output for ever.
+    pub(crate) fn echo(width: Width) -> Self {
+        Self::bare(Image::new(width, vec![width.ones(), width.ones(), 0]))
+    }
+
+    /// The emulator at power-up, with its pins tied to `world`.
+    pub(crate) fn machine(&self, world: pins::World) -> Result<Machine, Error> {
+        let words = self.words.unwrap_or(self.image.roomy_words());
+        let mut machine =
+            Machine::new(&self.image, self.image.shape(words).map_err(Error::program)?);
+        machine.connect(world.into());
+        Ok(machine)
+    }
+
+    /// Runs `machine` to its end or the step limit.
+    pub(crate) fn emulate(
+        &self,
+        machine: &mut Machine,
+        port: &mut Port<impl io::Read, impl io::Write>,
+    ) -> io::Result<()> {
+        let mut fast = (!machine.has_pins()).then(|| FastPath::new(machine));
+        while machine.end().is_none() && machine.steps() < self.step_limit {
+            match &mut fast {
+                Some(fast) => {
+                    fast.run(machine, port, self.step_limit.min(machine.steps() + FLUSH_STEPS))?
+                }
+                None => _ = machine.step(port)?,
+            }
+            port.flush()?;
+        }
+        Ok(())
+    }
+}
+
+/// Output that is waiting in the buffer goes out after at most this many steps.
+pub const FLUSH_STEPS: u64 = 1 << 22;
+
+impl fmt::Debug for Program {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        write!(f, "Program({} words of {} bits)", self.image.words.len(), self.image.width)
+    }
+}

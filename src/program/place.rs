@@ -1,0 +1,40 @@
+//! Puts a place in a program into words.
+
+use std::fmt::Write;
+
+use crate::asm::{Line, SourceMap};
+use crate::host::text;
+use crate::machine::{Address, Width};
+
+/// A line's place and its text.
+pub fn excerpt(line: Line) -> String {
+    format!("{line}: {}", one_line(line.text))
+}
+
+/// `code`, short and without its alignment.
+pub fn one_line(code: &str) -> String {
+    const LONGEST: usize = 100;
+    let words: Vec<&str> = code.split_whitespace().take(LONGEST).collect();
+    text::printable(&words.join(" ").chars().take(LONGEST).collect::<String>())
+}
+
+/// The instruction at `pc`: its address, its source line and the calls that led there. In a
+/// routine, those end with the line of `caller`.
+pub fn place(map: &SourceMap, width: Width, pc: Address, caller: Address) -> String {
+    const DEEPEST: usize = 12;
+    let mut text = format!("  at address {pc}");
+    let word = width.word_of(pc);
+    let calls =
+        map.lines(width.word_of(caller)).filter(|line| map.in_routine(word) && !line.built_in);
+    let lines: Vec<Line> = map.lines(word).chain(calls).collect();
+    for (depth, &line) in lines.iter().enumerate() {
+        let _ = match depth {
+            0 => write!(text, ", {}", excerpt(line)),
+            _ if depth < DEEPEST || depth + 1 == lines.len() => {
+                write!(text, "\n  from {}", excerpt(line))
+            }
+            _ => Ok(()),
+        };
+    }
+    text
+}
