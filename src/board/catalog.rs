@@ -1,76 +1,114 @@
-//! The boards that bchdl knows by name.
+//! The boards that bchdl knows by name. A new one is a row here and a file in `constraints`.
 
-use super::constraints::{self, Pins};
+use super::constraints::{self, Constraints};
 use super::programmer::Programmer::{self, Iceprog, Icesprog};
 use crate::machine::Width;
-use crate::platform::ice40::Device::{self, Hx1k, Hx8k, Up5k};
-use crate::platform::ice40::{self, Feed};
+use crate::platform::{Chip, Feed, Reload};
+
+/// A vendor's and a product's number.
+pub type UsbId = (u16, u16);
+pub const FT2232: UsbId = (0x0403, 0x6010);
+const ICELINK: UsbId = (0x1d50, 0x602b);
+
+macro_rules! table {
+    ($($name:literal $file:literal $device:literal $package:literal $placer:literal $mhz:literal $usb:ident $programmer:ident $($loader:literal)?;)*) => {
+        [$(Row {
+            name: $name,
+            constraints: include_str!(concat!("../../constraints/", $file)),
+            device: $device,
+            package: $package,
+            placer: $placer,
+            oscillator_mhz: $mhz,
+            usb: $usb,
+            programmer: $programmer,
+            loader_arguments: &[$($loader)?],
+        }),*]
+    };
+}
+
+struct Row {
+    name: &'static str,
+    constraints: &'static str,
+    device: &'static str,
+    package: &'static str,
+    placer: &'static str,
+    oscillator_mhz: u64,
+    usb: UsbId,
+    programmer: Programmer,
+    loader_arguments: &'static [&'static str],
+}
+
+/// Annealing gives a fifth more clock on a design that spans the HX8K.
+const TABLE: &[Row] = &table! {
+    "icebreaker"    "icebreaker.pcf"    "up5k" "sg48"  "heap" 12 FT2232  Iceprog;
+    "icesugar"      "icesugar.pcf"      "up5k" "sg48"  "heap" 12 ICELINK Icesprog;
+    "icestick"      "icestick.pcf"      "hx1k" "tq144" "heap" 12 FT2232  Iceprog;
+    "hx8k-breakout" "hx8k-breakout.pcf" "hx8k" "ct256" "sa"   12 FT2232  Iceprog;
+    "go-board"      "go-board.pcf"      "hx1k" "vq100" "heap" 25 FT2232  Iceprog;
+};
 
 #[derive(Clone)]
 pub struct Board {
     pub name: String,
-    pub device: Device,
-    pub package: String,
+    pub chip: Chip,
     pub oscillator_hz: u64,
-    pub pins: Pins,
+    pub constraints: Constraints,
     pub pll: Feed,
+    /// Its USB adapter, if that is known.
+    pub usb: Option<UsbId>,
     pub programmer: Programmer,
-    /// nextpnr's `heap`, or `sa`. Annealing gives a fifth more clock on a design that spans the
-    /// HX8K, but in nextpnr 0.4 it does not finish on every board.
-    pub placer: &'static str,
+    /// How openFPGALoader writes its flash.
+    pub loader_arguments: &'static str,
 }
-
-/// Name, device, package, oscillator in MHz, programmer, placer, and the `.pcf`.
-type Entry = (&'static str, Device, &'static str, u64, Programmer, &'static str, &'static str);
-
-macro_rules! table {
-    ($($name:literal $device:ident $package:literal $mhz:literal $programmer:ident $placer:literal)*) => {
-        &[$(($name, $device, $package, $mhz, $programmer, $placer, include_str!(concat!("../../constraints/", $name, ".pcf")))),*]
-    };
-}
-
-const TABLE: &[Entry] = table! {
-    "icebreaker"    Up5k "sg48"  12 Iceprog  "heap"
-    "icesugar"      Up5k "sg48"  12 Icesprog "heap"
-    "icestick"      Hx1k "tq144" 12 Iceprog  "heap"
-    "hx8k-breakout" Hx8k "ct256" 12 Iceprog  "sa"
-    "go-board"      Hx1k "vq100" 25 Iceprog  "heap"
-};
 
 impl Board {
-    pub fn new(
-        name: String,
-        device: Device,
-        package: String,
-        oscillator_hz: u64,
-        pins: Pins,
-    ) -> Self {
-        let pll = Feed::usual(device, &package, pins.pin("clk").unwrap_or_default());
+    /// A board that is not in the table. It is programmed as the first one of its family is.
+    pub fn new(name: String, chip: Chip, oscillator_hz: u64, constraints: Constraints) -> Self {
+        let file = chip.family.constraints_file();
+        let is_kin = |row: &&Row| {
+            Chip::new(row.device, row.package)
+                .is_some_and(|chip| chip.family.constraints_file() == file)
+        };
         Self {
+            pll: chip.family.pll_feed(&chip, constraints.pin("clk").unwrap_or_default()),
+            programmer: TABLE
+                .iter()
+                .find(is_kin)
+                .map_or(Programmer::OpenFpgaLoader, |row| row.programmer),
+            loader_arguments: chip.family.loader_arguments(),
+            usb: None,
             name,
-            device,
-            package,
+            chip,
             oscillator_hz,
-            pins,
-            pll,
-            programmer: Iceprog,
-            placer: "heap",
+            constraints,
         }
     }
 
     pub fn names() -> impl Iterator<Item = &'static str> {
-        TABLE.iter().map(|entry| entry.0)
+        TABLE.iter().map(|row| row.name)
     }
 
     pub fn all() -> impl Iterator<Item = Self> {
-        TABLE.iter().map(|&(name, device, package, mhz, programmer, placer, pcf)| {
-            let pins = Pins::parse(name, pcf).expect("the built-in constraints are well formed");
-            Self {
-                programmer,
-                placer,
-                ..Self::new(name.into(), device, package.into(), mhz * 1_000_000, pins)
-            }
+        TABLE.iter().map(|row| {
+            let chip = Chip::new(row.device, row.package).expect("the table names known devices");
+            let chip = Chip { placer: row.placer, ..chip };
+            let constraints = Constraints::parse(chip.family, row.name, row.constraints)
+                .expect("the built-in constraints are well formed");
+            let board =
+                Self::new(row.name.into(), chip, row.oscillator_mhz * 1_000_000, constraints);
+            let loader_arguments = row.loader_arguments.first().unwrap_or(&board.loader_arguments);
+            Self { usb: Some(row.usb), programmer: row.programmer, loader_arguments, ..board }
         })
+    }
+
+    pub fn named(name: &str) -> Option<Self> {
+        Self::all().find(|board| board.name == name)
+    }
+
+    /// The same board with other pins.
+    pub fn with_constraints(self, constraints: Constraints) -> Self {
+        let pll = self.chip.family.pll_feed(&self.chip, constraints.pin("clk").unwrap_or_default());
+        Self { constraints, pll, ..self }
     }
 
     /// Which boards hold `words` words.
@@ -82,26 +120,42 @@ impl Board {
         }
     }
 
-    pub fn block_ram_words(&self, width: Width) -> u64 {
-        width.words_in(self.device.block_ram_bits())
+    /// The sizes of block RAM from which a program gets the first that holds it.
+    pub fn block_ram_sizes(&self, width: Width) -> Vec<u64> {
+        let [usual, most] = self.chip.device.ram_bits.map(|bits| width.words_in(bits));
+        let doubled = |&words: &u64| (words < most).then_some(most.min(2 * words));
+        std::iter::successors(Some(usual), doubled).collect()
     }
 
-    /// `None` without SPRAM, or without a flash to fill it from.
-    pub fn spram_words(&self, width: Width) -> Option<u64> {
-        let usable = self.device.has_spram()
-            && constraints::FLASH.iter().all(|port| self.pins.pin(port).is_some());
-        usable.then(|| width.words_in(ice40::SPRAM_BITS))
+    /// Its words and its `ram_style`. `None` without SPRAM, or without a flash to fill it from.
+    pub fn spram(&self, width: Width) -> Option<(u64, &'static str)> {
+        let (bits, style) = self.chip.device.spram?;
+        constraints::FLASH.iter().all(|port| self.has(port)).then(|| (width.words_in(bits), style))
+    }
+
+    /// Every size, smallest first.
+    pub fn sizes(&self, width: Width) -> Vec<u64> {
+        self.block_ram_sizes(width)
+            .into_iter()
+            .chain(self.spram(width).map(|spram| spram.0))
+            .collect()
     }
 
     pub fn most_words(&self, width: Width) -> u64 {
-        self.spram_words(width).unwrap_or_else(|| self.block_ram_words(width))
+        self.sizes(width).into_iter().max().unwrap_or(0)
+    }
+
+    pub fn has(&self, port: &str) -> bool {
+        self.constraints.pin(port).is_some()
     }
 
     pub fn has_cts(&self) -> bool {
-        self.pins.pin("uart_cts_n").is_some()
+        self.has("uart_cts_n")
     }
 
-    pub fn has_button(&self) -> bool {
-        self.pins.polarised("button").is_some()
+    /// How the button gives a fresh image in block RAM, if there is one and it can.
+    pub fn reload(&self) -> Option<Reload> {
+        self.constraints.polarised("button")?;
+        self.chip.family.reload().filter(|reload| reload.pin.is_none_or(|pin| self.has(pin)))
     }
 }

@@ -1,13 +1,16 @@
-//! Reads a `.pcf`. The names in it say what the board has.
+//! Reads a board's constraints file. The names in it say what the board has.
 
 use std::collections::BTreeMap;
 
 use crate::host::text;
 use crate::machine::pins::{input_name, output_name};
+use crate::platform::Family;
 
 const REQUIRED: [&str; 3] = ["clk", "uart_rx", "uart_tx"];
 pub const FLASH: [&str; 4] = ["flash_cs_n", "flash_clk", "flash_mosi", "flash_miso"];
-const OPTIONAL: [&str; 9] = [
+const OPTIONAL: [&str; 11] = [
+    "reload_n",
+    "stay_high",
     "uart_cts_n",
     "button",
     "button_n",
@@ -23,14 +26,12 @@ const OPTIONAL: [&str; 9] = [
 pub enum Error {
     #[error("{file}:{line}: {cause}")]
     Line { file: String, line: usize, cause: String },
-    #[error(
-        "{file} gives no pin for `{port}`; it needs `set_io` lines for clk, uart_rx and uart_tx"
-    )]
+    #[error("{file} gives no pin for `{port}`; it must place clk, uart_rx and uart_tx")]
     Missing { file: String, port: &'static str },
 }
 
 #[derive(Clone)]
-pub struct Pins {
+pub struct Constraints {
     /// The file, for nextpnr.
     pub text: String,
     pins: BTreeMap<String, String>,
@@ -38,39 +39,32 @@ pub struct Pins {
     pub warnings: Vec<String>,
 }
 
-impl Pins {
-    pub fn parse(file: &str, text: &str) -> Result<Self, Error> {
+impl Constraints {
+    pub fn parse(family: &dyn Family, file: &str, text: &str) -> Result<Self, Error> {
         let text: String = text.chars().map(text::plain).collect();
         let (mut pins, mut warnings) = (BTreeMap::new(), Vec::new());
         let named = (0..16).flat_map(|bit| [input_name(bit), output_name(bit)]);
         let named: Vec<String> = named.flat_map(|name| [format!("{name}_n"), name]).collect();
-        for (line, content) in (1..).zip(text.lines()) {
-            let fail = |cause: String| Error::Line { file: file.into(), line, cause };
-            let words: Vec<&str> =
-                content.split('#').next().unwrap_or_default().split_whitespace().collect();
-            match words[..] {
-                [] | ["set_frequency", ..] => {}
-                ["set_io", .., port, pin] if !port.starts_with('-') => {
-                    if pins.insert(port.to_owned(), pin.to_owned()).is_some() {
-                        return Err(fail(format!("{} already has a pin", text::quote(port))));
-                    }
-                    let known = || {
-                        REQUIRED
-                            .into_iter()
-                            .chain(FLASH)
-                            .chain(OPTIONAL)
-                            .chain(named.iter().map(String::as_str))
-                    };
-                    if let Some(close) =
-                        text::closest(port, known()).filter(|_| known().all(|name| name != port))
-                    {
-                        warnings.push(format!(
-                            "{file}:{line}: {} is not used; did you mean `{close}`?",
-                            text::quote(port)
-                        ));
-                    }
-                }
-                _ => return Err(fail("expected `set_io NAME PIN`".into())),
+        let known = || {
+            REQUIRED
+                .into_iter()
+                .chain(FLASH)
+                .chain(OPTIONAL)
+                .chain(named.iter().map(String::as_str))
+        };
+        let fail = |line, cause| Error::Line { file: file.into(), line, cause };
+        let places =
+            family.read_constraints(&text).map_err(|(line, cause)| fail(line, cause.into()))?;
+        for (line, port, pin) in places {
+            let quoted = text::quote(&port);
+            if let Some(close) =
+                text::closest(&port, known()).filter(|_| known().all(|name| name != port))
+            {
+                warnings
+                    .push(format!("{file}:{line}: {quoted} is not used; did you mean `{close}`?"));
+            }
+            if pins.insert(port, pin).is_some() {
+                return Err(fail(line, format!("{quoted} already has a pin")));
             }
         }
         match REQUIRED.into_iter().find(|&port| !pins.contains_key(port)) {

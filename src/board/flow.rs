@@ -3,28 +3,25 @@
 use std::fs;
 use std::path::PathBuf;
 
-use serde_json::{Value, json};
+use serde::de::DeserializeOwned;
+use serde::{Deserialize, Serialize};
 
 use super::plan::{Candidate, Plan};
+use super::report::{Netlist, Report};
 use super::top;
 use crate::host::output;
-use crate::host::tool::{self, Call, Tool};
+use crate::host::tool::{self, Call};
 use crate::machine::flash_image;
-use crate::machine::flash_image::OFFSET as FLASH_OFFSET;
-use crate::platform::ice40::tools::{
-    self, CONSTRAINTS, GATEWARE, ICEPACK, NETLIST, NEXTPNR, PLACED, TIMING, VERILOG, YOSYS,
-};
-use crate::rtl::Core;
+use crate::platform::Step;
+use crate::platform::files::{GATEWARE, NETLIST, ROUTED, TIMING, VERILOG};
 
-const BITSTREAM: &str = "bchdl.bin";
 /// The boot image, in a script.
 pub const PROGRAM: &str = "program.flash";
 const REPORT: &str = "report.json";
-/// The bitstream behind a header that lets the FPGA load it again.
+/// The bitstream behind a header that lets the FPGA load it again, and that file in the making.
 const RELOADABLE: &str = "warmboot/bchdl.bin";
-/// The figures of the gateware, and a fingerprint of what it was made from.
+const RELOADABLE_DRAFT: &str = "reloadable.bin";
 const RECORD: &str = "gateware.json";
-
 /// A default clock must be this far under the maximum, or a slower one is tried.
 const MARGIN: f64 = 1.05;
 /// A placement that comes this near to it is tried again, with up to so many seeds in all.
@@ -37,15 +34,18 @@ pub enum Error {
     Tool(#[from] tool::Error),
     #[error(transparent)]
     File(#[from] output::Error),
-    #[error("{} is missing, or not what {} should have written", path.display(), tool.name)]
-    Product { path: PathBuf, tool: Tool },
-    #[error(
-        "the design misses timing: it reaches {:.1} MHz, and the clock is {:.1} MHz\n\
-         No bitstream was made. Lower --clock-hz, or try another --seed.{}",
-        *fmax_hz as f64 / 1e6, *clock_hz as f64 / 1e6,
-        if *moved { " The earlier bitstream is now bchdl.bin.old." } else { "" }
-    )]
-    Timing { fmax_hz: u64, clock_hz: u64, moved: bool },
+    #[error("{} is missing, or not what the tools should have written", .0.display())]
+    Product(PathBuf),
+    #[error("{cause}{}", moved.as_ref().map_or(String::new(), |name| format!(" The earlier bitstream is now {name}.")))]
+    Rejected { cause: String, moved: Option<String> },
+}
+
+/// The figures of the gateware, with fingerprints of what it was made from and of itself.
+#[derive(Serialize, Deserialize)]
+struct Record {
+    made_from: String,
+    contents: String,
+    figures: Report,
 }
 
 pub struct Flow<'a> {
@@ -53,206 +53,222 @@ pub struct Flow<'a> {
     pub folder: PathBuf,
     /// `None` leaves the choice to the flow.
     pub seed: Option<u32>,
+    /// Hears what is happening.
+    pub progress: &'a dyn Fn(&str),
 }
 
 impl Flow<'_> {
     /// The file that goes into the flash.
     pub fn flash_file(&self) -> PathBuf {
-        self.folder.join(if self.plan.reloads() { RELOADABLE } else { BITSTREAM })
+        self.folder.join(if self.header(RELOADABLE).is_some() {
+            RELOADABLE
+        } else {
+            self.bitstream()
+        })
+    }
+
+    fn bitstream(&self) -> &'static str {
+        self.plan.board.chip.family.bitstream_file()
     }
 
     fn synthesis(&self) -> Call {
-        tools::synthesis(top::MODULE, self.plan.uses_spram())
+        let chip = &self.plan.board.chip;
+        chip.family.synthesis(chip, top::MODULE, self.plan.uses_spram())
     }
 
-    fn placement(&self, clock: &Candidate, seed: u32) -> Call {
+    fn placement(&self, candidate: &Candidate, seed: u32) -> Step {
+        let (chip, mhz) =
+            (&self.plan.board.chip, candidate.design.system.uart.clock_hz() as f64 / 1e6);
+        let mut step = chip.family.placement(chip);
+        let more = format!(
+            "--json {NETLIST} --write {ROUTED} --report {TIMING} --freq {mhz} --seed {seed}"
+        );
+        step.call.arguments.extend(more.split(' ').map(Into::into));
+        step
+    }
+
+    fn packing(&self) -> Call {
+        self.plan.board.chip.family.packing(&self.plan.board.chip)
+    }
+
+    fn header(&self, output: &str) -> Option<Call> {
+        Some(self.plan.reload()?.header?(output))
+    }
+
+    /// What the tools read, by name.
+    fn sources(&self, candidate: &Candidate) -> Vec<(&'static str, String)> {
         let board = &self.plan.board;
-        tools::placement(
-            board.device,
-            &board.package,
-            board.placer,
-            clock.design.system.uart.clock_hz(),
-            seed,
-        )
+        let support =
+            board.chip.family.support_files().iter().map(|&(name, text)| (name, text.into()));
+        let constraints = (board.chip.family.constraints_file(), board.constraints.text.clone());
+        [(VERILOG, top::verilog(self.plan, candidate)), constraints]
+            .into_iter()
+            .chain(support)
+            .collect()
     }
 
     /// Lines for a shell that is in the folder. They make the flash's file at the first clock and
     /// seed, from the files that `sources` writes, or else leave none.
-    pub fn script(&self, sources: impl IntoIterator<Item = (String, &'static str)>) -> Vec<String> {
-        let products = [VERILOG, NETLIST, PLACED, GATEWARE, BITSTREAM, RELOADABLE, REPORT, PROGRAM];
+    pub fn script(
+        &self,
+        sources: impl IntoIterator<Item = (String, &'static str)>,
+    ) -> Result<Vec<String>, Error> {
+        let Step { call, product } =
+            self.placement(&self.plan.candidates[0], self.seed.unwrap_or(1));
+        let (bitstream, offset) = (self.bitstream(), flash_image::OFFSET);
+        let products =
+            [VERILOG, NETLIST, product, GATEWARE, bitstream, RELOADABLE, REPORT, PROGRAM];
         let mut lines = vec![format!("rm -f {}", products.join(" "))];
-        lines.extend(
-            sources
-                .into_iter()
-                .map(|(command, file)| format!("{command} > {file}.new && mv {file}.new {file}")),
-        );
+        for (command, file) in sources {
+            lines.push(format!("{command} > {file}.new && mv {file}.new {file}"));
+        }
+        for (file, text) in self.plan.board.chip.family.support_files() {
+            lines.push(format!("cat > {file} <<'END'\n{text}END"));
+        }
         lines.push(self.synthesis().to_string());
-        lines.push(format!(
-            "{} || rm -f {PLACED}",
-            self.placement(&self.plan.candidates[0], self.seed.unwrap_or(1))
-        ));
-        lines.push(format!("{} || rm -f {GATEWARE}", tools::packing()));
+        lines.push(format!("{call} || rm -f {product}"));
+        lines.push(format!("{} || rm -f {GATEWARE}", self.packing()));
         lines.push(match self.plan.uses_spram() {
-            true => format!("test -s {PROGRAM} && cp {GATEWARE} {BITSTREAM} && dd if={PROGRAM} of={BITSTREAM} bs={FLASH_OFFSET} seek=1"),
-            false => format!("cp {GATEWARE} {BITSTREAM}"),
+            true => format!("test -s {PROGRAM} && cp {GATEWARE} {bitstream} && dd if={PROGRAM} of={bitstream} bs={offset} seek=1"),
+            false => format!("cp {GATEWARE} {bitstream}"),
         });
-        lines.extend(
-            self.plan
-                .reloads()
-                .then(|| format!("mkdir -p warmboot && {}", tools::heading(RELOADABLE))),
-        );
-        lines
+        lines.extend(self.header(RELOADABLE).map(|call| format!("mkdir -p warmboot && {call}")));
+        Ok(lines)
     }
 
-    fn fingerprint(&self) -> String {
-        let (plan, clock) = (self.plan, &self.plan.candidates[0]);
-        let calls = [self.synthesis(), self.placement(clock, 0)].map(|call| call.arguments);
-        tool::fingerprint(&(
-            calls,
+    /// It also finds a tool that is missing, before any has run.
+    fn fingerprint(&self) -> Result<String, Error> {
+        let first = &self.plan.candidates[0];
+        let calls = [self.synthesis(), self.placement(first, 0).call, self.packing()];
+        let tools = calls.iter().map(|call| call.identity(self.progress));
+        let tools = tools.collect::<Result<Vec<_>, _>>()?;
+        let arguments = calls.map(|call| call.arguments);
+        Ok(tool::fingerprint(&(
+            tools,
+            arguments,
             self.seed,
-            tools::identities(),
-            top::verilog(plan, clock),
-            &plan.board.pins.text,
-            plan.candidates.len(),
-        ))
+            self.sources(first),
+            self.plan.candidates.len(),
+        )))
     }
 
-    /// Builds what is out of date, and gives the report. `stage` hears what is happening.
-    pub fn build(&self, stage: &mut dyn FnMut(&str)) -> Result<Value, Error> {
-        let (plan, fingerprint) = (self.plan, self.fingerprint());
+    /// Builds what is out of date.
+    pub fn build(&self) -> Result<Report, Error> {
+        let (image, made_from) = (&self.plan.design().program.image, self.fingerprint()?);
         fs::create_dir_all(&self.folder).map_err(output::Error::at(&self.folder))?;
-        let fresh = |record: &Value| {
-            record["made_from"] == *fingerprint
-                && self
-                    .gateware()
-                    .is_ok_and(|bytes| record["contents"] == *tool::fingerprint(&bytes))
+        let contents = || self.read(GATEWARE).map(|bytes| tool::fingerprint(&bytes));
+        let fresh = |record: &Record| {
+            record.made_from == made_from && contents().is_ok_and(|now| now == record.contents)
         };
-        let mut report = match self.read_json(RECORD, ICEPACK).ok().filter(fresh) {
-            Some(mut record) => {
-                stage("the gateware is up to date");
-                record["figures"].take()
+        let mut report = match self.read_json(RECORD).ok().filter(fresh) {
+            Some(record) => {
+                (self.progress)("the gateware is up to date");
+                record.figures
             }
             None => {
-                let figures = self.make_gateware(stage)?;
-                let record = json!({"made_from": fingerprint, "contents": tool::fingerprint(&self.gateware()?), "figures": figures});
-                output::write(&self.folder.join(RECORD), record.to_string())?;
+                let figures = self.make_gateware()?;
+                self.write_json(
+                    RECORD,
+                    &Record { made_from, contents: contents()?, figures: figures.clone() },
+                )?;
                 figures
             }
         };
+        report.program_words = image.words.len();
 
-        let mut bitstream = self.gateware()?;
-        {
-            let image = &plan.design().program.image;
-            if let Some(report) = report.as_object_mut() {
-                report.insert("program_words".into(), image.words.len().into());
-            }
-            if plan.uses_spram() {
-                bitstream.resize(FLASH_OFFSET, 0xff);
-                bitstream.extend(flash_image::encode(image));
-            }
+        let mut bitstream = self.read(GATEWARE)?;
+        if self.plan.uses_spram() {
+            bitstream.resize(flash_image::OFFSET, 0xff);
+            bitstream.extend(flash_image::encode(image));
         }
-        if plan.reloads() {
-            self.run(&tools::heading("reloadable.bin"), "icemulti.log")?;
-            let (made, path) = (self.folder.join("reloadable.bin"), self.flash_file());
-            let parent = path.parent().unwrap_or(&self.folder);
-            fs::create_dir_all(parent)
-                .and_then(|()| fs::rename(made, &path))
+        if let Some(call) = self.header(RELOADABLE_DRAFT) {
+            self.run(&call)?;
+            let path = self.flash_file();
+            fs::create_dir_all(path.parent().unwrap_or(&self.folder))
+                .and_then(|()| fs::rename(self.folder.join(RELOADABLE_DRAFT), &path))
                 .map_err(output::Error::at(&path))?;
         } else {
             // One from an earlier build would hold another program.
             let _ = fs::remove_file(self.folder.join(RELOADABLE));
         }
-        output::write(&self.folder.join(BITSTREAM), bitstream)?;
-        output::write(&self.folder.join(REPORT), format!("{report:#}\n"))?;
+        output::write(&self.folder.join(self.bitstream()), bitstream)?;
+        self.write_json(REPORT, &report)?;
         Ok(report)
     }
 
-    fn make_gateware(&self, stage: &mut dyn FnMut(&str)) -> Result<Value, Error> {
-        let plan = self.plan;
-        let mut clocks = plan.candidates.iter().peekable();
-        let mut missed = (0, 0);
-        while let Some(clock) = clocks.next() {
-            let clock_hz = clock.design.system.uart.clock_hz();
-            output::write(&self.folder.join(VERILOG), top::verilog(plan, clock))?;
-            output::write(&self.folder.join(CONSTRAINTS), &plan.board.pins.text)?;
-            stage("synthesis (yosys)");
-            self.run(&self.synthesis(), "yosys.log")?;
-            let wanted = clock_hz as f64 * if clocks.peek().is_some() { MARGIN } else { 1.0 };
+    fn make_gateware(&self) -> Result<Report, Error> {
+        let (candidates, mut missed) = (&self.plan.candidates, String::new());
+        for (tried, candidate) in (1..).zip(candidates) {
+            let mhz = candidate.design.system.uart.clock_hz() as f64 / 1e6;
+            for (name, text) in self.sources(candidate) {
+                output::write(&self.folder.join(name), text)?;
+            }
+            (self.progress)("synthesis (yosys)");
+            self.run(&self.synthesis())?;
+
+            let wanted = mhz * if tried < candidates.len() { MARGIN } else { 1.0 };
             for seed in self.seed.map_or(1..=SEEDS, |seed| seed..=seed) {
-                stage(&format!(
-                    "place and route at {} MHz, seed {seed} (nextpnr)",
-                    clock_hz as f64 / 1e6
-                ));
-                let mut placement = self.placement(clock, seed);
-                placement.arguments.push(tools::ALLOW_MISS.into());
-                self.run(&placement, "nextpnr.log")?;
-                let figures = self.figures(clock, seed)?;
-                missed = (figures["fmax_hz"].as_u64().unwrap_or(0), clock_hz);
-                if missed.0 as f64 >= wanted {
-                    stage("bitstream (icepack)");
-                    self.run(&tools::packing(), "icepack.log")?;
-                    return Ok(figures);
-                } else if (missed.0 as f64) < NEAR * wanted {
+                (self.progress)(&format!("place and route at {mhz} MHz, seed {seed} (nextpnr)"));
+                let report = self.place(candidate, seed)?;
+                let reached = report.fmax_hz as f64 / 1e6;
+                if reached >= wanted {
+                    (self.progress)(&format!("bitstream ({})", self.packing().tool.name));
+                    self.run(&self.packing())?;
+                    return Ok(report);
+                }
+                missed = format!("it reaches {reached:.1} MHz, and the clock is {mhz:.1} MHz");
+                if reached < NEAR * wanted {
                     break;
                 }
             }
         }
-        // Nothing that could be taken for this design's bitstream stays under that name.
+        Err(self.reject(format!(
+            "the design misses timing: {missed}\nNo bitstream was made. Lower --clock-hz, or try another --seed."
+        )))
+    }
+
+    fn place(&self, candidate: &Candidate, seed: u32) -> Result<Report, Error> {
+        let mut call = self.placement(candidate, seed).call;
+        // A miss must end well too, so that its figure can be read.
+        call.arguments.push("--timing-allow-fail".into());
+        self.run(&call)?;
+        let (netlist, timing): (Netlist, _) = (self.read_json(NETLIST)?, self.read_json(TIMING)?);
+        let cells: Vec<_> = netlist.cells(top::MODULE).collect();
+        Report::new(&self.plan.board, &candidate.design.system, &cells, &timing, seed)
+            .ok_or_else(|| Error::Product(self.folder.join(TIMING)))
+    }
+
+    /// Leaves nothing that could be taken for this design's bitstream.
+    fn reject(&self, cause: String) -> Error {
         let set_aside = |name: &str| {
-            fs::rename(self.folder.join(name), self.folder.join(format!("{name}.old"))).is_ok()
+            let old = format!("{name}.old");
+            fs::rename(self.folder.join(name), self.folder.join(&old)).ok().map(|()| old)
         };
-        let [moved, ..] = [BITSTREAM, RELOADABLE, REPORT].map(set_aside);
-        let _ = [PLACED, GATEWARE].map(|name| fs::remove_file(self.folder.join(name)));
-        Err(Error::Timing { fmax_hz: missed.0, clock_hz: missed.1, moved })
+        let [moved, ..] = [self.bitstream(), RELOADABLE, REPORT].map(set_aside);
+        let placed = self.placement(&self.plan.candidates[0], 0).product;
+        let _ = [placed, GATEWARE].map(|name| fs::remove_file(self.folder.join(name)));
+        Error::Rejected { cause, moved }
     }
 
-    fn figures(&self, clock: &Candidate, seed: u32) -> Result<Value, Error> {
-        let (netlist, timing) = (self.read_json(NETLIST, YOSYS)?, self.read_json(TIMING, NEXTPNR)?);
-        let cells = netlist["modules"][top::MODULE]["cells"]
-            .as_object()
-            .ok_or_else(|| self.bad_product(NETLIST, YOSYS))?;
-        let count = |kind: &str| {
-            cells
-                .values()
-                .filter(|cell| cell["type"].as_str().is_some_and(|name| name.starts_with(kind)))
-                .count()
-        };
-        let clocks = timing["fmax"].as_object().into_iter().flat_map(|clocks| clocks.values());
-        let fmax_mhz = clocks.filter_map(|clock| clock["achieved"].as_f64()).reduce(f64::min);
-        let fmax_mhz = fmax_mhz.ok_or_else(|| self.bad_product(TIMING, NEXTPNR))?;
-        let plan = self.plan;
-        let mut figures = json!({
-            "board": plan.board.name,
-            "width": plan.system().shape.width().bits(),
-            "words": plan.system().shape.words(),
-            "memory": if plan.uses_spram() { "spram" } else { "bram" },
-            "baud": clock.design.system.uart.baud(),
-            "core": if plan.system().core == Core::Fast { "fast" } else { "serial" },
-            "seed": seed,
-            "logic_cells": timing["utilization"][tools::LOGIC_CELL]["used"],
-            "clock_hz": clock.design.system.uart.clock_hz(),
-            "fmax_hz": (fmax_mhz * 1e6) as u64,
-        });
-        tools::CELLS.into_iter().for_each(|(name, cell)| figures[name] = count(cell).into());
-        Ok(figures)
+    fn run(&self, call: &Call) -> Result<(), Error> {
+        Ok(call.run(&self.folder, Some(&self.folder.join(log_file(call))), self.progress)?)
     }
 
-    fn run(&self, call: &Call, log: &str) -> Result<(), Error> {
-        Ok(call.run(&self.folder, Some(&self.folder.join(log)))?)
+    fn read(&self, name: &str) -> Result<Vec<u8>, Error> {
+        fs::read(self.folder.join(name)).map_err(|_| Error::Product(self.folder.join(name)))
     }
 
-    fn bad_product(&self, name: &str, tool: Tool) -> Error {
-        Error::Product { path: self.folder.join(name), tool }
+    fn read_json<T: DeserializeOwned>(&self, name: &str) -> Result<T, Error> {
+        serde_json::from_slice(&self.read(name)?)
+            .map_err(|_| Error::Product(self.folder.join(name)))
     }
 
-    fn gateware(&self) -> Result<Vec<u8>, Error> {
-        fs::read(self.folder.join(GATEWARE)).map_err(|_| self.bad_product(GATEWARE, ICEPACK))
+    fn write_json(&self, name: &str, value: &impl Serialize) -> Result<(), Error> {
+        let text = serde_json::to_string_pretty(value).expect("these are plain structures");
+        Ok(output::write(&self.folder.join(name), text + "\n")?)
     }
+}
 
-    fn read_json(&self, name: &str, tool: Tool) -> Result<Value, Error> {
-        let bytes = fs::read(self.folder.join(name)).ok();
-        bytes
-            .and_then(|bytes| serde_json::from_slice(&bytes).ok())
-            .ok_or_else(|| self.bad_product(name, tool))
-    }
+fn log_file(call: &Call) -> String {
+    format!("{}.log", call.tool.name.split('-').next().unwrap_or_default())
 }

@@ -7,12 +7,13 @@ pub mod flow;
 pub mod load;
 mod plan;
 mod programmer;
+mod report;
 pub mod serial_port;
 #[cfg(test)]
 mod tests;
 pub mod top;
 
 pub use catalog::Board;
-pub use constraints::Pins;
+pub use constraints::Constraints;
 pub use plan::Plan;
 pub use programmer::Programmer;

@@ -3,9 +3,9 @@
 use super::catalog::Board;
 use crate::design::{Design, DesignBuilder, Memory};
 use crate::machine::{Width, pins};
-use crate::platform::ice40::{self, Feed, Pll};
+use crate::platform::{Feed, Pll, Reload};
 use crate::program::Error;
-use crate::rtl::{System, Target};
+use crate::rtl::{Core, System, Target};
 
 /// The PLL's output may be this far from the clock that was asked for. The UART uses the real one.
 const CLOCK_TOLERANCE: f64 = 0.02;
@@ -36,11 +36,13 @@ impl Plan {
         let builder = DesignBuilder { memory, target: Target::Board, ..builder }.words(words);
         let at = |wanted_hz| {
             let pll = pll(&board, wanted_hz)?;
-            let clock_hz = pll.as_ref().map_or(wanted_hz, |pll| pll.output_hz());
+            let clock_hz = pll.as_ref().map_or(wanted_hz, |pll| pll.output_hz);
             Ok(Candidate { design: builder.clone().clock_hz(clock_hz).build()?, pll })
         };
         // The usual clocks that suit the baud rate, or else the oscillator.
-        let usual = board.device.clocks_khz().iter().filter(|_| builder.clock_hz.is_none());
+        let usual = board.chip.device.clocks_khz[usize::from(builder.core == Core::Serial)]
+            .iter()
+            .filter(|_| builder.clock_hz.is_none());
         let mut candidates: Vec<Candidate> =
             usual.filter_map(|khz| at(khz * 1000).map_err(|_: Error| ()).ok()).collect();
         if candidates.is_empty() {
@@ -62,9 +64,9 @@ impl Plan {
         self.system().boots_from_flash()
     }
 
-    /// The button makes the FPGA configure itself again.
-    pub fn reloads(&self) -> bool {
-        self.board.has_button() && !self.uses_spram()
+    /// How the button gives a fresh image. A system with SPRAM only needs to boot again.
+    pub fn reload(&self) -> Option<Reload> {
+        self.board.reload().filter(|_| !self.uses_spram())
     }
 }
 
@@ -81,15 +83,15 @@ fn memory(board: &Board, builder: &DesignBuilder) -> Result<(u64, Memory), Error
             "{what} {needed} words, and {name} holds {most}\n{advice}"
         )));
     }
-    let block_ram = board.block_ram_words(width);
-    let (room, memory) = match (&builder.memory, board.spram_words(width)) {
-        (memory @ (Memory::Inline | Memory::File(_)), _) if needed <= block_ram => {
-            (block_ram, memory.clone())
+    let block_ram = board.block_ram_sizes(width).into_iter().find(|&words| words >= needed);
+    let (room, memory) = match (&builder.memory, board.spram(width)) {
+        (Memory::Inline | Memory::File(_), _) if let Some(words) = block_ram => {
+            (words, builder.memory.clone())
         }
         (Memory::File(_), _) => {
             return Err(Error::design("--init fills block RAM, and this memory would be SPRAM"));
         }
-        (_, Some(words)) => (words, Memory::Flash(Some(ice40::SPRAM_STYLE))),
+        (_, Some((words, style))) => (words, Memory::Flash(Some(style))),
         (_, None) => {
             return Err(Error::design(format!(
                 "{} has no SPRAM, or its constraints lack the four flash_ pins to fill it from",
@@ -110,13 +112,13 @@ fn pll(board: &Board, wanted_hz: u64) -> Result<Option<Pll>, Error> {
             "{name} has no PLL, so its clock is its oscillator's: {oscillator_hz} Hz, not {wanted_hz}"
         )));
     }
-    let advice = match Pll::nearest(oscillator_hz, wanted_hz) {
+    let advice = match board.chip.family.pll(&board.chip, board.pll, oscillator_hz, wanted_hz) {
         Some(pll)
-            if pll.output_hz().abs_diff(wanted_hz) as f64 <= CLOCK_TOLERANCE * wanted_hz as f64 =>
+            if pll.output_hz.abs_diff(wanted_hz) as f64 <= CLOCK_TOLERANCE * wanted_hz as f64 =>
         {
             return Ok(Some(pll));
         }
-        Some(pll) => format!("the nearest is {} Hz", pll.output_hz()),
+        Some(pll) => format!("the nearest is {} Hz", pll.output_hz),
         None => "its input must lie within the limits of the data sheet".into(),
     };
     Err(Error::design(format!(

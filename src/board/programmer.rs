@@ -5,7 +5,6 @@ use std::path::Path;
 
 use crate::host::output::{self, Scratch};
 use crate::host::tool::{self, Call, Tool};
-use crate::platform::ice40::tools::ICEPROG;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
 pub enum Programmer {
@@ -37,24 +36,22 @@ pub enum Error {
 impl Programmer {
     pub fn tool(self) -> Tool {
         match self {
-            Self::Iceprog => ICEPROG,
-            Self::Icesprog => {
-                Tool { name: "icesprog", install: "the instructions at github.com/wuxx/icesugar" }
-            }
+            Self::Iceprog => Tool::new("iceprog", "`sudo apt install fpga-icestorm`"),
+            Self::Icesprog => Tool::new("icesprog", "the instructions at github.com/wuxx/icesugar"),
             Self::OpenFpgaLoader => {
-                Tool { name: "openFPGALoader", install: "`sudo apt install openfpgaloader`" }
+                Tool::new("openFPGALoader", "`sudo apt install openfpgaloader`")
             }
         }
     }
 
     /// `file` must be absolute, so that it cannot look like an option.
-    pub fn call(self, file: &Path) -> Call {
-        let options: &[&str] = match self {
-            Self::Iceprog => &[],
-            Self::Icesprog => &["-w"],
-            Self::OpenFpgaLoader => &["-b", "ice40_generic", "-f", "--verify"],
+    pub fn call(self, loader_arguments: &str, file: &Path) -> Call {
+        let options = match self {
+            Self::Iceprog => "",
+            Self::Icesprog => "-w",
+            Self::OpenFpgaLoader => loader_arguments,
         };
-        self.tool().call(options.iter().map(OsStr::new).chain([file.as_os_str()]))
+        self.tool().call(options.split_whitespace().map(OsStr::new).chain([file.as_os_str()]))
     }
 
     /// icesprog never checks what it wrote. This reads as many bytes back, into `copy`.
@@ -65,14 +62,14 @@ impl Programmer {
     }
 
     /// The programmer's own messages go to stderr as they come.
-    pub fn program(self, file: &Path) -> Result<(), Error> {
+    pub fn program(self, call: Call, file: &Path) -> Result<(), Error> {
         let name = self.tool().name;
         let run = |call: Call| match call.capture(Path::new("."), &mut std::io::stderr())? {
             (status, said) if status.success() => Ok(said),
             _ => Err(Error::Failed(name, if self == Self::Icesprog { "1d50" } else { "0403" })),
         };
         // openFPGALoader exits with 0 whatever has happened, but it says so.
-        let said = run(self.call(file))?.replace(&*file.to_string_lossy(), "").to_lowercase();
+        let said = run(call)?.replace(&*file.to_string_lossy(), "").to_lowercase();
         let mut sound = self != Self::OpenFpgaLoader
             || !["fail", "error", "timeout"].iter().any(|word| said.contains(word));
         let (written, folder) =

@@ -233,7 +233,9 @@ fn a_port_without_a_loader_is_told_from_a_silent_one() {
 /// The bitstream runs the program that it was built with, takes another, and lights that one's LED.
 fn bitstream_loads(board: &str, core: Core) {
     let (folder, plan) = (Folder::empty(), plan(board, core, false));
-    Flow { plan: &plan, folder: folder.path("out"), seed: None }.build(&mut |_| {}).unwrap();
+    Flow { plan: &plan, folder: folder.path("out"), seed: None, progress: &|_| {} }
+        .build()
+        .unwrap();
     let mut board = Simulated::new(&folder, folder.unpack(board), plan.board.oscillator_hz);
     board.hear(0).is("", RUNNING);
     board.send(b"e").unwrap();

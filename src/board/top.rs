@@ -2,10 +2,8 @@
 
 use super::constraints;
 use super::plan::{Candidate, Plan};
-
 use crate::machine::pins::{input_name, output_name};
 use crate::netlist::verilog;
-use crate::platform::ice40;
 use crate::rtl::UartTiming;
 
 pub const MODULE: &str = "bchdl_board";
@@ -15,6 +13,8 @@ pub const MODULE: &str = "bchdl_board";
 struct Top {
     ports: Vec<String>,
     lines: Vec<String>,
+    /// The system's ports, each with what it is joined to.
+    connections: Vec<(&'static str, String)>,
     modules: String,
 }
 
@@ -22,134 +22,142 @@ impl Top {
     fn port(&mut self, direction: &str, name: &str) {
         self.ports.push(format!("  {direction:<6} wire {name}"));
     }
+
+    /// Joins a port of the system to the pin of the same name.
+    fn pass(&mut self, direction: &str, name: &'static str) {
+        self.port(direction, name);
+        self.connections.push((name, name.into()));
+    }
+
+    fn wire(&mut self, range: &str, port: &'static str, name: &str) {
+        self.lines.push(format!("wire {range}{name};"));
+        self.connections.push((port, name.into()));
+    }
 }
 
 /// The whole file: the board's top level and all beneath it.
 pub fn verilog(plan: &Plan, Candidate { design, pll }: &Candidate) -> String {
-    let (board, uart) = (&plan.board, design.system.uart);
-    let mut top = Top::default();
+    let (board, uart, mut top) = (&plan.board, design.system.uart, Top::default());
     top.port("input", "clk");
-    top.lines.push("wire clock, ready, restart, halted, fault, overrun;".into());
-    match pll {
-        Some(pll) => {
-            top.lines.push("bchdl_pll pll (.pin(clk), .clk(clock), .ready(ready));".into());
-            top.modules += &pll.verilog(board.pll);
-        }
-        None => top.lines.extend(["assign clock = clk;".into(), "assign ready = 1'b1;".into()]),
-    }
-    button(plan, &mut top, uart);
-
-    let mut pins = vec![("input", "uart_rx"), ("output", "uart_tx")];
-    let mut connections = vec![
-        ".clk(clock), .rst(!ready || restart), .halted(halted), .fault(fault), .overrun(overrun)"
-            .to_owned(),
-    ];
-    match board.has_cts() {
-        true => pins.push(("output", "uart_cts_n")),
-        false => {
-            top.lines.push("wire unused_cts_n;".into());
-            connections.push(".uart_cts_n(unused_cts_n)".into());
-        }
-    }
-    if plan.uses_spram() {
-        pins.extend(
-            constraints::FLASH
-                .map(|port| (if port == "flash_miso" { "input" } else { "output" }, port)),
+    let (clock, mut resets) =
+        if pll.is_some() { ("clock", vec!["!ready"]) } else { ("clk", vec![]) };
+    if let Some(pll) = pll {
+        top.lines.push("wire clock, ready;".into());
+        top.lines.push("bchdl_pll pll (.pin(clk), .clk(clock), .ready(ready));\n".into());
+        top.modules += &format!(
+            include_str!("../../hdl/pll.v.in"),
+            input_hz = board.oscillator_hz,
+            output_hz = pll.output_hz,
+            primitive = pll.verilog,
         );
     }
-    for (direction, port) in pins {
-        top.port(direction, port);
-        connections.push(format!(".{port}({port})"));
+    resets.extend(button(plan, &mut top, clock, uart));
+    let reset = if resets.is_empty() { "1'b0".into() } else { resets.join(" || ") };
+    top.connections.extend([("clk", clock.into()), ("rst", reset)]);
+
+    top.pass("input", "uart_rx");
+    top.pass("output", "uart_tx");
+    match board.has_cts() {
+        true => top.pass("output", "uart_cts_n"),
+        false => top.wire("", "uart_cts_n", "unused_cts_n"),
     }
-    if plan.system().pins {
-        top.lines.extend(["wire [15:0] pins_in, pins_out;".into(), "wire pins_used;".into()]);
-        connections.push(".pins_in(pins_in), .pins_out(pins_out), .pins_used(pins_used)".into());
+    for port in constraints::FLASH.into_iter().filter(|_| plan.uses_spram()) {
+        top.pass(if port == "flash_miso" { "input" } else { "output" }, port);
+    }
+    if design.system.pins {
         program_pins(plan, &mut top);
     }
-    top.lines.push(format!(
-        "bchdl_{} soc (\n    {}\n  );",
-        design.module(),
-        connections.join(",\n    ")
-    ));
-    leds(plan, &mut top, uart);
+    leds(plan, &mut top, clock, uart);
+    if board.has("stay_high") {
+        top.port("output", "stay_high");
+        top.lines.push("assign stay_high = 1'b1;  // or the board may restart".into());
+    }
 
-    let (device, package) = (board.device.name(), &board.package);
     let heading = format!(
-        "{MODULE}: the top level for {} ({device} in {package}), at {} Hz.\nIts ports are those of the board's .pcf.",
+        "{MODULE}: the top level for {} ({} in {}), at {} Hz.\nIts ports are those of the board's constraints file.",
         board.name,
+        board.chip.device.name,
+        board.chip.package,
         uart.clock_hz()
     );
-    let Top { ports, lines, modules } = top;
+    let Top { ports, lines, connections, modules } = top;
+    let connections = connections.iter().map(|(port, wire)| format!("    .{port}({wire})"));
     let module = format!(
-        "\nmodule {MODULE} (\n{}\n);\n  {}\nendmodule\n{modules}",
+        "\nmodule {MODULE} (\n{}\n);\n  {}\n\n  bchdl_{} soc (\n{}\n  );\nendmodule\n{modules}",
         ports.join(",\n"),
-        lines.join("\n  ")
+        lines.join("\n  "),
+        design.module(),
+        connections.collect::<Vec<_>>().join(",\n"),
     );
     format!("{}//\n{}", verilog::comment(&heading), design.verilog_under(&module))
 }
 
-fn button(plan: &Plan, top: &mut Top, uart: UartTiming) {
+/// Gives the wire that resets the system, if that is how the button gets a fresh image.
+fn button(plan: &Plan, top: &mut Top, clock: &str, uart: UartTiming) -> Option<&'static str> {
     const HOLD_MICROSECONDS: u64 = 5000;
-    let button = plan.board.pins.polarised("button");
-    if button.is_none() || plan.reloads() {
-        top.lines.push("assign restart = 1'b0;".into());
+    let (port, not) = plan.board.constraints.polarised("button")?;
+    if !plan.uses_spram() {
+        plan.reload()?;
     }
-    let Some((port, not)) = button else { return };
     top.port("input", &port);
     let bits = uart.clocks_in(HOLD_MICROSECONDS).ilog2();
     top.lines.push("wire clicked;".into());
-    top.lines.push(format!("bchdl_button #(.BITS({bits})) debouncer (.clk(clock), .down({not}{port}), .clicked(clicked));"));
+    top.lines.push(format!("bchdl_button #(.BITS({bits})) debouncer (.clk({clock}), .down({not}{port}), .clicked(clicked));"));
     top.modules += include_str!("../../hdl/button.v");
-    if plan.reloads() {
-        top.lines.push("bchdl_reload reload (.clk(clock), .now(clicked));".into());
-        top.modules += ice40::RELOAD;
-    } else {
-        top.lines.push("assign restart = clicked;".into());
-    }
+    let Some(reload) = plan.reload() else { return Some("clicked") };
+    reload.pin.inspect(|pin| top.port("output", pin));
+    let connection = reload.pin.map(|pin| format!(", .{pin}({pin})")).unwrap_or_default();
+    top.lines.push(format!("bchdl_reload reload (.clk({clock}), .now(clicked){connection});\n"));
+    let pin = reload.pin.map(|pin| format!(",\n  output wire {pin}")).unwrap_or_default();
+    top.modules +=
+        &format!(include_str!("../../hdl/reload.v.in"), pin = pin, reload = reload.verilog);
+    None
 }
 
 /// Without an LED of its own, an overrun blinks the one for a fault.
-fn leds(plan: &Plan, top: &mut Top, uart: UartTiming) {
-    let led = |signal: &str| plan.board.pins.polarised(&format!("led_{signal}"));
+fn leds(plan: &Plan, top: &mut Top, clock: &str, uart: UartTiming) {
+    let constraints = &plan.board.constraints;
+    let led = |signal: &str| constraints.polarised(&format!("led_{signal}"));
     let blinks = led("overrun").is_none() && led("fault").is_some();
+    // A board with no LED to spare lends the last of these to a program with pins.
+    let lent = plan.system().pins && constraints.polarised("led0").is_none();
+    ["halted", "fault", "overrun"].into_iter().for_each(|signal| top.wire("", signal, signal));
     if blinks {
         let bits = uart.clock_hz().ilog2();
-        top.lines.extend([
-            "wire blink;".into(),
-            format!("bchdl_blink #(.BITS({bits})) blinker (.clk(clock), .on(blink));"),
-        ]);
+        top.lines.push("wire blink;".into());
+        top.lines
+            .push(format!("bchdl_blink #(.BITS({bits})) blinker (.clk({clock}), .on(blink));"));
         top.modules += include_str!("../../hdl/blink.v");
     }
     let fault = if blinks { "(fault || overrun && blink)" } else { "fault" };
-    for (signal, value) in [("halted", "halted"), ("fault", fault), ("overrun", "overrun")] {
+    let overrun = if lent { "(pins_used ? pins_out[0] : overrun)" } else { "overrun" };
+    for (signal, value) in [("halted", "halted"), ("fault", fault), ("overrun", overrun)] {
         if let Some((port, not)) = led(signal) {
-            // A board with no LED to spare lends the last of these to a program with pins.
-            let lent = plan.system().pins
-                && signal == "overrun"
-                && plan.board.pins.polarised("led0").is_none();
-            let value = if lent { "(pins_used ? pins_out[0] : overrun)" } else { value };
             top.port("output", &port);
             top.lines.push(format!("assign {port} = {not}{value};"));
         }
     }
 }
 
-/// An input that the board lacks reads as 0.
 fn program_pins(plan: &Plan, top: &mut Top) {
-    let mut drivers = false;
-    for bit in 0..16 {
-        let input = plan.board.pins.polarised(&input_name(bit));
-        input.iter().for_each(|(port, _)| top.port("input", port));
-        let level = input.map_or("1'b0".into(), |(port, not)| format!("{not}{port}"));
-        top.lines.push(format!("assign pins_in[{bit}] = {level};"));
-    }
-    for bit in 0..16 {
-        let Some((port, not)) = plan.board.pins.polarised(&output_name(bit)) else { continue };
+    let constraints = &plan.board.constraints;
+    let inputs: Vec<_> = (0..16).map(|bit| constraints.polarised(&input_name(bit))).collect();
+    inputs.iter().flatten().for_each(|(port, _)| top.port("input", port));
+    let levels =
+        inputs.chunk_by(|a, b| a.is_none() && b.is_none()).rev().map(|run| match &run[0] {
+            Some((port, not)) => format!("{not}{port}"),
+            None => format!("{}'d0", run.len()),
+        });
+    top.connections.push(("pins_in", format!("{{{}}}", levels.collect::<Vec<_>>().join(", "))));
+    top.wire("[15:0] ", "pins_out", "pins_out");
+    top.wire("", "pins_used", "pins_used");
+    let outputs = (0..16).filter_map(|bit| Some((bit, constraints.polarised(&output_name(bit))?)));
+    for (count, (bit, (port, not))) in outputs.enumerate() {
         top.port("output", &port);
         top.lines.push(format!("bchdl_driver {port}_driver (.enable(pins_used), .level({not}pins_out[{bit}]), .pin({port}));"));
-        drivers = true;
-    }
-    if drivers {
-        top.modules += ice40::DRIVER;
+        if count == 0 {
+            let tristate = plan.board.chip.family.tristate();
+            top.modules += &format!(include_str!("../../hdl/driver.v.in"), tristate = tristate);
+        }
     }
 }

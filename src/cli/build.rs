@@ -10,9 +10,9 @@ use super::streams::{self, say};
 use crate::board::Plan;
 use crate::board::flow::Flow;
 
-/// Build a bitstream for an iCE40 board, with yosys and nextpnr
+/// Build a bitstream for a board, with yosys and nextpnr
 ///
-/// The variables YOSYS, NEXTPNR_ICE40, ICEPACK and ICEMULTI override the tools' paths.
+/// A variable with a tool's name, such as YOSYS or NEXTPNR_ICE40, overrides its path.
 #[derive(clap::Args)]
 #[command(after_help = "Example:\n  bchdl build hello.bbj --board icestick -o build")]
 pub struct Args {
@@ -46,41 +46,41 @@ pub struct Job {
 impl Job {
     pub fn plan(&self) -> Result<Plan> {
         let board = self.board.board(&self.flags)?.context("name a board with --board")?;
-        let program = self.flags.load(&self.program, board::room(Some(&board), &self.flags))?;
+        let program =
+            self.flags.load(&self.program, board::room(Some(&board), &self.flags, self.spram))?;
         let builder = self.hardware.builder(&self.flags, &program, self.spram);
         Ok(Plan::to_flash(board, builder)?)
     }
 
-    pub fn flow<'a>(&self, plan: &'a Plan) -> Flow<'a> {
-        let folder = self
-            .output
-            .clone()
-            .unwrap_or_else(|| ["build", &plan.board.name.replace(':', "-")].iter().collect());
-        Flow { plan, folder, seed: self.seed }
+    pub fn flow<'a>(&self, plan: &'a Plan, progress: &'a dyn Fn(&str)) -> Flow<'a> {
+        let folder = self.output.clone().unwrap_or_else(|| {
+            ["build", &plan.board.name.replace([':', '/'], "-")].iter().collect()
+        });
+        Flow { plan, folder, seed: self.seed, progress }
     }
 }
 
 /// Builds, and gives the figures as lines.
 pub fn build(flow: &Flow) -> Result<String> {
-    let report = flow.build(&mut |stage| say!("{}: {stage}", flow.plan.board.name))?;
-    let mhz = |name: &str| report[name].as_f64().unwrap_or(0.0) / 1e6;
+    let report = flow.build()?;
     let memory = if flow.plan.uses_spram() { "SPRAM" } else { "block RAM" };
     Ok(format!(
         "words: {} of {} in {memory}\nLUTs: {}\nRAM blocks: {}\nclock: {:.2} MHz\nmaximum clock: {:.2} MHz\nbitstream: {}\n",
-        report["program_words"],
-        report["words"],
-        report["luts"],
-        report[if flow.plan.uses_spram() { "sprams" } else { "brams" }],
-        mhz("clock_hz"),
-        mhz("fmax_hz"),
+        report.program_words,
+        report.words,
+        report.luts,
+        report.brams + report.sprams,
+        report.clock_hz as f64 / 1e6,
+        report.fmax_hz as f64 / 1e6,
         flow.flash_file().display()
     ))
 }
 
 impl Args {
     pub fn run(self) -> Result<Exit> {
-        let figures = build(&self.job.flow(&self.job.plan()?))?;
-        streams::deliver(None, |out| out.write_all(figures.as_bytes()))?;
+        let plan = self.job.plan()?;
+        let progress = |stage: &str| say!("{}: {stage}", plan.board.name);
+        streams::print(&build(&self.job.flow(&plan, &progress))?)?;
         Ok(Exit::Done)
     }
 }

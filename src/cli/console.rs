@@ -6,7 +6,7 @@ use serialport::SerialPort;
 
 use super::streams::say;
 use super::{Exit, board};
-use crate::board::{console, serial_port};
+use crate::board::{Board, console, serial_port};
 use crate::rtl::UartTiming;
 
 /// Talk to a board over its serial port
@@ -63,7 +63,7 @@ impl Session {
 
 impl Args {
     pub fn run(self) -> Result<Exit> {
-        let cts = board::named(self.board.as_deref()).map(|board| board.has_cts());
+        let cts = self.board.as_deref().and_then(Board::named).map(|board| board.has_cts());
         self.session.talk(self.session.open(self.baud)?, cts)
     }
 }

@@ -10,8 +10,7 @@ use super::streams::{self, say};
 use crate::board::flow::{self, Flow};
 use crate::board::{Programmer, load};
 use crate::machine::flash_image;
-use crate::platform::ice40;
-use crate::platform::ice40::tools::{CONSTRAINTS, VERILOG};
+use crate::platform::files::VERILOG;
 
 /// Build a program for a board, if it has changed, and write it to the board's flash
 ///
@@ -37,7 +36,8 @@ pub struct Args {
 impl Args {
     pub fn run(self) -> Result<Exit> {
         let plan = self.job.plan()?;
-        let flow = self.job.flow(&plan);
+        let progress = |stage: &str| say!("{}: {stage}", plan.board.name);
+        let flow = self.job.flow(&plan, &progress);
         let programmer = self.programmer.unwrap_or(plan.board.programmer);
         let file = std::path::absolute(flow.flash_file())?;
         if self.dry_run {
@@ -45,8 +45,9 @@ impl Args {
             return Ok(Exit::Done);
         }
         say!("{}", build::build(&flow)?.trim_end());
-        say!("{}: {}", plan.board.name, programmer.call(&file));
-        programmer.program(&file)?;
+        let call = programmer.call(plan.board.loader_arguments, &file);
+        progress(&call.to_string());
+        programmer.program(call, &file)?;
         if !self.console {
             say!(
                 "The program starts at once. `bchdl load` runs it again, or another, and is its console."
@@ -91,18 +92,21 @@ impl Args {
                 ),
                 VERILOG,
             ),
-            (constraints, CONSTRAINTS),
+            (constraints, plan.board.chip.family.constraints_file()),
         ];
         sources.extend(
             plan.uses_spram()
                 .then(|| (format!("{bchdl} asm {program} --format flash"), flow::PROGRAM)),
         );
         let mut lines = vec![format!("mkdir -p {folder}"), format!("cd {folder}")];
-        lines.extend(flow.script(sources));
-        lines.push(programmer.call(file).to_string());
+        lines.extend(flow.script(sources)?);
+        lines.push(programmer.call(plan.board.loader_arguments, file).to_string());
         // The size of the largest file that an iCESugar is given.
         if let Some(call) = programmer.read_back(
-            &(flash_image::OFFSET as u64 + ice40::SPRAM_BITS / 8 + 12).to_string(),
+            &(flash_image::OFFSET as u64
+                + plan.board.chip.device.spram.map_or(0, |spram| spram.0 / 8)
+                + 12)
+                .to_string(),
             Path::new("read.bin"),
         ) {
             let file = absolute_word(file)?;

@@ -89,7 +89,9 @@ impl Args {
     /// What the memory must hold. A file for `--init` may be written later.
     fn program(&self, board: Option<&Board>) -> Result<Program> {
         Ok(match (&self.program, &self.init) {
-            (Some(path), _) => self.flags.load(path, board::room(board, &self.flags))?,
+            (Some(path), _) => {
+                self.flags.load(path, board::room(board, &self.flags, self.spram))?
+            }
             (None, Some(path)) if path.is_file() => {
                 read::check_for_readmemh(path)?;
                 let program =

@@ -5,7 +5,7 @@ use anyhow::Result;
 use super::console::Session;
 use super::program::{Flags, PROGRAM_HELP};
 use super::{Exit, board};
-use crate::board::load;
+use crate::board::{Board, load};
 use crate::program::Room;
 use crate::rtl::{Core, UartTiming};
 
@@ -35,9 +35,9 @@ pub struct Args {
 impl Args {
     pub fn run(self) -> Result<Exit> {
         // A mistake in the program leaves the board running.
-        let board = board::named(self.board.as_deref());
+        let board = self.board.as_deref().and_then(Board::named);
         let mut image =
-            self.flags.load(&self.program, board::room(board.as_ref(), &self.flags))?.image;
+            self.flags.load(&self.program, board::room(board.as_ref(), &self.flags, false))?.image;
         let mut port = self.session.open(self.baud)?;
         let gateware = load::knock(&mut port)?;
         let room = gateware.shape.words();

@@ -24,10 +24,9 @@ use crate::host::tool::{self, Process, Tool};
 use crate::machine::{Image, flash_image};
 use crate::rtl::{Contents, System};
 
-const IVERILOG: Tool = Tool { name: "iverilog", install: "`sudo apt install iverilog`" };
+const IVERILOG: Tool = Tool::new("iverilog", "`sudo apt install iverilog`");
 const VVP: Tool = Tool { name: "vvp", ..IVERILOG };
-const VERILATOR: Tool =
-    Tool { name: "verilator", install: "`sudo apt install verilator make g++`" };
+const VERILATOR: Tool = Tool::new("verilator", "`sudo apt install verilator make g++`");
 
 const IMAGE_FILE: &str = "image.hex";
 const LOG_FILE: &str = "stderr.log";
@@ -96,7 +95,7 @@ pub fn icarus(design: &Design, verilog: Option<&str>) -> Result<Model, Error> {
     sources.push(("icarus.v", include_str!("../../sim/icarus.v").into()));
     let mut arguments = vec!["-g2005", "-s", "bchdl_icarus", "-o", "soc.vvp"];
     arguments.extend(lay_out(folder.path(), &sources)?);
-    IVERILOG.call(arguments).run(folder.path(), None)?;
+    IVERILOG.call(arguments).run(folder.path(), None, &|_| {})?;
     Ok(Model { tool: VVP, program: None, blank: false, folder })
 }
 
@@ -117,7 +116,11 @@ pub fn verilator(design: &Design, verilog: Option<&str>) -> Result<Model, Error>
         Some(cached) if cached.is_file() => cached,
         _ => {
             let names = lay_out(folder.path(), &sources)?;
-            VERILATOR.call(OPTIONS.split_whitespace().chain(names)).run(folder.path(), None)?;
+            VERILATOR.call(OPTIONS.split_whitespace().chain(names)).run(
+                folder.path(),
+                None,
+                &|_| {},
+            )?;
             let model = folder.path().join("obj_dir/model");
             // Without a cache the next run compiles again, and nothing worse.
             let _ = cached.map(|cached| keep(&model, cached));

@@ -31,6 +31,9 @@ pub struct Tool {
 }
 
 impl Tool {
+    pub const fn new(name: &'static str, install: &'static str) -> Self {
+        Self { name, install }
+    }
     /// The environment variable that overrides the tool's path: `NEXTPNR_ICE40`, for one.
     pub fn variable(self) -> String {
         self.name.to_uppercase().replace('-', "_")
@@ -48,21 +51,7 @@ impl Tool {
 
     /// Where it is, if it is installed.
     pub fn file(self) -> Option<PathBuf> {
-        let (program, folders) = (self.program(), std::env::var_os("PATH").unwrap_or_default());
-        let files = std::env::split_paths(&folders).map(|folder| folder.join(&program));
-        files.flat_map(|file| [file.with_added_extension("exe"), file]).find(|file| file.is_file())
-    }
-
-    /// Its file's place, size and date, and what it prints for the flag `version`.
-    pub fn identity(self, version: Option<&str>) -> String {
-        let file = self.file();
-        let stamp = file
-            .as_ref()
-            .and_then(|file| file.metadata().ok())
-            .map(|data| (data.len(), data.modified().ok()));
-        let said = version
-            .and_then(|flag| self.call([flag]).capture(Path::new("."), &mut io::sink()).ok());
-        format!("{file:?} {stamp:?} {said:?}")
+        which::which(self.program()).ok()
     }
 
     pub fn call(self, arguments: impl IntoIterator<Item = impl AsRef<OsStr>>) -> Call {
@@ -80,7 +69,7 @@ impl Tool {
 
 /// A tool with its arguments. It displays as a line for a shell.
 pub struct Call {
-    tool: Tool,
+    pub tool: Tool,
     pub arguments: Vec<OsString>,
 }
 
@@ -91,9 +80,25 @@ impl Call {
         command
     }
 
-    /// Runs the tool in `folder`. What it prints goes to `log`.
-    pub fn run(&self, folder: &Path, log: Option<&Path>) -> Result<(), Error> {
-        let (status, said) = self.capture(folder, &mut io::sink())?;
+    /// What tells the tool from others and from other versions of itself: its file's place, size
+    /// and date, and what it says of its version.
+    pub fn identity(&self, progress: &dyn Fn(&str)) -> Result<String, Error> {
+        let file = self.tool.file();
+        let stamp = file.as_ref().and_then(|file| file.metadata().ok());
+        let stamp = stamp.map(|data| (data.len(), data.modified().ok()));
+        let (_, said) =
+            self.tool.call(["-V"]).capture(Path::new("."), &mut Watcher(self.tool, progress))?;
+        Ok(format!("{file:?} {stamp:?} {:?}", said.lines().last()))
+    }
+
+    /// Runs the tool in `folder`. What it prints goes to `log`, and `progress` hears of long waits.
+    pub fn run(
+        &self,
+        folder: &Path,
+        log: Option<&Path>,
+        progress: &dyn Fn(&str),
+    ) -> Result<(), Error> {
+        let (status, said) = self.capture(folder, &mut Watcher(self.tool, progress))?;
         if let Some(log) = log {
             output::write(log, &said)?;
         }
@@ -124,6 +129,28 @@ impl Call {
             let _ = echo.write_all(&buffer[..count]);
         }
         Ok((process.child.wait().map_err(missing)?, String::from_utf8_lossy(&said).into_owned()))
+    }
+}
+
+/// Looks in a tool's output for the start of a long wait.
+struct Watcher<'a>(Tool, &'a dyn Fn(&str));
+
+impl io::Write for Watcher<'_> {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        let said = String::from_utf8_lossy(bytes);
+        if said.contains("Preparing to run yowasp") {
+            self.1(&format!(
+                "this first run of YoWASP's {} compiles it, which may take a minute",
+                self.0.name
+            ));
+        } else if said.contains("Info: Routing..") {
+            self.1("  placed; routing");
+        }
+        Ok(bytes.len())
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        Ok(())
     }
 }
 
@@ -198,9 +225,8 @@ fn gist(said: &str) -> String {
 
 /// Where compiled simulators are kept between runs.
 pub fn cache_folder() -> Option<PathBuf> {
-    let variable = |name| std::env::var_os(name).filter(|v| !v.is_empty()).map(PathBuf::from);
-    let base = variable("XDG_CACHE_HOME").or_else(|| Some(variable("HOME")?.join(".cache")))?;
-    std::path::absolute(base.join("bchdl")).ok()
+    use etcetera::BaseStrategy;
+    Some(etcetera::choose_base_strategy().ok()?.cache_dir().join("bchdl"))
 }
 
 /// A short name for `parts`, for use as a cache key.

@@ -18,10 +18,10 @@ pub const HEADER: &str = include_str!("../../lib/c/bchdl.h");
 pub const COMPILE_FLAGS: &str =
     "-march=rv32i -mabi=ilp32 --specs=picolibc.specs -Os -g -ffunction-sections -fdata-sections";
 
-const GCC: Tool = Tool {
-    name: "riscv64-unknown-elf-gcc",
-    install: "`sudo apt install gcc-riscv64-unknown-elf picolibc-riscv64-unknown-elf`",
-};
+const GCC: Tool = Tool::new(
+    "riscv64-unknown-elf-gcc",
+    "`sudo apt install gcc-riscv64-unknown-elf picolibc-riscv64-unknown-elf`",
+);
 const OTHER_NAMES: [&str; 4] =
     ["riscv32-unknown-elf-gcc", "riscv-none-elf-gcc", "riscv64-elf-gcc", "riscv32-elf-gcc"];
 

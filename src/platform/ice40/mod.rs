@@ -1,17 +1,146 @@
-//! All that is particular to Lattice's iCE40: its chips, PLL, memories, primitives and tools.
+//! Lattice's iCE40, with yosys, nextpnr-ice40 and IceStorm.
 
-mod device;
 mod pll;
-pub mod tools;
 
-pub use device::Device;
-pub use pll::{Feed, Pll};
+use super::family::YOSYS;
+use super::files::{GATEWARE, NETLIST, VERILOG};
+use super::{Cell, Chip, Device, Family, Feed, Pll, RamBlock, Reload, Report, Step};
+use crate::host::tool::{Call, Tool};
 
-/// What an UP5K has, and the `ram_style` with which yosys uses it.
-pub const SPRAM_BITS: u64 = 1 << 20;
-pub const SPRAM_STYLE: &str = "huge";
+const NEXTPNR: Tool = Tool::new("nextpnr-ice40", "`sudo apt install nextpnr-ice40`");
+const ICEPACK: Tool = Tool::new("icepack", "`sudo apt install fpga-icestorm`");
+const ICEMULTI: Tool = Tool { name: "icemulti", ..ICEPACK };
+const PLACED: &str = "bchdl.asc";
 
-/// The module `bchdl_reload`, which makes the FPGA configure itself again.
-pub const RELOAD: &str = include_str!("../../../hdl/reload.v");
-/// The module `bchdl_driver`: a pin that floats until it is enabled.
-pub const DRIVER: &str = include_str!("../../../hdl/driver.v");
+const HX1K: [&[u64]; 2] = [&[120_000, 108_000, 96_000, 84_000, 48_000], &[96_000, 84_000, 48_000]];
+const HX: [&[u64]; 2] = [&[100_500, 96_000, 84_000, 72_000, 48_000], &[72_000, 60_000, 48_000]];
+const LP: [&[u64]; 2] = [&[54_000, 48_000, 36_000], &[48_000, 36_000]];
+const ULTRA: [&[u64]; 2] = [&[37_500, 33_000, 30_000, 24_000, 18_000], &[30_000, 24_000, 18_000]];
+
+const fn device(name: &'static str, blocks: u64, clocks_khz: [&'static [u64]; 2]) -> Device {
+    Device { name, ram_bits: [blocks * 4096; 2], spram: None, clocks_khz }
+}
+
+const DEVICES: &[Device] = &[
+    device("hx1k", 16, HX1K),
+    device("hx4k", 20, HX),
+    device("hx8k", 32, HX),
+    device("lp1k", 16, LP),
+    device("lp4k", 20, LP),
+    device("lp8k", 32, LP),
+    device("u4k", 20, ULTRA),
+    Device { spram: Some((1 << 20, "huge")), ..device("up3k", 20, ULTRA) },
+    // yosys cannot tile the last 2 of its 30 blocks.
+    Device { spram: Some((1 << 20, "huge")), ..device("up5k", 28, ULTRA) },
+];
+
+pub struct Ice40;
+
+impl Family for Ice40 {
+    fn devices(&self) -> &'static [Device] {
+        DEVICES
+    }
+
+    fn constraints_file(&self) -> &'static str {
+        "bchdl.pcf"
+    }
+
+    fn bitstream_file(&self) -> &'static str {
+        "bchdl.bin"
+    }
+
+    fn read_constraints(
+        &self,
+        text: &str,
+    ) -> Result<Vec<(usize, String, String)>, (usize, &'static str)> {
+        let place = |(line, content): (usize, &str)| {
+            let code = content.split('#').next().unwrap_or_default();
+            match code.split_whitespace().collect::<Vec<_>>()[..] {
+                [] | ["set_frequency", ..] => None,
+                ["set_io", .., port, pin] if !port.starts_with('-') => {
+                    Some(Ok((line, port.into(), pin.into())))
+                }
+                _ => Some(Err((line, "expected `set_io NAME PIN`"))),
+            }
+        };
+        (1..).zip(text.lines()).filter_map(place).collect()
+    }
+
+    fn pll_feed(&self, chip: &Chip, clock_pin: &str) -> Feed {
+        match (chip.package.as_str(), clock_pin) {
+            ("cm49", _) if chip.device.name == "lp1k" => Feed::None,
+            ("vq100" | "cb81" | "qn84" | "cm36" | "swg16tr", _) => Feed::None,
+            ("sg48", "35") => Feed::Pad,
+            _ => Feed::Core,
+        }
+    }
+
+    fn pll(&self, _: &Chip, feed: Feed, input_hz: u64, wanted_hz: u64) -> Option<Pll> {
+        let setting = pll::Setting::nearest(input_hz, wanted_hz)?;
+        Some(Pll { output_hz: setting.output_hz(), verilog: setting.verilog(feed) })
+    }
+
+    fn tristate(&self) -> &'static str {
+        "SB_IO #(.PIN_TYPE(6'b1010_01)) pad (.PACKAGE_PIN(pin), .OUTPUT_ENABLE(enable), .D_OUT_0(level));"
+    }
+
+    fn reload(&self) -> Option<Reload> {
+        Some(Reload {
+            verilog: "SB_WARMBOOT warmboot (.BOOT(boot), .S1(1'b0), .S0(1'b0));",
+            pin: None,
+            header: Some(|output| ICEMULTI.call(["-p0", "-o", output, GATEWARE])),
+        })
+    }
+
+    fn synthesis(&self, _: &Chip, top: &str, spram: bool) -> Call {
+        // By default ABC lets every path be as deep as the deepest, for it does not know that those from
+        // and to the RAM blocks have half the time. With `if -t` it keeps each one shallow.
+        const MAPPING: &str = "scratchpad -set abc.script +strash;dch,-f;if,-t";
+        let spram = if spram { " -spram" } else { "" };
+        YOSYS.call([
+            "-p",
+            &format!("{MAPPING}; synth_ice40{spram} -top {top} -json {NETLIST}"),
+            VERILOG,
+        ])
+    }
+
+    fn placement(&self, Chip { device, package, placer, .. }: &Chip) -> Step {
+        let options = format!(
+            "--{} --package {package} --pcf {} --asc {PLACED} --placer {placer} \
+             --placer-heap-timingweight 40 --placer-heap-critexp 4",
+            device.name,
+            self.constraints_file(),
+        );
+        Step { call: NEXTPNR.call(options.split_whitespace()), product: PLACED }
+    }
+
+    fn packing(&self, _: &Chip) -> Call {
+        ICEPACK.call([PLACED, GATEWARE])
+    }
+
+    fn report(&self) -> Report {
+        Report {
+            luts: "SB_LUT4",
+            flip_flops: "SB_DFF",
+            brams: "SB_RAM40_4K",
+            sprams: Some("SB_SPRAM256KA"),
+            logic_cells: "ICESTORM_LC",
+        }
+    }
+
+    /// A block is 256 rows of 16 bits. In a narrower mode neighbouring entries share a row, and
+    /// yosys wires the address and the data so that their bits lie in bit-reversed order.
+    fn ram_block(&self, cell: &Cell) -> Option<Result<RamBlock, &'static str>> {
+        (cell.kind == "ICESTORM_RAM").then(|| {
+            let rows: Vec<bool> =
+                (0..16).flat_map(|n| cell.bits(&format!("INIT_{n:X}"), 256)).collect();
+            let bits =
+                (0..4096).map(|at| rows[at & !15 | usize::from((at as u8).reverse_bits() >> 4)]);
+            Ok(RamBlock { width: 16 >> cell.number("WRITE_MODE"), bits: bits.collect() })
+        })
+    }
+
+    fn loader_arguments(&self) -> &'static str {
+        "-b ice40_generic -f --verify"
+    }
+}

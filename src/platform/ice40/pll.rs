@@ -1,31 +1,9 @@
 //! The iCE40's PLL.
 
-use super::device::Device;
+use crate::platform::Feed;
 
-/// How the oscillator reaches the PLL.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
-pub enum Feed {
-    /// Through the fabric: SB_PLL40_CORE
-    Core,
-    /// From the PLL's own pin: SB_PLL40_PAD
-    Pad,
-    /// Use no PLL
-    None,
-}
-
-impl Feed {
-    pub fn usual(device: Device, package: &str, clock_pin: &str) -> Self {
-        match (package, clock_pin) {
-            ("cm49", _) if device == Device::Lp1k => Self::None,
-            ("vq100" | "cb81" | "qn84" | "cm36" | "swg16tr", _) => Self::None,
-            ("sg48", "35") => Self::Pad,
-            _ => Self::Core,
-        }
-    }
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Pll {
+#[derive(Clone, Copy)]
+pub struct Setting {
     input_hz: u64,
     divr: u64,
     divf: u64,
@@ -34,7 +12,7 @@ pub struct Pll {
 
 const MHZ: u64 = 1_000_000;
 
-impl Pll {
+impl Setting {
     /// The setting whose output is nearest to `wanted_hz`, within the limits of the data sheet.
     pub fn nearest(input_hz: u64, wanted_hz: u64) -> Option<Self> {
         let settings = (0..16).flat_map(|divr| {
@@ -72,16 +50,11 @@ impl Pll {
         } else {
             ("SB_PLL40_CORE", "REFERENCECLK")
         };
+        let (Self { divr, divf, divq, .. }, filter) = (self, self.filter_range());
         format!(
-            include_str!("../../../hdl/pll.v.in"),
-            input_hz = self.input_hz,
-            output_hz = self.output_hz(),
-            primitive = primitive,
-            input = input,
-            divr = self.divr,
-            divf = self.divf,
-            divq = self.divq,
-            filter = self.filter_range(),
+            "{primitive} #(
+    .FEEDBACK_PATH(\"SIMPLE\"), .DIVR(4'd{divr}), .DIVF(7'd{divf}), .DIVQ(3'd{divq}), .FILTER_RANGE(3'd{filter})
+  ) pll (.{input}(pin), .PLLOUTGLOBAL(clk), .LOCK(locked), .RESETB(1'b1), .BYPASS(1'b0));"
         )
     }
 }
@@ -112,7 +85,7 @@ mod tests {
                     .parse()
                     .unwrap()
             };
-            let pll = Pll::nearest(input * MHZ, output * MHZ).unwrap();
+            let pll = Setting::nearest(input * MHZ, output * MHZ).unwrap();
             assert_eq!(
                 [pll.divr, pll.divf, pll.divq, pll.filter_range() as u64],
                 ["DIVR:", "DIVF:", "DIVQ:", "FILTER_RANGE:"].map(field),

@@ -1,0 +1,159 @@
+//! All that bchdl needs to know of an FPGA family.
+
+use std::collections::BTreeMap;
+
+use serde::Deserialize;
+use serde_json::Value;
+
+use crate::host::tool::{Call, Tool};
+
+/// The tools run in one folder, on files with fixed names. So no text of the user's reaches a script.
+pub mod files {
+    pub const VERILOG: &str = "bchdl.v";
+    pub const NETLIST: &str = "netlist.json";
+    pub const ROUTED: &str = "routed.json";
+    pub const TIMING: &str = "timing.json";
+    pub const GATEWARE: &str = "gateware.bin";
+}
+
+pub trait Family: Sync {
+    fn devices(&self) -> &'static [Device];
+
+    /// The names of the constraints and of the bitstream, with the family's usual extensions.
+    fn constraints_file(&self) -> &'static str;
+    fn bitstream_file(&self) -> &'static str;
+    /// Each port that the constraints place, with its line and its pin; or a line and what is wrong there.
+    fn read_constraints(
+        &self,
+        text: &str,
+    ) -> Result<Vec<(usize, String, String)>, (usize, &'static str)>;
+
+    /// How an oscillator on `clock_pin` reaches the PLL.
+    fn pll_feed(&self, _chip: &Chip, _clock_pin: &str) -> Feed {
+        Feed::Core
+    }
+    /// The setting nearest to `wanted_hz`, within the limits of the data sheet.
+    fn pll(&self, chip: &Chip, feed: Feed, input_hz: u64, wanted_hz: u64) -> Option<Pll>;
+    /// The line that drives `pin` with `level` while `enable` is high, and else lets it float.
+    fn tristate(&self) -> &'static str {
+        "assign pin = enable ? level : 1'bz;"
+    }
+    /// How a design makes the FPGA configure itself again, if it can.
+    fn reload(&self) -> Option<Reload>;
+
+    /// Files that the tools read beside the design, by name.
+    fn support_files(&self) -> &'static [(&'static str, &'static str)] {
+        &[]
+    }
+    /// From [`files::VERILOG`] to [`files::NETLIST`].
+    fn synthesis(&self, chip: &Chip, top: &str, spram: bool) -> Call;
+    /// nextpnr, with the arguments that are the family's own, and what it writes for the packer.
+    fn placement(&self, chip: &Chip) -> Step;
+    /// From that to [`files::GATEWARE`].
+    fn packing(&self, chip: &Chip) -> Call;
+
+    fn report(&self) -> Report;
+    /// The contents of a cell of the routed design, if it is a RAM block. An error is why it cannot be trusted.
+    fn ram_block(&self, cell: &Cell) -> Option<Result<RamBlock, &'static str>>;
+    /// The arguments with which openFPGALoader writes the flash of a board that it does not know.
+    fn loader_arguments(&self) -> &'static str {
+        "-c ft2232 -f --verify"
+    }
+}
+
+pub struct Device {
+    pub name: &'static str,
+    /// The block RAM that a design gets by default, and the most that one memory can have.
+    pub ram_bits: [u64; 2],
+    /// A larger RAM that no bitstream can fill, and the `ram_style` that chooses it.
+    pub spram: Option<(u64, &'static str)>,
+    /// The clocks to try, fastest first: for the fast core, and for the serial one.
+    pub clocks_khz: [&'static [u64]; 2],
+}
+
+#[derive(Clone)]
+pub struct Chip {
+    pub family: &'static dyn Family,
+    pub device: &'static Device,
+    pub package: String,
+    /// nextpnr's `heap`, or `sa` for annealing, which does not finish with every pin-out.
+    pub placer: &'static str,
+}
+
+/// How the oscillator reaches the PLL.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
+pub enum Feed {
+    /// Through the fabric
+    Core,
+    /// From the PLL's own pin, on an iCE40
+    Pad,
+    /// Use no PLL
+    None,
+}
+
+pub struct Pll {
+    pub output_hz: u64,
+    /// The primitive, between the wires `pin`, `clk` and `locked`.
+    pub verilog: String,
+}
+
+pub struct Reload {
+    /// The lines that do it once the register `boot` is high.
+    pub verilog: &'static str,
+    /// The port that they drive, if the board must wire one to the configuration logic.
+    pub pin: Option<&'static str>,
+    /// Puts before the gateware the header that this needs, into the named file.
+    pub header: Option<fn(&str) -> Call>,
+}
+
+pub struct Step {
+    pub call: Call,
+    pub product: &'static str,
+}
+
+/// How the names of the cells start that a report counts.
+pub struct Report {
+    pub luts: &'static str,
+    pub flip_flops: &'static str,
+    pub brams: &'static str,
+    pub sprams: Option<&'static str>,
+    /// In nextpnr's utilisation.
+    pub logic_cells: &'static str,
+}
+
+/// A cell of a netlist in JSON.
+#[derive(Deserialize)]
+pub struct Cell {
+    #[serde(rename = "type")]
+    pub kind: String,
+    #[serde(default)]
+    parameters: BTreeMap<String, Value>,
+    #[serde(default)]
+    pub connections: BTreeMap<String, Vec<Value>>,
+}
+
+pub struct RamBlock {
+    pub width: usize,
+    /// Entry after entry, each from its lowest bit.
+    pub bits: Vec<bool>,
+}
+
+impl Cell {
+    /// The low `count` bits of a parameter, lowest first. An undefined bit is 0, as in the bitstream.
+    pub fn bits(&self, name: &str, count: usize) -> Vec<bool> {
+        let digits = self.parameters.get(name).and_then(Value::as_str).unwrap_or_default();
+        digits
+            .bytes()
+            .rev()
+            .map(|digit| digit == b'1')
+            .chain(std::iter::repeat(false))
+            .take(count)
+            .collect()
+    }
+
+    pub fn number(&self, name: &str) -> usize {
+        self.bits(name, 32).iter().rev().fold(0, |number, &bit| number << 1 | usize::from(bit))
+    }
+}
+
+pub const YOSYS: Tool = Tool::new("yosys", "`sudo apt install yosys`");
