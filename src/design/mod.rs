@@ -11,7 +11,7 @@ use crate::rtl::core::fast::FastCore;
 use crate::rtl::core::serial::SerialCore;
 use crate::rtl::top::soc::Soc;
 use crate::rtl::top::stream::Stream;
-use crate::rtl::{Core, System};
+use crate::rtl::{Core, System, source};
 pub use builder::{DesignBuilder, Memory};
 
 /// The top module of a [`Design`].
@@ -80,10 +80,10 @@ impl Design {
         let (name, system) = (self.module(), &self.system);
         match self.top {
             Top::Core if system.core == Core::Fast => {
-                netlist::elaborate(FastCore::new(system.shape, system.ports()), name, &[])
+                netlist::elaborate(FastCore::new(system.shape, system.ports()), name, &[], source)
             }
-            Top::Core => netlist::elaborate(SerialCore::new(system.shape), name, &[]),
-            Top::Stream => netlist::elaborate(Stream::new(system), name, &[]),
+            Top::Core => netlist::elaborate(SerialCore::new(system.shape), name, &[], source),
+            Top::Stream => netlist::elaborate(Stream::new(system), name, &[], source),
             Top::Soc => {
                 let mut hidden = Vec::new();
                 if !system.boots_from_flash() {
@@ -92,7 +92,7 @@ impl Design {
                 if !system.pins {
                     hidden.extend(["pins_in", "pins_out", "pins_used"]);
                 }
-                netlist::elaborate(Soc::new(system), name, &hidden)
+                netlist::elaborate(Soc::new(system), name, &hidden, source)
             }
         }
     }

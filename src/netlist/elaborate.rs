@@ -9,26 +9,33 @@ use rust_hdl::core::ast::{
 use rust_hdl::core::atom::AtomKind;
 
 use super::expr::{Expr, Kind, Op};
-use super::module::{Instance, Module, Port, Register, Statement};
+use super::module::{Action, Instance, Module, Port, Register, Statement, Wire};
+use super::notes::{Notes, Sources};
 use super::survey::{Part, value_of};
 
 /// What drives each wire so far, by its path, in the order of the first assignments.
-type Drivers = Vec<(String, Expr)>;
+type Drivers = Vec<Wire>;
 
-pub fn module(part: &Part, name: &str) -> Module {
-    let (mut walker, mut drivers) =
-        (Walker { symbols: symbols(part), index: None }, Drivers::new());
+pub fn module(part: &Part, name: &str, sources: Sources) -> Module {
+    let (notes, mut drivers) = (Notes::of(sources(name)), Drivers::new());
+    let mut walker = Walker {
+        symbols: symbols(part),
+        index: None,
+        notes: notes.statements.iter(),
+        note: String::new(),
+    };
     let (clocked, memory) = match &part.logic {
         Verilog::Combinatorial(logic) => (walker.block(logic, &mut drivers, true), None),
         Verilog::Custom(text) => (Vec::new(), Some(text.clone())),
         other => unimplemented!("{other:?}"),
     };
     let instances = part.parts.iter().filter(|inner| inner.register().is_none()).map(|inner| {
-        let input = |(path, value): &(String, Expr)| {
-            Some((path.strip_prefix(&inner.name)?.strip_prefix('$')?.to_owned(), value.clone()))
+        let input = |wire: &Wire| {
+            let name = wire.name.strip_prefix(&inner.name)?.strip_prefix('$')?.to_owned();
+            Some(Wire { name, ..wire.clone() })
         };
         let inputs = drivers.iter().filter_map(input).collect();
-        Instance { name: inner.name.clone(), module: module(inner, &inner.module), inputs }
+        Instance { name: inner.name.clone(), module: module(inner, &inner.module, sources), inputs }
     });
     let ports = part.ports().map(|net| Port {
         name: net.name.clone(),
@@ -47,10 +54,11 @@ pub fn module(part: &Part, name: &str) -> Module {
         name: name.into(),
         ports: ports.collect(),
         instances: instances.collect(),
-        wires: drivers.into_iter().filter(|(path, _)| !path.contains('$')).collect(),
+        wires: drivers.into_iter().filter(|wire| !wire.name.contains('$')).collect(),
         registers: registers.collect(),
         clocked,
         memory,
+        notes,
     }
 }
 
@@ -58,7 +66,10 @@ pub fn module(part: &Part, name: &str) -> Module {
 fn symbols(part: &Part) -> BTreeMap<String, Expr> {
     let own = part.nets.iter().map(|net| {
         let kind = match net.kind {
-            AtomKind::Constant => Kind::Constant(net.value, Some(net.name.to_uppercase())),
+            // A flag only chooses what is built, so its name would mean nothing in the result.
+            AtomKind::Constant => {
+                Kind::Constant(net.value, (net.width > 1).then(|| net.name.to_uppercase()))
+            }
             _ => Kind::Net(net.name.clone()),
         };
         (net.name.clone(), Expr { kind, width: net.width as u32 })
@@ -78,52 +89,71 @@ fn symbols(part: &Part) -> BTreeMap<String, Expr> {
     own.chain(inner).collect()
 }
 
-struct Walker {
+struct Walker<'a> {
     symbols: BTreeMap<String, Expr>,
-    /// The index of the loop that is being unrolled, and its value.
-    index: Option<(String, usize)>,
+    /// The index of the loop that is being walked, with its value if it is being unrolled.
+    index: Option<(String, Option<usize>)>,
+    /// The comments of the statements that are still to come, and one that has found no place yet.
+    notes: std::slice::Iter<'a, String>,
+    note: String,
 }
 
-impl Walker {
+impl Walker<'_> {
     /// Gives what the lines do to registers. What they do to wires goes into `drivers`.
     fn block(&mut self, lines: &[Line], drivers: &mut Drivers, outermost: bool) -> Vec<Statement> {
         lines.iter().flat_map(|line| self.line(line, drivers, outermost)).collect()
     }
 
+    fn next_note(&mut self) {
+        self.note += self.notes.next().map_or("", String::as_str);
+    }
+
     fn line(&mut self, line: &Line, drivers: &mut Drivers, outermost: bool) -> Vec<Statement> {
         match line {
             Line::Assignment(Tree::Signal(target), value) => {
-                let path = self.resolve(target);
-                let (target, value) = (&self.symbols[&path], self.expr(value));
+                self.next_note();
+                let (path, note) = (self.resolve(target), std::mem::take(&mut self.note));
+                let (target, value) = (self.symbol(&path), self.expr(value));
                 if let Some(register) = path.strip_suffix("$d") {
                     assert_eq!(target.width, value.width, "the width of {path}");
                     // A register keeps its value anyway.
-                    let keeps = outermost && value == *target;
-                    return if keeps {
-                        Vec::new()
-                    } else {
-                        vec![Statement::Set(register.into(), value)]
-                    };
+                    let keeps = outermost && value == target;
+                    let action = Action::Set(register.into(), value);
+                    return Vec::from_iter((!keeps).then_some(Statement { action, note }));
                 }
-                match drivers.iter_mut().find(|(other, _)| *other == path) {
-                    Some((_, driver)) => *driver = value,
-                    None => drivers.push((path, value)),
+                match drivers.iter_mut().find(|wire| wire.name == path) {
+                    Some(wire) => (wire.value, wire.note) = (value, wire.note.clone() + &note),
+                    None => drivers.push(Wire { name: path, value, note }),
                 }
                 Vec::new()
             }
-            Line::Macro(lines) => self.block(lines, drivers, outermost),
-            Line::Loop(each) => (each.from.as_usize()..each.to.as_usize())
-                .flat_map(|value| {
-                    self.index = Some((each.index.clone(), value));
+            // Its lines are not in the text.
+            Line::Macro(lines) => {
+                let notes = std::mem::take(&mut self.notes);
+                let statements = self.block(lines, drivers, outermost);
+                self.notes = notes;
+                statements
+            }
+            Line::Loop(each) => {
+                let (range, notes) = (each.from.as_usize()..each.to.as_usize(), self.notes.clone());
+                let mut walk = |value, drivers: &mut Drivers| {
+                    (self.index, self.notes) = (Some((each.index.clone(), value)), notes.clone());
                     self.block(&each.block, drivers, outermost)
-                })
-                .collect(),
+                };
+                let unrolled = range.clone().flat_map(|value| walk(Some(value), drivers)).collect();
+                let (index, body) = (each.index.clone(), walk(None, &mut drivers.clone()));
+                vec![Statement {
+                    action: Action::For { index, range, body, unrolled },
+                    note: String::new(),
+                }]
+            }
             Line::If(choice) => {
                 let otherwise = match &choice.otherwise {
                     Otherwise::Block(lines) => &lines[..],
                     Otherwise::Conditional(line) => std::slice::from_ref(&**line),
                     Otherwise::None => &[],
                 };
+                self.next_note();
                 self.choice(self.expr(&choice.test), &choice.then, otherwise, drivers)
             }
             _ => unimplemented!("{line:?}"),
@@ -137,23 +167,44 @@ impl Walker {
         otherwise: &[Line],
         drivers: &mut Drivers,
     ) -> Vec<Statement> {
-        if let Some(value) = test.value() {
-            return self.block(if value != 0 { then } else { otherwise }, drivers, false);
+        let (note, mut if_true) = (std::mem::take(&mut self.note), drivers.clone());
+        let mut walk = |lines, drivers: &mut Drivers, taken| {
+            // Where a parameter chooses, the comment goes to what it has chosen.
+            self.note = if test.value() == Some(taken) { note.clone() } else { String::new() };
+            self.block(lines, drivers, false)
+        };
+        let (first, second) = (walk(then, &mut if_true, 1), walk(otherwise, drivers, 0));
+        self.note.clear();
+        match test.value() {
+            Some(0) => return second,
+            Some(_) => {
+                *drivers = if_true;
+                return first;
+            }
+            None => assert_eq!(if_true.len(), drivers.len(), "a wire would be a latch"),
         }
-        let mut if_true = drivers.clone();
-        let (first, second) =
-            (self.block(then, &mut if_true, false), self.block(otherwise, drivers, false));
-        assert_eq!(if_true.len(), drivers.len(), "a wire would be a latch");
-        for (path, zero) in drivers {
-            let (_, one) =
-                if_true.iter().find(|(other, _)| other == path).expect("no wire is a latch");
-            *zero = Expr::choice(test.clone(), one.clone(), zero.clone());
+        let sets_registers = !(first.is_empty() && second.is_empty());
+        let mut spare = if sets_registers { String::new() } else { note.clone() };
+        for zero in drivers {
+            let one = if_true.iter().find(|one| one.name == zero.name).expect("no wire is a latch");
+            if one.value != zero.value {
+                zero.note.insert_str(0, &std::mem::take(&mut spare));
+                zero.value = Expr::choice(test.clone(), one.value.clone(), zero.value.clone());
+            }
         }
-        if first.is_empty() && second.is_empty() {
-            Vec::new()
-        } else {
-            vec![Statement::If(test, first, second)]
-        }
+        Vec::from_iter(
+            sets_registers.then_some(Statement { action: Action::If(test, first, second), note }),
+        )
+    }
+
+    /// An element whose index is not known stands for itself.
+    fn symbol(&self, path: &str) -> Expr {
+        self.symbols.get(path).cloned().unwrap_or_else(|| {
+            let (element, field) = path.split_once('$').expect("this is a register's field");
+            let array = element.split('[').next().unwrap_or_default();
+            let width = self.symbols[&format!("{array}[0]${field}")].width;
+            Expr { kind: Kind::Net(element.into()), width }
+        })
     }
 
     /// `path` without `$next`, and with any `[i - 1]` worked out.
@@ -164,14 +215,15 @@ impl Walker {
         else {
             return path.into();
         };
-        let term =
-            |text: &str| self.loop_value(text).or(text.parse().ok()).expect("an index is known");
-        let index = index.split_once('-').map_or_else(|| term(index), |(a, b)| term(a) - term(b));
-        format!("{array}_{index}{field}")
+        let term = |text: &str| self.loop_value(text).or(text.parse().ok());
+        let value =
+            index.split_once('-').map_or_else(|| term(index), |(a, b)| Some(term(a)? - term(b)?));
+        let index = value.map_or_else(|| index.replace('-', " - "), |value| value.to_string());
+        format!("{array}[{index}]{field}")
     }
 
     fn loop_value(&self, name: &str) -> Option<usize> {
-        self.index.as_ref().filter(|(index, _)| index == name).map(|&(_, value)| value)
+        self.index.as_ref().filter(|(index, _)| index == name)?.1
     }
 
     fn expr(&self, tree: &Tree) -> Expr {
@@ -182,7 +234,10 @@ impl Walker {
             }
             Tree::Signal(path) => match self.loop_value(path) {
                 Some(value) => Expr::constant(value as u64, 64),
-                None => self.symbols[&self.resolve(path)].clone(),
+                None if self.index.as_ref().is_some_and(|(index, _)| index == path) => {
+                    Expr { kind: Kind::Net(path.clone()), width: 32 }
+                }
+                None => self.symbol(&self.resolve(path)),
             },
             Tree::Paren(inner) => self.expr(inner),
             Tree::Cast(inner, width) => match (self.expr(inner), *width as u32) {

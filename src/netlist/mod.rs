@@ -7,6 +7,7 @@
 mod elaborate;
 mod expr;
 mod module;
+mod notes;
 mod prune;
 mod survey;
 pub mod verilog;
@@ -14,12 +15,17 @@ pub mod verilog;
 use rust_hdl::prelude::{Block, simulate};
 
 pub use expr::{Expr, Kind, Op};
-pub use module::{Instance, Module, Statement};
+pub use module::{Action, Instance, Module, Statement};
 
 /// `block` with its parameters folded away, and without the `hidden` ports and all that only they use.
-pub fn elaborate(mut block: impl Block, name: &str, hidden: &[&str]) -> Module {
+pub fn elaborate(
+    mut block: impl Block,
+    name: &str,
+    hidden: &[&str],
+    sources: notes::Sources,
+) -> Module {
     assert!(simulate(&mut block, 100), "the design has a combinational loop");
-    let mut top = elaborate::module(&survey::survey(&block), name);
+    let mut top = elaborate::module(&survey::survey(&block), name, sources);
     top.ports.retain(|port| !hidden.contains(&port.name.as_str()));
     prune::keep_ports(&mut top);
     top

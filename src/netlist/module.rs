@@ -1,19 +1,30 @@
 //! A module: ports, wires, registers on one clock, and other modules.
 
+use std::ops::Range;
+
 use super::expr::Expr;
+use super::notes::Notes;
 
 pub struct Module {
     /// Without the prefix.
     pub name: String,
     pub ports: Vec<Port>,
     /// Outputs and local wires, in the order in which the block first assigns them.
-    pub wires: Vec<(String, Expr)>,
+    pub wires: Vec<Wire>,
     pub registers: Vec<Register>,
     /// What a rising edge of `clk` does to the registers. A later statement wins.
     pub clocked: Vec<Statement>,
     pub instances: Vec<Instance>,
     /// The body of a memory, which describes itself.
     pub memory: Option<String>,
+    pub notes: Notes,
+}
+
+#[derive(Clone)]
+pub struct Wire {
+    pub name: String,
+    pub value: Expr,
+    pub note: String,
 }
 
 pub struct Port {
@@ -28,15 +39,28 @@ pub struct Register {
     pub initial: u64,
 }
 
-pub enum Statement {
+pub struct Statement {
+    pub action: Action,
+    pub note: String,
+}
+
+pub enum Action {
+    /// An element of an array is a register whose name has the index: `slots[3]`.
     Set(String, Expr),
     If(Expr, Vec<Statement>, Vec<Statement>),
+    /// `body` has the index as a net, and is for printing. `unrolled` does the same without it.
+    For {
+        index: String,
+        range: Range<usize>,
+        body: Vec<Statement>,
+        unrolled: Vec<Statement>,
+    },
 }
 
 pub struct Instance {
     pub name: String,
     pub module: Module,
-    pub inputs: Vec<(String, Expr)>,
+    pub inputs: Vec<Wire>,
 }
 
 impl Instance {
@@ -46,7 +70,7 @@ impl Instance {
     }
 
     pub fn input(&self, port: &str) -> Option<&Expr> {
-        self.inputs.iter().find(|(name, _)| name == port).map(|(_, value)| value)
+        self.inputs.iter().find(|input| input.name == port).map(|input| &input.value)
     }
 }
 
@@ -58,15 +82,16 @@ impl Module {
     /// Calls `visit` on each whole expression of this module.
     pub fn visit<'a>(&'a self, visit: &mut impl FnMut(&'a Expr)) {
         let inputs = self.instances.iter().flat_map(|instance| &instance.inputs);
-        self.wires.iter().chain(inputs).for_each(|(_, value)| visit(value));
+        self.wires.iter().chain(inputs).for_each(|wire| visit(&wire.value));
         let mut pending: Vec<&Statement> = self.clocked.iter().collect();
         while let Some(statement) = pending.pop() {
-            match statement {
-                Statement::Set(_, value) => visit(value),
-                Statement::If(test, then, otherwise) => {
+            match &statement.action {
+                Action::Set(_, value) => visit(value),
+                Action::If(test, then, otherwise) => {
                     visit(test);
                     pending.extend(then.iter().chain(otherwise));
                 }
+                Action::For { unrolled, .. } => pending.extend(unrolled),
             }
         }
     }

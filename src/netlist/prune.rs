@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 
 use super::expr::{Expr, Kind};
-use super::module::{Module, Statement};
+use super::module::{Action, Module, Statement};
 
 type Names = BTreeSet<String>;
 
@@ -33,9 +33,13 @@ fn mark(expr: &Expr, live: &mut Names) {
 fn mark_statements(statements: &[Statement], live: &mut Names) -> bool {
     let mut any = false;
     for statement in statements {
-        let (matters, expr) = match statement {
-            Statement::Set(register, value) => (live.contains(register), value),
-            Statement::If(test, then, otherwise) => {
+        let (matters, expr) = match &statement.action {
+            Action::For { unrolled, .. } => {
+                any |= mark_statements(unrolled, live);
+                continue;
+            }
+            Action::Set(register, value) => (live.contains(register), value),
+            Action::If(test, then, otherwise) => {
                 (mark_statements(then, live) | mark_statements(otherwise, live), test)
             }
         };
@@ -51,9 +55,9 @@ fn mark_statements(statements: &[Statement], live: &mut Names) -> bool {
 fn live(module: &Module, wanted: &Names) -> Names {
     let (mut live, mut count) = (wanted.clone(), 0);
     while std::mem::replace(&mut count, live.len()) != live.len() {
-        for (name, value) in &module.wires {
-            if live.contains(name) {
-                mark(value, &mut live);
+        for wire in &module.wires {
+            if live.contains(&wire.name) {
+                mark(&wire.value, &mut live);
             }
         }
         if mark_statements(&module.clocked, &mut live) {
@@ -62,17 +66,21 @@ fn live(module: &Module, wanted: &Names) -> Names {
         for instance in &module.instances {
             let wanted = wanted_ports(&instance.module, |port| live.contains(&instance.wire(port)));
             let inner = self::live(&instance.module, &wanted);
-            let inputs = instance.inputs.iter().filter(|(port, _)| inner.contains(port));
-            inputs.for_each(|(_, value)| mark(value, &mut live));
+            let inputs = instance.inputs.iter().filter(|input| inner.contains(&input.name));
+            inputs.for_each(|input| mark(&input.value, &mut live));
         }
     }
     live
 }
 
 fn retain(statements: &mut Vec<Statement>, live: &Names) {
-    statements.retain_mut(|statement| match statement {
-        Statement::Set(register, _) => live.contains(register),
-        Statement::If(_, then, otherwise) => {
+    statements.retain_mut(|statement| match &mut statement.action {
+        Action::Set(register, _) => live.contains(register),
+        Action::For { unrolled, .. } => {
+            retain(unrolled, live);
+            !unrolled.is_empty()
+        }
+        Action::If(_, then, otherwise) => {
             retain(then, live);
             retain(otherwise, live);
             !(then.is_empty() && otherwise.is_empty())
@@ -83,7 +91,7 @@ fn retain(statements: &mut Vec<Statement>, live: &Names) {
 fn prune(module: &mut Module, wanted: &Names) {
     let live = live(module, wanted);
     module.ports.retain(|port| live.contains(&port.name));
-    module.wires.retain(|(name, _)| live.contains(name));
+    module.wires.retain(|wire| live.contains(&wire.name));
     module.registers.retain(|register| live.contains(&register.name));
     retain(&mut module.clocked, &live);
     module.instances.retain_mut(|instance| {
@@ -93,6 +101,6 @@ fn prune(module: &mut Module, wanted: &Names) {
     });
     for instance in &mut module.instances {
         let ports = &instance.module.ports;
-        instance.inputs.retain(|(name, _)| ports.iter().any(|port| port.name == *name));
+        instance.inputs.retain(|input| ports.iter().any(|port| port.name == input.name));
     }
 }

@@ -55,7 +55,9 @@ impl Probe for Surveyor {
     fn visit_start_scope(&mut self, name: &str, node: &dyn Block) {
         let (name, module) = name.split_once(':').unwrap_or((name, name));
         self.0.push(Part {
-            name: name.replace('$', "_"),
+            name: name
+                .split_once('$')
+                .map_or(name.into(), |(array, index)| format!("{array}[{index}]")),
             module: module.into(),
             nets: Vec::new(),
             parts: Vec::new(),

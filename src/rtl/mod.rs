@@ -18,3 +18,33 @@ pub use top::reset_delay::RAM_WAIT_MICROSECONDS;
 pub use uart::timing::UartTiming;
 #[cfg(test)]
 pub use {bus::bits_of, top::soc::Soc};
+
+/// The text of the block that makes `module`, whose comments go into the Verilog.
+pub fn source(module: &str) -> &'static str {
+    macro_rules! sources {
+        ($($name:pat => $file:literal,)*) => {
+            match module {
+                $($name => include_str!($file),)*
+                _ => include_str!("top/soc.rs"),
+            }
+        };
+    }
+    sources! {
+        "core" => "core/fast.rs",
+        "classifier" => "core/classifier.rs",
+        "datapath" => "core/datapath.rs",
+        "sequencer" => "core/sequencer.rs",
+        "serial_core" => "core/serial.rs",
+        "ram" => "memory/ram.rs",
+        "bit_lane" => "memory/bit_lane.rs",
+        "pins" => "memory/pins.rs",
+        "receiver" => "uart/receiver.rs",
+        "rx_fifo" => "uart/rx_fifo.rs",
+        "transmitter" => "uart/transmitter.rs",
+        "boot" => "boot/controller.rs",
+        "loader" => "boot/loader.rs",
+        "processor" => "top/processor.rs",
+        "reset_delay" => "top/reset_delay.rs",
+        "stream" => "top/stream.rs",
+    }
+}

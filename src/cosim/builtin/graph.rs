@@ -4,7 +4,7 @@
 
 use rustc_hash::FxHashMap;
 
-use crate::netlist::{Expr, Instance, Kind, Module, Op, Statement};
+use crate::netlist::{Action, Expr, Instance, Kind, Module, Op, Statement};
 
 /// The index of a node.
 pub type Id = u16;
@@ -118,11 +118,12 @@ impl Graph {
         next: &mut FxHashMap<&'a str, (Id, u32)>,
     ) {
         for statement in statements {
-            match statement {
-                Statement::Set(register, value) => {
+            match &statement.action {
+                Action::For { unrolled, .. } => self.clock(scope, unrolled, next),
+                Action::Set(register, value) => {
                     _ = next.insert(register, (self.expr(scope, value), value.width))
                 }
-                Statement::If(test, then, otherwise) => {
+                Action::If(test, then, otherwise) => {
                     let (test, mut if_true) = (self.expr(scope, test), next.clone());
                     self.clock(scope, then, &mut if_true);
                     self.clock(scope, otherwise, next);
@@ -151,8 +152,8 @@ impl Graph {
             .instances
             .iter()
             .flat_map(|instance| instance.module.outputs().map(move |port| (instance, port)));
-        let id = if let Some((_, value)) = module.wires.iter().find(|(wire, _)| wire == name) {
-            self.expr(scope, value)
+        let id = if let Some(wire) = module.wires.iter().find(|wire| wire.name == name) {
+            self.expr(scope, &wire.value)
         } else if let Some((instance, port)) =
             outputs.find(|(instance, port)| instance.wire(&port.name) == name)
         {

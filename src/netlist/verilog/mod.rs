@@ -5,7 +5,7 @@
 
 mod expression;
 mod module;
-mod notes;
+mod names;
 mod text;
 
 pub use text::{comment, string, with_prefix};
@@ -18,7 +18,7 @@ pub fn file(description: &str, above: &str, top: &Module) -> String {
     module::print(top, &mut modules);
     format!(
         "{}\n// One file holds all the modules. They have no delays, so any timescale or none will do.\n\
-         /* verilator lint_off DECLFILENAME */\n/* verilator lint_off TIMESCALEMOD */\n{modules}\n\
+         /* verilator lint_off DECLFILENAME */\n/* verilator lint_off TIMESCALEMOD */\n`default_nettype none\n{modules}\n`default_nettype wire\n\
          /* verilator lint_on TIMESCALEMOD */\n/* verilator lint_on DECLFILENAME */\n",
         comment(description)
     )

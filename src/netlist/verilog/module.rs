@@ -3,27 +3,16 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::fmt::Write;
 
-use super::expression::{bare, literal, wrapped};
-use super::notes::Notes;
+use super::expression::literal;
+use super::names::Names;
 use super::text::indented_comment;
-use crate::netlist::{Instance, Kind, Module, Statement};
+use crate::netlist::{Action, Instance, Kind, Module, Statement};
 
 /// Appends `module`, and then the modules in it.
 pub fn print(module: &Module, out: &mut String) {
-    let mut notes = Notes::of(&module.name);
-    let ports = module.ports.iter().map(|port| {
-        let (note, direction) =
-            (notes.field(&port.name), if port.output { "output" } else { "input " });
-        format!(
-            "{}  {direction} wire {}{}",
-            indented_comment(note, "  "),
-            range(port.width),
-            port.name
-        )
-    });
-    let (heading, ports) =
-        (indented_comment(&notes.heading, ""), ports.collect::<Vec<_>>().join(",\n"));
-    let body = module.memory.clone().unwrap_or_else(|| body(module, &mut notes));
+    let printer = Printer { module, names: Names::of(module) };
+    let (heading, ports) = (printer.comment(&module.notes.heading, ""), printer.ports());
+    let body = module.memory.clone().unwrap_or_else(|| printer.body());
     let _ =
         write!(out, "\n{heading}module bchdl_{} (\n{ports}\n);\n{body}endmodule\n", module.name);
     module.instances.iter().for_each(|instance| print(&instance.module, out));
@@ -33,108 +22,166 @@ fn range(width: u32) -> String {
     if width == 1 { String::new() } else { format!("[{}:0] ", width - 1) }
 }
 
-fn body(module: &Module, notes: &mut Notes) -> String {
-    let (mut constants, mut used) = (BTreeMap::new(), BTreeSet::new());
-    module.visit(&mut |expr| {
-        expr.visit(&mut |part| match &part.kind {
-            Kind::Constant(value, Some(name)) => _ = constants.insert(name, (*value, part.width)),
-            Kind::Net(name) => _ = used.insert(name),
-            _ => {}
-        })
-    });
-    // Verilator takes a wire whose name says so to be unused on purpose.
-    let wire = |instance: &Instance, port: &str| match instance.wire(port) {
-        name if used.contains(&name) => name,
-        name => format!("unused_{name}"),
-    };
-    let declare = |kind: &str, width, name: &str, value: String| {
-        format!(
-            "{}  {kind} {}{name}{value};\n",
-            indented_comment(notes.field(name), "  "),
-            range(width)
-        )
-    };
-    let constants = constants.into_iter().map(|(name, (value, width))| {
-        declare("localparam", width, name, format!(" = {}", literal(value, width)))
-    });
-    let registers = module
-        .registers
-        .iter()
-        .map(|register| declare("reg", register.width, &register.name, "".into()));
-    let locals =
-        module.wires.iter().filter(|(name, _)| module.outputs().all(|port| port.name != *name));
-    let locals = locals.map(|(name, value)| declare("wire", value.width, name, "".into()));
-    let outputs = module.instances.iter().flat_map(|instance| {
-        instance
-            .module
-            .outputs()
-            .map(|port| declare("wire", port.width, &wire(instance, &port.name), "".into()))
-    });
-    let mut sections: Vec<String> =
-        vec![constants.collect(), registers.collect(), locals.chain(outputs).collect()];
-
-    let assignments = module.wires.iter().map(|(name, value)| {
-        let note = indented_comment(&notes.take_assignment(name), "  ");
-        format!("{note}  assign {name} = {};\n", wrapped(value, "  "))
-    });
-    sections.push(assignments.collect());
-    for instance in &module.instances {
-        let connections = instance.module.ports.iter().map(|port| {
-            let input = instance.input(&port.name).map(|value| wrapped(value, "    "));
-            format!("    .{}({})", port.name, input.unwrap_or_else(|| wire(instance, &port.name)))
-        });
-        let (name, connections) = (&instance.name, connections.collect::<Vec<_>>().join(",\n"));
-        let note = indented_comment(&(notes.take_assignment(name) + notes.field(name)), "  ");
-        sections.push(format!(
-            "{note}  bchdl_{} {name} (\n{connections}\n  );\n",
-            instance.module.name
-        ));
-    }
-    if !module.registers.is_empty() {
-        sections.push(format!(
-            "  always @(posedge clk) begin\n{}  end\n",
-            statements(&module.clocked, "    ", notes)
-        ));
-        let values = module.registers.iter().map(|register| {
-            format!("    {} = {};\n", register.name, literal(register.initial, register.width))
-        });
-        sections.push(format!("  initial begin\n{}  end\n", values.collect::<String>()));
-    }
-    sections.retain(|section| !section.is_empty());
-    sections.join("\n")
+fn each(index: &str, from: usize, to: usize) -> String {
+    format!("for ({index} = {from}; {index} < {to}; {index} = {index} + 1)")
 }
 
-fn first_register(statement: &Statement) -> &str {
-    match statement {
-        Statement::Set(register, _) => register,
-        Statement::If(_, then, otherwise) => {
-            then.iter().chain(otherwise).next().map_or("", first_register)
-        }
+struct Printer<'a> {
+    module: &'a Module,
+    names: Names,
+}
+
+impl Printer<'_> {
+    fn comment(&self, note: &str, indent: &str) -> String {
+        indented_comment(&self.names.in_note(note), indent)
     }
-}
 
-fn statements(block: &[Statement], indent: &str, notes: &mut Notes) -> String {
-    let print = |statement| {
-        let note = indented_comment(&notes.take_assignment(first_register(statement)), indent);
-        format!("{note}{indent}{}", self::statement(statement, indent, notes))
-    };
-    block.iter().map(print).collect()
-}
+    fn keeps_name(&self, name: &str) -> bool {
+        self.names.get(name) == name && self.module.ports.iter().all(|port| port.name != name)
+    }
 
-fn statement(statement: &Statement, indent: &str, notes: &mut Notes) -> String {
-    let deeper = format!("{indent}  ");
-    match statement {
-        Statement::Set(register, value) => format!("{register} <= {};\n", wrapped(value, indent)),
-        Statement::If(test, then, otherwise) => {
-            let first = statements(then, &deeper, notes);
-            let rest = match &otherwise[..] {
-                [] => "\n".into(),
-                [chained @ Statement::If(..)] => {
-                    format!(" else {}", self::statement(chained, indent, notes))
-                }
-                _ => format!(" else begin\n{}{indent}end\n", statements(otherwise, &deeper, notes)),
+    fn ports(&self) -> String {
+        let Module { ports, registers, notes, memory, .. } = self.module;
+        let ports = ports.iter().map(|port| {
+            let register =
+                registers.iter().find(|register| self.names.get(&register.name) == port.name);
+            let kind = match (port.output, register.is_some() || memory.is_some()) {
+                (false, _) => "input  wire",
+                (true, false) => "output wire",
+                (true, true) => "output reg ",
             };
-            format!("if ({}) begin\n{first}{indent}end{rest}", bare(test))
+            let own = Some(notes.field(&port.name)).filter(|note| !note.is_empty());
+            let note = own.or(register.map(|register| notes.field(&register.name))).unwrap_or("");
+            format!("{}  {kind} {}{}", self.comment(note, "  "), range(port.width), port.name)
+        });
+        ports.collect::<Vec<_>>().join(",\n")
+    }
+
+    fn declare(&self, kind: &str, width: u32, name: &str, rest: &str) -> String {
+        let note = self.comment(self.module.notes.field(name), "  ");
+        format!("{note}  {kind} {}{name}{rest};\n", range(width))
+    }
+
+    fn body(&self) -> String {
+        let (module, names) = (self.module, &self.names);
+        let (mut constants, mut used) = (BTreeMap::new(), BTreeSet::new());
+        module.visit(&mut |expr| {
+            expr.visit(&mut |part| match &part.kind {
+                Kind::Constant(value, Some(name)) => {
+                    _ = constants.insert(name, (*value, part.width))
+                }
+                Kind::Net(name) => _ = used.insert(name),
+                _ => {}
+            })
+        });
+        // Verilator takes a wire whose name says so to be unused on purpose.
+        let output = |instance: &Instance, port: &str| match instance.wire(port) {
+            name if used.contains(&name) => names.get(&name).to_owned(),
+            name => format!("unused_{name}"),
+        };
+
+        let constants = constants.into_iter().map(|(name, (value, width))| {
+            self.declare("localparam", width, name, &format!(" = {}", literal(value, width)))
+        });
+        let (registers, initial) = self.registers();
+        let mut wires = String::new();
+        for wire in module.wires.iter().filter(|wire| self.keeps_name(&wire.name)) {
+            wires += &self.declare("wire", wire.value.width, &wire.name, "");
+        }
+        for instance in &module.instances {
+            for port in
+                instance.module.outputs().filter(|port| self.keeps_name(&instance.wire(&port.name)))
+            {
+                wires += &self.declare("wire", port.width, &output(instance, &port.name), "");
+            }
+        }
+        let assignments = module.wires.iter().filter_map(|wire| {
+            let (name, value) = (names.get(&wire.name), names.wrapped(&wire.value, "  "));
+            (name != value)
+                .then(|| format!("{}  assign {name} = {value};\n", self.comment(&wire.note, "  ")))
+        });
+        let mut sections = vec![constants.collect(), registers, wires, assignments.collect()];
+
+        for instance @ Instance { name, module: inner, inputs } in &module.instances {
+            let connections = inner.ports.iter().map(|port| {
+                let input = inputs.iter().find(|input| input.name == port.name);
+                let note = self.comment(input.map_or("", |input| &input.note), "    ");
+                let net = input.map_or_else(
+                    || output(instance, &port.name),
+                    |input| names.wrapped(&input.value, "    "),
+                );
+                format!("{note}    .{}({net})", port.name)
+            });
+            let (note, connections) = (
+                self.comment(module.notes.field(name), "  "),
+                connections.collect::<Vec<_>>().join(",\n"),
+            );
+            sections.push(format!("{note}  bchdl_{} {name} (\n{connections}\n  );\n", inner.name));
+        }
+        if !module.registers.is_empty() {
+            sections.push(format!(
+                "  always @(posedge clk) begin\n{}  end\n",
+                self.statements(&module.clocked, "    ")
+            ));
+            sections.push(format!("  initial begin\n{initial}  end\n"));
+        }
+        sections.retain(|section| !section.is_empty());
+        sections.join("\n")
+    }
+
+    /// Their declarations, and their values at power-up.
+    fn registers(&self) -> (String, String) {
+        let (mut declarations, mut values) = (String::new(), String::new());
+        let stem = |name: &str| name.split('[').next().unwrap_or_default().to_owned();
+        for elements in self.module.registers.chunk_by(|a, b| stem(&a.name) == stem(&b.name)) {
+            let (name, width) = (stem(&elements[0].name), elements[0].width);
+            let value = literal(elements[0].initial, width);
+            if let count @ 2.. = elements.len() {
+                declarations += &self.declare(
+                    "(* mem2reg *) reg",
+                    width,
+                    &name,
+                    &format!(" [0:{}]", count - 1),
+                );
+                declarations += "  integer i;\n";
+                let _ = writeln!(values, "    {} {name}[i] = {value};", each("i", 0, count));
+                continue;
+            }
+            if self.keeps_name(&name) {
+                declarations += &self.declare("reg", width, &name, "");
+            }
+            let _ = writeln!(values, "    {} = {value};", self.names.get(&name));
+        }
+        (declarations, values)
+    }
+
+    fn statements(&self, block: &[Statement], indent: &str) -> String {
+        let print = |Statement { action, note }: &Statement| {
+            format!("{}{indent}{}", self.comment(note, indent), self.action(action, indent))
+        };
+        block.iter().map(print).collect()
+    }
+
+    fn action(&self, action: &Action, indent: &str) -> String {
+        let block =
+            |body| format!("begin\n{}{indent}end", self.statements(body, &format!("{indent}  ")));
+        match action {
+            Action::Set(register, value) => {
+                format!("{} <= {};\n", self.names.get(register), self.names.wrapped(value, indent))
+            }
+            Action::For { index, range, body, .. } => {
+                format!("{} {}\n", each(index, range.start, range.end), block(body))
+            }
+            Action::If(test, then, otherwise) => {
+                let rest = match &otherwise[..] {
+                    [] => "\n".into(),
+                    [Statement { action: chained @ Action::If(..), note }] if note.is_empty() => {
+                        format!(" else {}", self.action(chained, indent))
+                    }
+                    _ => format!(" else {}\n", block(otherwise)),
+                };
+                format!("if ({}) {}{rest}", self.names.bare(test), block(then))
+            }
         }
     }
 }

@@ -31,8 +31,8 @@ pub struct Classifier {
     half: Parameter<Bus>,
     address_bits: Parameter<Bus>,
     sign_bit: Parameter<Bus>,
-    /// The memory's size is not a power of two: it is `blocks` times 2^`block_bits` bits.
     ragged: Parameter<Bit>,
+    /// The memory's size, which is not a power of two, without its low zeros.
     blocks: Parameter<Bus>,
     block_bits: Parameter<Bus>,
     _half: u32,

@@ -39,7 +39,9 @@ pub struct Datapath {
     lanes: Signal<Local, Bus>,
     mask: Signal<Local, Bus>,
 
+    /// The lowest four bits.
     first_group: Parameter<Bus>,
+    /// The lowest bit of every four.
     first_lanes: Parameter<Bus>,
     _width: u32,
     _offset_bits: u32,

@@ -76,9 +76,10 @@ impl Logic for FastCore {
         self.classifier.word.next = self.datapath.word.val();
 
         self.datapath.clk.next = self.clk.val();
-        self.datapath.load_a.next = self.sequencer.has_a.val();
-        self.datapath.load_b.next = self.sequencer.has_b.val();
-        self.datapath.load_bit.next = self.sequencer.has_source.val();
+        // A arrives in ReadB, B in ReadSource, and the source word in ReadC.
+        self.datapath.load_a.next = self.sequencer.state.val().get_bit(1);
+        self.datapath.load_b.next = self.sequencer.state.val().get_bit(2);
+        self.datapath.load_bit.next = self.sequencer.state.val().get_bit(3);
         self.datapath.from_port.next = self.sequencer.from_port.val();
         self.datapath.patch.next = self.sequencer.patch.val();
         self.datapath.read_data.next = self.read_data.val();
@@ -91,8 +92,8 @@ impl Logic for FastCore {
         self.in_ready.next = self.sequencer.in_ready.val();
         self.out_valid.next = self.sequencer.out_valid.val();
         self.out_bit.next = self.datapath.copied.val();
-        self.halted.next = self.sequencer.shows_halt.val();
-        self.fault.next = self.sequencer.shows_fault.val();
+        self.halted.next = self.sequencer.state.val().get_bit(5);
+        self.fault.next = self.sequencer.state.val().get_bit(6);
         self.state.next = self.sequencer.state.val();
     }
 }

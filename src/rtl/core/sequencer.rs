@@ -13,13 +13,8 @@ use crate::rtl::system::Ports;
 pub struct Sequencer {
     pub clk: Signal<In, Clock>,
     pub rst: Signal<In, Bit>,
+    /// One-hot, from bit 0: ReadA, ReadB, ReadSource, ReadC, ReadTarget, Halted, Faulted.
     pub state: Signal<Out, Bus>,
-    /// The word that arrives is A, B, or the one that holds the source bit.
-    pub has_a: Signal<Out, Bit>,
-    pub has_b: Signal<Out, Bit>,
-    pub has_source: Signal<Out, Bit>,
-    pub shows_halt: Signal<Out, Bit>,
-    pub shows_fault: Signal<Out, Bit>,
 
     pub read_address: Signal<Out, Bus>,
     pub write_address: Signal<Out, Bus>,
@@ -51,9 +46,11 @@ pub struct Sequencer {
     halted: DFF<Bit>,
     faulted: DFF<Bit>,
 
-    /// The index of the word that is being read, of C, and of the word that B names.
+    /// The index of the word that is being read.
     address: DFF<Bus>,
+    /// The index of C.
     c_address: DFF<Bus>,
+    /// The index of the word that B names.
     target: DFF<Bus>,
     /// A is -1.
     reads_port: DFF<Bit>,
@@ -80,6 +77,7 @@ pub struct Sequencer {
     address_stays: Signal<Local, Bit>,
 
     single_port: Parameter<Bit>,
+    /// The index of the memory's last word.
     last_word: Parameter<Bus>,
     _index_bits: u32,
 }
@@ -193,11 +191,6 @@ impl Logic for Sequencer {
             self.giving.d.next = false;
         }
 
-        self.has_a.next = self.read_b.q.val();
-        self.has_b.next = self.read_source.q.val();
-        self.has_source.next = self.read_c.q.val();
-        self.shows_halt.next = self.halted.q.val();
-        self.shows_fault.next = self.faulted.q.val();
         self.read_address.next = self.address.q.val();
         self.write_address.next = self.target.q.val();
         self.from_port.next = self.reads_port.q.val();

@@ -85,8 +85,9 @@ pub struct SerialCore {
     has_bit: Signal<Local, Bit>,
 
     top: Parameter<Bus>,
+    /// What `shifter` holds before the first bit.
     marker: Parameter<Bus>,
-    /// The memory's size in bits, and whether that is not a power of two.
+    /// The memory's size in bits.
     size: Parameter<Bus>,
     ragged: Parameter<Bit>,
     _address_bits: u32,

@@ -17,9 +17,10 @@ pub struct ResetDelay {
     pub start: Signal<In, Bit>,
     pub hold: Signal<Out, Bit>,
 
-    /// Counts up from `unsettled`, until its top bit is set.
+    /// Counts up until its top bit is set.
     settling: DFF<Bus>,
     holding: DFF<Bit>,
+    /// From here it takes 20 microseconds.
     unsettled: Parameter<Bus>,
     top_bit: Parameter<Bus>,
 }

@@ -28,7 +28,9 @@ pub struct RxFifo {
     pub in_bit: Signal<Out, Bit>,
     pub in_end: Signal<Out, Bit>,
 
+    /// Bytes enter at slot 0, and leave from the last.
     slots: [DFF<Bus>; DEPTH],
+    /// Which slots hold a byte.
     full: DFF<Bus>,
     /// The byte that the CPU is reading, and a 1 for each bit that is left of it.
     current: DFF<Bus>,

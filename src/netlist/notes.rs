@@ -1,0 +1,53 @@
+//! The comments of a block's Rust source, for its Verilog.
+
+use std::collections::BTreeMap;
+
+/// The source of each block, by the name of its module.
+pub type Sources = fn(&str) -> &'static str;
+
+#[derive(Default)]
+pub struct Notes {
+    pub heading: String,
+    /// What each field is.
+    fields: BTreeMap<&'static str, String>,
+    /// The comment before each assignment and `if` of the logic, in the order of the text.
+    pub statements: Vec<String>,
+}
+
+impl Notes {
+    pub fn of(source: &'static str) -> Self {
+        let (mut notes, mut pending) = (Self::default(), String::new());
+        let (mut derives, mut in_block, mut in_logic) = (false, false, false);
+        for line in source.lines().map(str::trim) {
+            if let Some(text) = line.strip_prefix("//!") {
+                notes.heading += &format!("{}\n", text.strip_prefix(' ').unwrap_or(text));
+            } else if let Some(text) = line.strip_prefix("//") {
+                pending += &format!("{}\n", text.trim_start_matches('/').trim());
+            } else if line.starts_with("#[") {
+                (derives, in_logic) =
+                    (line.contains("LogicBlock"), in_logic || line == "#[hdl_gen]");
+            } else if std::mem::take(&mut derives) {
+                in_block = true;
+                if !pending.is_empty() {
+                    notes.heading += &format!("\n{}", std::mem::take(&mut pending));
+                }
+            } else if in_block
+                && let Some((field, _)) = line.trim_start_matches("pub ").split_once(':')
+            {
+                notes.fields.insert(field, std::mem::take(&mut pending));
+            } else if !in_logic {
+                (in_block, pending) = (in_block && line != "}", String::new());
+            } else if line.contains(".next =")
+                || line.trim_start_matches("} else ").starts_with("if ")
+            {
+                notes.statements.push(std::mem::take(&mut pending));
+            }
+        }
+        notes.heading = notes.heading.replace("```text\n", "").replace("```\n", "");
+        notes
+    }
+
+    pub fn field(&self, name: &str) -> &str {
+        self.fields.get(name.to_lowercase().as_str()).map_or("", String::as_str)
+    }
+}
