@@ -63,7 +63,7 @@ pub fn knock(line: &mut impl Line) -> Result<Reply, Error> {
     let (mut heard, mut talks) = (vec![0; LAST_WORDS], false);
     // The answer to the first knock may follow the program's last words, so only a later one counts.
     for attempt in 0..KNOCKS {
-        line.send_slowly(protocol::KNOCK_AT_HALF_RATE)?;
+        line.send_slowly(protocol::at_half_rate(protocol::KNOCK))?;
         let mut count = read(line, &mut heard[..4], KNOCK_POLLS)?;
         count += read(line, &mut heard[4..if attempt == 0 { LAST_WORDS } else { 256 }], 2)?;
         talks |= count > 0;

@@ -85,10 +85,10 @@ fn memory(board: &Board, builder: &DesignBuilder) -> Result<(u64, Memory), Error
     }
     let block_ram = board.block_ram_sizes(width).into_iter().find(|&words| words >= needed);
     let (room, memory) = match (&builder.memory, board.spram(width)) {
-        (Memory::Inline | Memory::File(_), _) if let Some(words) = block_ram => {
+        (Memory::Inline | Memory::File { .. }, _) if let Some(words) = block_ram => {
             (words, builder.memory.clone())
         }
-        (Memory::File(_), _) => {
+        (Memory::File { .. }, _) => {
             return Err(Error::design("--init fills block RAM, and this memory would be SPRAM"));
         }
         (_, Some((words, style))) => (words, Memory::Flash(Some(style))),

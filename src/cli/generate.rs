@@ -65,15 +65,20 @@ impl Args {
             .top(self.top);
         builder.pins = self.pins;
         if let Some(path) = &self.init {
-            builder.memory = Memory::File(path.as_os_str().as_encoded_bytes().into());
+            builder.memory = Memory::File {
+                name: path.as_os_str().as_encoded_bytes().into(),
+                exists: path.is_file(),
+            };
         }
-        let (text, spram) = match board {
+        let (text, design) = match board {
             Some(board) => {
                 let plan = Plan::new(board, builder)?;
-                (top::verilog(&plan, &plan.candidates[0]), plan.uses_spram())
+                (top::verilog(&plan, &plan.candidates[0]), plan.design().clone())
             }
-            None => (builder.build()?.verilog(), self.spram),
+            None => builder.build().map(|design| (design.verilog(), design))?,
         };
+        let (spram, words) = (design.system.boots_from_flash(), design.system.shape.words());
+        let held = design.program.image.words.len();
         let verilog = verilog::with_prefix(&text, &self.prefix);
         if self.top == Top::Core && (self.program.is_some() || self.init.is_some()) {
             say!("note: the core has no memory, so the program only sets its size");
@@ -81,6 +86,18 @@ impl Args {
             say!(
                 "note: this system reads its program from the flash; `bchdl asm --format flash` makes that image"
             );
+        } else if let Some(path) = &self.init {
+            let (name, cure) = (
+                path.display(),
+                format!("`bchdl asm --words {words}` writes a file of the full length"),
+            );
+            if !path.is_file() {
+                say!("note: yosys may lose the last words of a short {name}; {cure}");
+            } else if held < words {
+                say!(
+                    "note: yosys will clear all after the {held} words that {name} has now, so run gen again if it grows; {cure}"
+                );
+            }
         }
         streams::deliver(self.output.as_deref(), |out| out.write_all(verilog.as_bytes()))?;
         Ok(Exit::Done)

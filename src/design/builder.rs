@@ -15,8 +15,8 @@ pub enum Memory {
     /// It stands in the Verilog.
     #[default]
     Inline,
-    /// `$readmemh` reads the file of this name.
-    File(Vec<u8>),
+    /// `$readmemh` reads the file of this name. If it exists, the design's program is what it holds.
+    File { name: Vec<u8>, exists: bool },
     /// A boot block copies it from an SPI flash, into a memory of this `ram_style`.
     Flash(Option<&'static str>),
 }
@@ -98,7 +98,10 @@ impl DesignBuilder {
         };
         let contents = match self.memory {
             Memory::Inline => Contents::Image(image.clone()),
-            Memory::File(name) => Contents::File(InitFile { name, pins: image.pins }),
+            Memory::File { name, exists } => {
+                let entries = exists.then(|| image.words.len() << self.core.word_shift(shape));
+                Contents::File(InitFile { name, entries, pins: image.pins })
+            }
             Memory::Flash(ram_style) => Contents::Flash { ram_style },
         };
         let (core, target, uart) = (self.core, self.target, uart.map_err(Error::design)?);

@@ -126,6 +126,7 @@ impl Expr {
         match &self.kind {
             _ if width == 0 => Self::constant(0, 0),
             Kind::Constant(value, _) => Self::constant(value >> low, width),
+            Kind::Not(inner) => inner.bits(low, width).inverted(),
             Kind::Net(_) => Self {
                 kind: Kind::Slice(self.clone().into(), Self::constant(low.into(), 64).into()),
                 width,

@@ -12,7 +12,7 @@ pub mod top;
 pub mod uart;
 
 pub use boot::protocol;
-pub use memory::ram::entries;
+pub use memory::ram::RamModel;
 pub use system::{Contents, Core, InitFile, Ports, System, Target};
 pub use top::reset_delay::RAM_WAIT_MICROSECONDS;
 pub use uart::timing::UartTiming;
@@ -42,6 +42,10 @@ pub fn source(module: &str) -> &'static str {
         "rx_fifo" => "uart/rx_fifo.rs",
         "transmitter" => "uart/transmitter.rs",
         "boot" => "boot/controller.rs",
+        "crc" => "boot/crc.rs",
+        "flash_reader" => "boot/flash_reader.rs",
+        "image_parser" => "boot/image_parser.rs",
+        "line_control" => "boot/line_control.rs",
         "loader" => "boot/loader.rs",
         "processor" => "top/processor.rs",
         "reset_delay" => "top/reset_delay.rs",

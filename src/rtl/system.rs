@@ -40,6 +40,8 @@ pub enum Contents {
 #[derive(Clone)]
 pub struct InitFile {
     pub name: Vec<u8>,
+    /// How many it holds, if it exists yet.
+    pub entries: Option<usize>,
     /// The program in it asks for the pins.
     pub pins: bool,
 }
@@ -140,15 +142,31 @@ impl System {
         if self.boots_from_flash() { Ports::Shared } else { Ports::Separate }
     }
 
-    /// On a board the serial core gets words: a large memory cannot be one bit wide, and to make an
-    /// iCE40's block so, yosys spends a LUT on each bit of its write mask.
+    /// The serial core gets an adapter to a wider RAM. To make an iCE40's blocks one bit wide yosys
+    /// spends some 20 LUTs on each, which is less only for a single block. SPRAM cannot be so narrow.
+    pub fn has_bit_lane(&self) -> bool {
+        self.core == Core::Serial
+            && (self.shape.bits() > 4096 || self.has_loader() || self.boots_from_flash())
+    }
+
+    /// The RAM, as its read port sees it.
     pub fn ram_geometry(&self) -> Geometry {
-        let of_words = match self.contents {
-            Contents::Flash { .. } => true,
-            Contents::Image(_) => self.has_loader(),
-            // The file is written for the core.
-            Contents::File(_) => false,
-        };
-        if of_words { Core::Fast } else { self.core }.geometry(self.shape)
+        match self.contents {
+            _ if !self.has_bit_lane() => self.core.geometry(self.shape),
+            Contents::File(_) => Geometry { width: 8, depth: self.shape.bits() / 8 },
+            _ => Core::Fast.geometry(self.shape),
+        }
+    }
+
+    pub fn ram_write_bits(&self) -> u32 {
+        if self.has_bit_lane() { 8 } else { self.ram_geometry().width }
+    }
+
+    /// The array in the Verilog. A file is written for the core.
+    pub fn ram_array(&self) -> Geometry {
+        match self.contents {
+            Contents::File(_) => self.core.geometry(self.shape),
+            _ => self.ram_geometry(),
+        }
     }
 }

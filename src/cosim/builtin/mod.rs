@@ -12,7 +12,7 @@ use super::sample::Sample;
 use super::simulator::{Error, FLASH_WAKE_MICROSECONDS, Hold, Simulator};
 use crate::design::Design;
 use crate::machine::{Image, flash_image};
-use crate::rtl::{self};
+use crate::rtl::RamModel;
 
 pub struct Builtin {
     schedule: Schedule,
@@ -24,8 +24,7 @@ pub struct Builtin {
     /// The memory's read address, its write's enable, address and data, and the word that it read.
     ram: [Id; 5],
     flash: Option<(FlashModel, [Id; 3])>,
-    entries: Vec<u64>,
-    entry_bits: u32,
+    memory: RamModel,
     word_bits: u32,
 }
 
@@ -92,8 +91,7 @@ impl Builtin {
             buses,
             ram,
             flash: system.boots_from_flash().then(|| (flash(), spi)),
-            entries: rtl::entries(system, image),
-            entry_bits: system.ram_geometry().width,
+            memory: RamModel::new(system, image),
             word_bits: system.shape.width().bits(),
         }
     }
@@ -129,13 +127,8 @@ impl Builtin {
         }
         let [from, writes, to, data, _] = self.ram.map(|id| schedule.get(id));
         schedule.tick();
-        if let Some(&entry) =
-            self.entries.get(from as usize).filter(|_| writes == 0 || self.flash.is_none())
-        {
+        if let Some(entry) = self.memory.clock(from, (writes == 1).then_some((to, data))) {
             schedule.set(self.ram[4], entry);
-        }
-        if let Some(entry) = self.entries.get_mut(to as usize).filter(|_| writes == 1) {
-            *entry = data;
         }
         sample
     }
@@ -162,11 +155,12 @@ impl Simulator for Builtin {
             entries
                 .iter()
                 .rev()
-                .fold(0u64, |word, entry| word.unbounded_shl(self.entry_bits) | entry)
+                .fold(0u64, |word, entry| word.unbounded_shl(self.memory.entry_bits) | entry)
         };
         Ok(self
+            .memory
             .entries
-            .chunks((self.word_bits / self.entry_bits) as usize)
+            .chunks((self.word_bits / self.memory.entry_bits) as usize)
             .map(|word| Some(join(word)))
             .collect())
     }

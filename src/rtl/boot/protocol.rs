@@ -4,8 +4,28 @@ use crate::machine::{Shape, Width};
 
 /// A frame with these data bits and no stop bit stops the program, and announces a boot image.
 pub const KNOCK: u8 = 0x66;
-/// This byte, sent at half the baud rate, is that frame.
-pub const KNOCK_AT_HALF_RATE: u8 = 0xf5;
+/// The same, and the host will send the program's input with escapes.
+pub const ESCAPING_KNOCK: u8 = 0x7e;
+/// After this frame the board sends nothing for [`pause_bits`] bit times.
+pub const PAUSE: u8 = 0x18;
+/// This frame is a break, which ends the input.
+pub const BREAK: u8 = 0;
+
+/// No UTF-8 text has this byte. With escapes on, it stands for itself when it comes twice.
+pub const ESCAPE: u8 = 0xfe;
+/// These turn escapes off. The first also ends the input.
+pub const END_OF_INPUT: [u8; 2] = [ESCAPE, 0];
+pub const LEAVE: [u8; 2] = [ESCAPE, 1];
+
+pub fn pause_bits(baud: u64) -> u64 {
+    baud.div_ceil(10).max(128).next_power_of_two()
+}
+
+/// The byte that makes one of the frames above when it is sent at half the baud rate. Each of its
+/// low bits then fills two places, and the fourth is the missing stop bit.
+pub fn at_half_rate(frame: u8) -> u8 {
+    0xf0 | frame >> 1 & 1 | frame >> 2 & 2 | frame >> 3 & 4
+}
 
 /// The verdict when the program has started. With 0 the loader awaits the image. It has refused one
 /// with 2 for its mark, 4 for its size, and 8 for its check.

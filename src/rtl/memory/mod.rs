@@ -3,3 +3,4 @@
 pub mod bit_lane;
 pub mod pins;
 pub mod ram;
+mod ram_verilog;

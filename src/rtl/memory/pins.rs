@@ -35,8 +35,8 @@ pub struct Pins {
     /// What is read in place of the memory, if `replacing`.
     sensed: DFF<Bus>,
     replacing: DFF<Bit>,
-    /// Which of the 16 bits is read, and which is written, if an address names a bit.
-    offset: DFF<Bus>,
+    sensed_bit: DFF<Bit>,
+    /// Which of the 16 bits is written.
     write_offset: DFF<Bus>,
     /// A write's address stands a clock before the write, and the outputs follow a clock after it.
     aimed: DFF<Bit>,
@@ -48,14 +48,21 @@ pub struct Pins {
     milliseconds: DFF<Bus>,
 
     lane: Signal<Local, Bus>,
-    /// An address names a bit, not a word. Then 16 addresses make a row.
+    /// The time or the inputs, as the address says.
+    source: Signal<Local, Bus>,
     bitwise: Parameter<Bit>,
+    may_lend: Parameter<Bit>,
     row_shift: Parameter<Bus>,
+    word_shift: Parameter<Bus>,
+    /// Where the 16 outputs lie.
     outputs_row: Parameter<Bus>,
+    /// Where the 16 inputs lie.
     inputs_row: Parameter<Bus>,
+    /// Where the milliseconds lie.
     time_row: Parameter<Bus>,
+    /// The bits of those words that stay memory.
     plain_bits: Parameter<Bus>,
-    lowest: Parameter<Bus>,
+    /// Two less than the clocks of a millisecond.
     before_tick: Parameter<Bus>,
     _row_bits: u32,
     _divider_bits: u32,
@@ -66,6 +73,7 @@ impl Pins {
     pub fn new(system: &System) -> Self {
         let (shape, geometry) = (system.shape, system.core.geometry(system.shape));
         let bitwise = system.core == Core::Serial;
+        // Where an address names a bit, 16 addresses make a row.
         let row_shift = if bitwise { 4 } else { 0 };
         let row_bits = geometry.address_bits() - row_shift;
         let row = |word: usize| {
@@ -78,19 +86,21 @@ impl Pins {
         Self {
             sampled: zeros(16),
             sensed: zeros(16),
-            offset: zeros(4),
+            word_shift: constant(system.core.word_shift(shape).into()),
             write_offset: zeros(4),
             written: zeros(geometry.width.min(16)),
             driven: zeros(16),
             divider: zeros(width_for(clocks)),
             milliseconds: zeros(16),
             bitwise: Parameter::new(bitwise),
+            may_lend: Parameter::new(
+                !bitwise && (system.has_loader() || system.boots_from_flash()),
+            ),
             row_shift: constant(row_shift.into()),
             outputs_row: row(pins::OUTPUTS),
             inputs_row: row(pins::INPUTS),
             time_row: row(pins::TIME),
             plain_bits: Parameter::new(bits_of(!0xffffu64, geometry.width)),
-            lowest: Parameter::new(bits_of(1u64, 16)),
             before_tick: Parameter::new(bits_of(clocks - 2, width_for(clocks))),
             _row_bits: row_bits,
             _divider_bits: width_for(clocks),
@@ -103,20 +113,24 @@ impl Pins {
 impl Logic for Pins {
     #[hdl_gen]
     fn update(&mut self) {
-        dff_setup!(self, clk, sampled, sensed, replacing, offset, aimed, wrote, written, driven);
+        dff_setup!(
+            self, clk, sampled, sensed, replacing, sensed_bit, aimed, wrote, written, driven
+        );
         dff_setup!(self, clk, write_offset, divider, tick, milliseconds);
         self.outputs.next = self.driven.q.val();
 
         self.sampled.d.next = self.inputs.val();
-        if self.lend.val() {
-            self.sensed.d.next = self.lent.val();
-        } else if bits_of(self.read_address.val() >> self.row_shift.val(), self._row_bits)
-            == self.time_row.val()
-        {
-            self.sensed.d.next = self.milliseconds.q.val();
+        if self.read_address.val().get_bit(self.word_shift.val()) {
+            self.source.next = self.milliseconds.q.val();
         } else {
-            self.sensed.d.next = self.sampled.q.val();
+            self.source.next = self.sampled.q.val();
         }
+        if self.may_lend.val() && self.lend.val() {
+            self.sensed.d.next = self.lent.val();
+        } else {
+            self.sensed.d.next = self.source.val();
+        }
+        self.sensed_bit.d.next = self.source.val().get_bit(bits_of(self.read_address.val(), 4));
         self.replacing.d.next = self.enable.val()
             && (bits_of(self.read_address.val() >> self.row_shift.val(), self._row_bits)
                 == self.time_row.val()
@@ -125,8 +139,7 @@ impl Logic for Pins {
         if !self.replacing.q.val() {
             self.read_data.next = self.stored.val();
         } else if self.bitwise.val() {
-            self.read_data.next =
-                bits_of(0u64, 1).replace_bit(0, self.sensed.q.val().get_bit(self.offset.q.val()));
+            self.read_data.next = bits_of(0u64, 1).replace_bit(0, self.sensed_bit.q.val());
         } else {
             self.read_data.next = self.stored.val() & self.plain_bits.val()
                 | bits_of(self.sensed.q.val(), self._width);
@@ -137,9 +150,8 @@ impl Logic for Pins {
                 == self.outputs_row.val();
         self.wrote.d.next = self.write_enable.val() && self.aimed.q.val();
         self.written.d.next = self.write_data.val();
-        self.lane.next = self.lowest.val() << self.write_offset.q.val();
+        self.lane.next = bits_of(1u64, 16) << self.write_offset.q.val();
         if self.bitwise.val() {
-            self.offset.d.next = bits_of(self.read_address.val(), 4);
             self.write_offset.d.next = bits_of(self.write_address.val(), 4);
             if self.wrote.q.val() && self.written.q.val().any() {
                 self.driven.d.next = self.driven.q.val() | self.lane.val();
@@ -150,7 +162,9 @@ impl Logic for Pins {
             self.driven.d.next = bits_of(self.written.q.val(), 16);
         }
 
-        self.tick.d.next = self.divider.q.val() == self.before_tick.val();
+        // Counting up, the divider first has all these ones when it is that number.
+        self.tick.d.next =
+            !(!self.divider.q.val() & self.before_tick.val()).any() && !self.tick.q.val();
         self.divider.d.next = self.divider.q.val() + 1;
         if self.tick.q.val() {
             self.divider.d.next = bits_of(0u64, self._divider_bits);
@@ -158,7 +172,7 @@ impl Logic for Pins {
         }
 
         if self.rst.val() {
-            self.replacing.d.next = self.lend.val();
+            self.replacing.d.next = self.may_lend.val() && self.lend.val();
             self.wrote.d.next = false;
             self.driven.d.next = bits_of(0u64, 16);
             self.divider.d.next = bits_of(0u64, self._divider_bits);

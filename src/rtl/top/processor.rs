@@ -3,6 +3,7 @@
 use rust_hdl::prelude::*;
 
 use super::reset_delay::ResetDelay;
+use crate::rtl::boot::line_control::LineControl;
 use crate::rtl::boot::loader::Loader;
 use crate::rtl::bus::Bus;
 use crate::rtl::cells::Parameter;
@@ -35,11 +36,10 @@ pub struct Processor {
     /// The core is in reset.
     pub hold: Signal<Out, Bit>,
 
-    /// A boot image is about to come over the UART, and these are its bits.
+    /// A boot image is about to come over the UART, and these are its bytes.
     pub knock: Signal<Out, Bit>,
-    pub image_valid: Signal<Out, Bit>,
-    pub image_bit: Signal<Out, Bit>,
-    pub image_taken: Signal<In, Bit>,
+    pub byte_valid: Signal<Out, Bit>,
+    pub byte_data: Signal<Out, Bus>,
     /// What the boot block made of it.
     pub verdict: Signal<In, Bus>,
 
@@ -48,6 +48,7 @@ pub struct Processor {
     receiver: Receiver,
     rx_fifo: RxFifo,
     transmitter: Transmitter,
+    line_control: LineControl,
     loader: Loader,
 
     shows_halt: DFF<Bit>,
@@ -62,7 +63,8 @@ impl Processor {
             reset_delay: ResetDelay::new(system.uart),
             receiver: Receiver::new(system.uart),
             rx_fifo: RxFifo::new(),
-            transmitter: Transmitter::new(system.uart),
+            transmitter: Transmitter::new(system.uart, system.has_loader()),
+            line_control: LineControl::new(system.uart),
             loader: Loader::new(system),
             has_loader: Parameter::new(system.has_loader()),
             ..Self::default()
@@ -87,15 +89,20 @@ impl Logic for Processor {
 
         self.loader.clk.next = self.clk.val();
         self.loader.rst.next = self.rst.val();
-        self.loader.valid.next = self.receiver.valid.val();
-        self.loader.unframed.next = self.receiver.unframed.val();
-        self.loader.data.next = self.receiver.data.val();
-        self.loader.image_taken.next = self.image_taken.val();
+        self.loader.knock.next = self.line_control.knock.val();
         self.loader.verdict.next = self.verdict.val();
         self.loader.out_ready.next = self.transmitter.out_ready.val();
-        self.knock.next = self.loader.knock.val();
-        self.image_valid.next = self.loader.image_valid.val();
-        self.image_bit.next = self.loader.image_bit.val();
+        self.knock.next = self.line_control.knock.val();
+        self.byte_valid.next = self.receiver.valid.val();
+        self.byte_data.next = self.receiver.data.val();
+
+        self.line_control.clk.next = self.clk.val();
+        self.line_control.rst.next = self.rst.val();
+        self.line_control.valid.next = self.receiver.valid.val();
+        self.line_control.unframed.next = self.receiver.unframed.val();
+        self.line_control.data.next = self.receiver.data.val();
+        self.line_control.loading.next = self.loader.busy.val();
+        self.line_control.tick.next = self.transmitter.bit_tick.val();
 
         self.core.clk.next = self.clk.val();
         self.core.rst.next = self.hold.val();
@@ -112,14 +119,20 @@ impl Logic for Processor {
         self.rx_fifo.clk.next = self.clk.val();
         self.rx_fifo.rst.next = self.rst.val() || self.has_loader.val() && self.loader.busy.val();
         self.rx_fifo.discard.next = self.core.halted.val() || self.core.fault.val();
-        self.rx_fifo.push.next = self.receiver.valid.val();
+        if self.has_loader.val() {
+            self.rx_fifo.push.next = self.line_control.push.val();
+        } else {
+            self.rx_fifo.push.next = self.receiver.valid.val();
+        }
         self.rx_fifo.data.next = self.receiver.data.val();
-        self.rx_fifo.ended.next = self.receiver.ended.val();
+        self.rx_fifo.ended.next =
+            self.receiver.ended.val() || self.has_loader.val() && self.line_control.ended.val();
         self.rx_fifo.in_ready.next = self.core.in_ready.val();
 
         self.transmitter.clk.next = self.clk.val();
         self.transmitter.rst.next =
-            self.rst.val() || self.has_loader.val() && self.loader.knock.val();
+            self.rst.val() || self.has_loader.val() && self.line_control.knock.val();
+        self.transmitter.pause.next = self.line_control.pause.val();
         if self.has_loader.val() && self.loader.busy.val() {
             self.transmitter.out_valid.next = self.loader.out_valid.val();
             self.transmitter.out_bit.next = self.loader.out_bit.val();

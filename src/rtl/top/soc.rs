@@ -5,7 +5,7 @@ use rust_hdl::prelude::*;
 use super::processor::Processor;
 use crate::rtl::boot::controller::Boot;
 use crate::rtl::bus::{Bus, bits_of};
-use crate::rtl::cells::{Parameter, constant};
+use crate::rtl::cells::Parameter;
 use crate::rtl::memory::bit_lane::BitLane;
 use crate::rtl::memory::pins::Pins;
 use crate::rtl::memory::ram::Ram;
@@ -46,15 +46,11 @@ pub struct Soc {
     has_boot: Parameter<Bit>,
     has_pins: Parameter<Bit>,
     starts_with_pins: Parameter<Bit>,
-    /// The core takes bits, and the memory holds words.
     has_lane: Parameter<Bit>,
-    /// The fast core in reset gives back the word that it reads. So where the pins have put a choice
-    /// before it, boot data goes that way, and the longest path needs no second choice after it.
     has_detour: Parameter<Bit>,
+    /// The fast core in reset gives back the word that it reads. These bits of a boot image's words
+    /// go that way, through the pins' multiplexer, which spares the longest path a second one.
     detoured: Parameter<Bus>,
-    offset_bits: Parameter<Bus>,
-    _offset_bits: u32,
-    _index_bits: u32,
     _pin_bits: u32,
 }
 
@@ -69,16 +65,13 @@ impl Soc {
             ram: Ram::new(system),
             boot: Boot::new(system),
             pins: Pins::new(system),
-            bit_lane: BitLane::new(shape.width()),
+            bit_lane: BitLane::for_ram(system),
             has_boot: Parameter::new(has_boot),
             has_detour: Parameter::new(has_boot && system.pins && system.core == Core::Fast),
             detoured: Parameter::new(bits_of(0xffffu64, shape.width().bits())),
             has_pins: Parameter::new(system.pins),
             starts_with_pins: Parameter::new(system.starts_with_pins()),
-            has_lane: Parameter::new(system.ram_geometry() != system.core.geometry(shape)),
-            offset_bits: constant(shape.width().shift().into()),
-            _offset_bits: shape.width().shift(),
-            _index_bits: shape.index_bits(),
+            has_lane: Parameter::new(system.has_bit_lane()),
             _pin_bits: system.core.geometry(shape).width.min(16),
             ..Self::default()
         }
@@ -92,15 +85,14 @@ impl Logic for Soc {
         self.boot.rst.next = self.rst.val();
         self.boot.flash_miso.next = self.flash_miso.val();
         self.boot.knock.next = self.processor.knock.val();
-        self.boot.image_valid.next = self.processor.image_valid.val();
-        self.boot.image_bit.next = self.processor.image_bit.val();
+        self.boot.byte_valid.next = self.processor.byte_valid.val();
+        self.boot.byte_data.next = self.processor.byte_data.val();
         self.booted.next = self.boot.verdict.val().get_bit(0);
 
         self.processor.clk.next = self.clk.val();
         self.processor.rst.next = self.rst.val();
         self.processor.start.next = !self.has_boot.val() || self.booted.val();
         self.processor.uart_rx.next = self.uart_rx.val();
-        self.processor.image_taken.next = self.boot.image_taken.val();
         self.processor.verdict.next = self.boot.verdict.val();
         if self.has_pins.val() {
             self.processor.read_data.next = self.pins.read_data.val();
@@ -134,7 +126,7 @@ impl Logic for Soc {
         }
 
         self.bit_lane.clk.next = self.clk.val();
-        self.bit_lane.offset.next = bits_of(self.write_address.val(), self._offset_bits);
+        self.bit_lane.address.next = self.write_address.val();
         self.bit_lane.read_word.next = self.ram.read_data.val();
         self.bit_lane.write_bit.next = self.write_data.val();
 
@@ -142,11 +134,9 @@ impl Logic for Soc {
         self.ram.write_enable.next = self.processor.write_enable.val()
             || self.has_boot.val() && self.boot.write_enable.val();
         if self.has_lane.val() {
-            self.ram.read_address.next =
-                bits_of(self.write_address.val() >> self.offset_bits.val(), self._index_bits);
-            self.ram.write_address.next =
-                bits_of(self.write_address.val() >> self.offset_bits.val(), self._index_bits);
-            self.ram.write_data.next = self.bit_lane.write_word.val();
+            self.ram.read_address.next = self.bit_lane.word_address.val();
+            self.ram.write_address.next = self.bit_lane.byte_address.val();
+            self.ram.write_data.next = self.bit_lane.write_data.val();
             self.read_data.next = self.bit_lane.read_bit.val();
         } else {
             self.ram.read_address.next = self.processor.read_address.val();

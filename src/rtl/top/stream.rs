@@ -4,8 +4,9 @@ use rust_hdl::prelude::*;
 
 use super::reset_delay::ResetDelay;
 use crate::rtl::bus::{Bus, bits_of};
-use crate::rtl::cells::zeros;
+use crate::rtl::cells::{Parameter, zeros};
 use crate::rtl::core::select::CoreSelect;
+use crate::rtl::memory::bit_lane::BitLane;
 use crate::rtl::memory::ram::Ram;
 use crate::rtl::system::System;
 
@@ -27,6 +28,8 @@ pub struct Stream {
 
     core: CoreSelect,
     ram: Ram,
+    bit_lane: BitLane,
+    has_lane: Parameter<Bit>,
     reset_delay: ResetDelay,
 
     /// The byte that the CPU is reading, a 1 for each bit that is left of it, and its `tlast`.
@@ -46,6 +49,8 @@ impl Stream {
             s_axis_tdata,
             core: CoreSelect::new(system.shape, system.core, system.ports()),
             ram: Ram::new(system),
+            bit_lane: BitLane::for_ram(system),
+            has_lane: Parameter::new(system.has_bit_lane()),
             reset_delay: ResetDelay::new(system.uart),
             current: zeros(8),
             left: zeros(8),
@@ -66,17 +71,28 @@ impl Logic for Stream {
 
         self.core.clk.next = self.clk.val();
         self.core.rst.next = self.reset_delay.hold.val();
-        self.core.read_data.next = self.ram.read_data.val();
         self.core.in_valid.next = self.left.q.val().get_bit(0);
         self.core.in_bit.next = self.current.q.val().get_bit(0);
         self.core.in_end.next = self.ends.q.val();
         self.core.out_ready.next = !self.filled.q.val().get_bit(0);
 
         self.ram.clk.next = self.clk.val();
-        self.ram.read_address.next = self.core.read_address.val();
         self.ram.write_enable.next = self.core.write_enable.val();
-        self.ram.write_address.next = self.core.write_address.val();
-        self.ram.write_data.next = self.core.write_data.val();
+        self.bit_lane.clk.next = self.clk.val();
+        self.bit_lane.address.next = self.core.read_address.val();
+        self.bit_lane.read_word.next = self.ram.read_data.val();
+        self.bit_lane.write_bit.next = self.core.write_data.val();
+        if self.has_lane.val() {
+            self.ram.read_address.next = self.bit_lane.word_address.val();
+            self.ram.write_address.next = self.bit_lane.byte_address.val();
+            self.ram.write_data.next = self.bit_lane.write_data.val();
+            self.core.read_data.next = self.bit_lane.read_bit.val();
+        } else {
+            self.ram.read_address.next = self.core.read_address.val();
+            self.ram.write_address.next = self.core.write_address.val();
+            self.ram.write_data.next = self.core.write_data.val();
+            self.core.read_data.next = self.ram.read_data.val();
+        }
 
         self.s_axis_tready.next = !self.left.q.val().get_bit(0) && !self.rst.val();
         self.m_axis_tdata.next = self.gathered.q.val();

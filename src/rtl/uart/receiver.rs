@@ -37,8 +37,11 @@ pub struct Receiver {
     incomplete: DFF<Bit>,
     broken: DFF<Bit>,
 
+    /// A pulse of up to so many clocks is ignored.
     glitch_clocks: Parameter<Bus>,
+    /// Two less than the clocks from the start bit's edge to its middle.
     before_first_tick: Parameter<Bus>,
+    /// Two less than the clocks of a bit.
     before_tick: Parameter<Bus>,
     _dissent_bits: u32,
     _timer_bits: u32,

@@ -15,6 +15,10 @@ pub struct Transmitter {
     pub tx: Signal<Out, Bit>,
     /// Every whole byte has left, with its stop bit.
     pub idle: Signal<Out, Bit>,
+    /// Start no frame.
+    pub pause: Signal<In, Bit>,
+    /// High for one clock in every bit time.
+    pub bit_tick: Signal<Out, Bit>,
 
     pub out_valid: Signal<In, Bit>,
     pub out_bit: Signal<In, Bit>,
@@ -30,12 +34,15 @@ pub struct Transmitter {
     line: DFF<Bit>,
     busy: DFF<Bit>,
 
+    starts: Signal<Local, Bit>,
+    may_pause: Parameter<Bit>,
+    /// Two less than the clocks of a bit.
     before_tick: Parameter<Bus>,
     _timer_bits: u32,
 }
 
 impl Transmitter {
-    pub fn new(uart: UartTiming) -> Self {
+    pub fn new(uart: UartTiming, may_pause: bool) -> Self {
         let timer_bits = width_for(uart.bit_clocks() - 1);
         Self {
             shifter: zeros(8),
@@ -44,6 +51,7 @@ impl Transmitter {
             timer: zeros(timer_bits),
             line: register(true),
             before_tick: Parameter::new(bits_of(uart.bit_clocks() - 2, timer_bits)),
+            may_pause: Parameter::new(may_pause),
             _timer_bits: timer_bits,
             ..Self::default()
         }
@@ -57,6 +65,9 @@ impl Logic for Transmitter {
         self.tx.next = self.line.q.val();
         self.out_ready.next = !self.gathered.q.val().get_bit(3);
         self.idle.next = self.out_ready.val() && !self.busy.q.val();
+
+        self.bit_tick.next = self.tick.q.val();
+        self.starts.next = !self.out_ready.val() && !(self.may_pause.val() && self.pause.val());
 
         self.tick.d.next = self.timer.q.val() == self.before_tick.val();
         if self.tick.q.val() {
@@ -72,8 +83,8 @@ impl Logic for Transmitter {
         if self.tick.q.val() {
             if self.position.q.val() == 0 {
                 self.busy.d.next = !self.out_ready.val();
-                self.line.d.next = self.out_ready.val();
-                if !self.out_ready.val() {
+                self.line.d.next = !self.starts.val();
+                if self.starts.val() {
                     self.position.d.next = bits_of(1u64, 4);
                 }
             } else if self.position.q.val() == 9 {
