@@ -6,14 +6,15 @@ use std::path::PathBuf;
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 
+use super::ownership::{Foreign, Ownership};
 use super::plan::{Candidate, Plan};
 use super::report::{Netlist, Report};
-use super::top;
+use super::{ram_check, top};
 use crate::host::output;
 use crate::host::tool::{self, Call};
 use crate::machine::flash_image;
-use crate::platform::Step;
 use crate::platform::files::{GATEWARE, NETLIST, ROUTED, TIMING, VERILOG};
+use crate::platform::{Chip, Step};
 
 /// The boot image, in a script.
 pub const PROGRAM: &str = "program.flash";
@@ -34,6 +35,8 @@ pub enum Error {
     Tool(#[from] tool::Error),
     #[error(transparent)]
     File(#[from] output::Error),
+    #[error(transparent)]
+    Foreign(#[from] Foreign),
     #[error("{} is missing, or not what the tools should have written", .0.display())]
     Product(PathBuf),
     #[error("{cause}{}", moved.as_ref().map_or(String::new(), |name| format!(" The earlier bitstream is now {name}.")))]
@@ -107,6 +110,23 @@ impl Flow<'_> {
             .collect()
     }
 
+    /// Takes every file that a build may write or remove.
+    fn claim(&self) -> Result<Ownership<'_>, Foreign> {
+        let (first, bitstream) = (&self.plan.candidates[0], self.bitstream());
+        let (sources, Step { call, product }) = (self.sources(first), self.placement(first, 0));
+        let calls =
+            [self.synthesis(), call, self.packing()].into_iter().chain(self.header(RELOADABLE));
+        let results = [bitstream, RELOADABLE, REPORT];
+        let others =
+            [NETLIST, ROUTED, TIMING, product, GATEWARE, RECORD, PROGRAM, RELOADABLE_DRAFT];
+        let names =
+            sources.iter().map(|source| source.0).chain(results).chain(others).map(String::from);
+        let names = names
+            .chain(results.map(|name| format!("{name}.old")))
+            .chain(calls.map(|call| log_file(&call)));
+        Ownership::claim(&self.folder, &names.collect::<Vec<_>>(), &sources[1..])
+    }
+
     /// Lines for a shell that is in the folder. They make the flash's file at the first clock and
     /// seed, from the files that `sources` writes, or else leave none.
     pub fn script(
@@ -118,7 +138,7 @@ impl Flow<'_> {
         let (bitstream, offset) = (self.bitstream(), flash_image::OFFSET);
         let products =
             [VERILOG, NETLIST, product, GATEWARE, bitstream, RELOADABLE, REPORT, PROGRAM];
-        let mut lines = vec![format!("rm -f {}", products.join(" "))];
+        let mut lines = vec![self.claim()?.script(), format!("rm -f {}", products.join(" "))];
         for (command, file) in sources {
             lines.push(format!("{command} > {file}.new && mv {file}.new {file}"));
         }
@@ -140,7 +160,7 @@ impl Flow<'_> {
     fn fingerprint(&self) -> Result<String, Error> {
         let first = &self.plan.candidates[0];
         let calls = [self.synthesis(), self.placement(first, 0).call, self.packing()];
-        let tools = calls.iter().map(|call| call.identity(self.progress));
+        let tools = calls.iter().map(|call| call.tool.identity(self.progress));
         let tools = tools.collect::<Result<Vec<_>, _>>()?;
         let arguments = calls.map(|call| call.arguments);
         Ok(tool::fingerprint(&(
@@ -154,8 +174,10 @@ impl Flow<'_> {
 
     /// Builds what is out of date.
     pub fn build(&self) -> Result<Report, Error> {
+        let mut ownership = self.claim()?;
         let (image, made_from) = (&self.plan.design().program.image, self.fingerprint()?);
         fs::create_dir_all(&self.folder).map_err(output::Error::at(&self.folder))?;
+        ownership.save()?;
         let contents = || self.read(GATEWARE).map(|bytes| tool::fingerprint(&bytes));
         let fresh = |record: &Record| {
             record.made_from == made_from && contents().is_ok_and(|now| now == record.contents)
@@ -166,7 +188,7 @@ impl Flow<'_> {
                 record.figures
             }
             None => {
-                let figures = self.make_gateware()?;
+                let figures = self.make_gateware(&mut ownership)?;
                 self.write_json(
                     RECORD,
                     &Record { made_from, contents: contents()?, figures: figures.clone() },
@@ -196,12 +218,12 @@ impl Flow<'_> {
         Ok(report)
     }
 
-    fn make_gateware(&self) -> Result<Report, Error> {
+    fn make_gateware(&self, ownership: &mut Ownership) -> Result<Report, Error> {
         let (candidates, mut missed) = (&self.plan.candidates, String::new());
         for (tried, candidate) in (1..).zip(candidates) {
             let mhz = candidate.design.system.uart.clock_hz() as f64 / 1e6;
             for (name, text) in self.sources(candidate) {
-                output::write(&self.folder.join(name), text)?;
+                ownership.write(name, &text)?;
             }
             (self.progress)("synthesis (yosys)");
             self.run(&self.synthesis())?;
@@ -232,10 +254,26 @@ impl Flow<'_> {
         // A miss must end well too, so that its figure can be read.
         call.arguments.push("--timing-allow-fail".into());
         self.run(&call)?;
+        self.check_ram()?;
         let (netlist, timing): (Netlist, _) = (self.read_json(NETLIST)?, self.read_json(TIMING)?);
         let cells: Vec<_> = netlist.cells(top::MODULE).collect();
         Report::new(&self.plan.board, &candidate.design.system, &cells, &timing, seed)
             .ok_or_else(|| Error::Product(self.folder.join(TIMING)))
+    }
+
+    fn check_ram(&self) -> Result<(), Error> {
+        let (routed, family): (Netlist, _) = (self.read_json(ROUTED)?, self.plan.board.chip.family);
+        let blocks = routed.cells(top::MODULE).filter_map(|cell| family.ram_block(cell));
+        let blocks = blocks.collect::<Result<Vec<_>, _>>().map_err(String::from);
+        let image = &self.plan.design().program.image;
+        let check = |blocks: Vec<_>| {
+            ram_check::check(&blocks, image)
+                .map_err(|how| format!("the RAM blocks do not hold the program: {how}"))
+        };
+        let verdict = if self.plan.uses_spram() { Ok(()) } else { blocks.and_then(check) };
+        verdict.map_err(|cause| {
+            self.reject(format!("{cause}\nNo bitstream was made. Try other versions of yosys and nextpnr, and report these."))
+        })
     }
 
     /// Leaves nothing that could be taken for this design's bitstream.
@@ -267,6 +305,15 @@ impl Flow<'_> {
         let text = serde_json::to_string_pretty(value).expect("these are plain structures");
         Ok(output::write(&self.folder.join(name), text + "\n")?)
     }
+}
+
+/// What the tools that build for `chip` say of their versions.
+pub fn versions(chip: &Chip) -> Vec<String> {
+    let calls = [chip.family.synthesis(chip, top::MODULE, false), chip.family.placement(chip).call];
+    let version = |call: Call| {
+        call.tool.version(&|_| {}).unwrap_or_else(|_| format!("no {}", call.tool.name))
+    };
+    calls.map(version).into()
 }
 
 fn log_file(call: &Call) -> String {

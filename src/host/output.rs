@@ -44,7 +44,14 @@ fn objection(target: &Path) -> Option<&'static str> {
     let old = fs::metadata(target).ok();
     let source =
         |extension: &str| target.extension().is_some_and(|own| own.eq_ignore_ascii_case(extension));
-    if lock(&INPUTS).iter().flatten().any(|input| input == target) {
+    let is_stdin = || {
+        same_file::Handle::stdin()
+            .is_ok_and(|stdin| same_file::Handle::from_path(target).is_ok_and(|file| file == stdin))
+    };
+    if lock(&INPUTS)
+        .as_ref()
+        .is_some_and(|inputs| inputs.iter().any(|input| input == target) || is_stdin())
+    {
         Some("that would overwrite an input of this command")
     } else if lock(&OUTPUTS).iter().any(|output| output == target) {
         Some("that would overwrite another output of this command")
@@ -167,7 +174,13 @@ pub struct Scratch {
 impl Scratch {
     pub fn new() -> Result<Self, Error> {
         let (folder, _guard) = signal::guarded(|| {
-            let folder = tempfile::tempdir().map_err(Error::at(&std::env::temp_dir()))?;
+            // ABC and make take a path with a space or a quote in it for several words.
+            let usual = std::env::temp_dir();
+            let plain = usual.to_str().is_some_and(|path| {
+                path.chars().all(|c| c.is_alphanumeric() || "/._-+".contains(c))
+            });
+            let spare = (cfg!(unix) && !plain).then(|| tempfile::tempdir_in("/tmp").ok()).flatten();
+            let folder = spare.map_or_else(tempfile::tempdir, Ok).map_err(Error::at(&usual))?;
             let path = folder.path().to_owned();
             Ok((folder, move || _ = fs::remove_dir_all(path)))
         })?;

@@ -17,6 +17,11 @@ pub enum Error {
         program.display(), tool.name, tool.install, tool.variable()
     )]
     Missing { tool: Tool, program: PathBuf, cause: io::Error },
+    #[error(
+        "{} is older than 0.{}, which this needs: {version}\nInstall a newer one with {}, or set {} to its path.",
+        tool.name, tool.least, tool.install, tool.variable()
+    )]
+    TooOld { tool: Tool, version: String },
     #[error("{} failed ({status}):\n{said}", tool.name)]
     Failed { tool: Tool, status: ExitStatus, said: String },
     #[error(transparent)]
@@ -28,20 +33,25 @@ pub struct Tool {
     pub name: &'static str,
     /// Completes "Install it with ...".
     pub install: &'static str,
+    /// What it may be called instead.
+    pub aliases: &'static [&'static str],
+    /// The oldest release that will do is 0.`least`.
+    pub least: u32,
 }
 
 impl Tool {
     pub const fn new(name: &'static str, install: &'static str) -> Self {
-        Self { name, install }
+        Self { name, install, aliases: &[], least: 0 }
     }
     /// The environment variable that overrides the tool's path: `NEXTPNR_ICE40`, for one.
     pub fn variable(self) -> String {
         self.name.to_uppercase().replace('-', "_")
     }
 
+    /// The variable's value; or else the first of its names that is installed and new enough.
     pub fn program(self) -> PathBuf {
         let chosen = std::env::var_os(self.variable()).filter(|path| !path.is_empty());
-        let program = PathBuf::from(chosen.unwrap_or_else(|| OsString::from(self.name)));
+        let program = PathBuf::from(chosen.unwrap_or_else(|| self.installed_name().into()));
         // Tools run in other folders, where a relative path would mean something else.
         match program.components().count() {
             1 => program,
@@ -49,9 +59,52 @@ impl Tool {
         }
     }
 
+    fn installed_name(self) -> &'static str {
+        let names = [self.name].into_iter().chain(self.aliases.iter().copied());
+        let installed: Vec<&str> = names.filter(|name| which::which(name).is_ok()).collect();
+        let is_old = |name: &str| {
+            let said = Command::new(name)
+                .arg("-V")
+                .output()
+                .map(|said| [said.stdout, said.stderr].concat());
+            said.is_ok_and(|said| self.is_too_old(&String::from_utf8_lossy(&said)))
+        };
+        match installed[..] {
+            [] => self.name,
+            [first, next, ..] if self.least > 0 && is_old(first) => next,
+            [first, ..] => first,
+        }
+    }
+
     /// Where it is, if it is installed.
     pub fn file(self) -> Option<PathBuf> {
         which::which(self.program()).ok()
+    }
+
+    /// What it says of its version.
+    pub fn version(self, progress: &dyn Fn(&str)) -> Result<String, Error> {
+        let (_, said) = self.call(["-V"]).capture(Path::new("."), &mut Watcher(self, progress))?;
+        Ok(said.lines().last().unwrap_or_default().trim().into())
+    }
+
+    /// What tells it from other tools and from other versions of itself. One that is too old is an error.
+    pub fn identity(self, progress: &dyn Fn(&str)) -> Result<String, Error> {
+        let (file, version) = (self.file(), self.version(progress)?);
+        if self.is_too_old(&version) {
+            return Err(Error::TooOld { tool: self, version });
+        }
+        let stamp = file.as_ref().and_then(|file| file.metadata().ok());
+        Ok(format!("{file:?} {:?} {version}", stamp.map(|data| (data.len(), data.modified().ok()))))
+    }
+
+    /// yosys and nextpnr count their releases as 0.N.
+    fn is_too_old(self, version: &str) -> bool {
+        let digits = version
+            .split_once("0.")
+            .and_then(|(_, rest)| rest.split(|c: char| !c.is_ascii_digit()).next());
+        digits
+            .and_then(|digits| digits.parse().ok())
+            .is_some_and(|release: u32| release < self.least)
     }
 
     pub fn call(self, arguments: impl IntoIterator<Item = impl AsRef<OsStr>>) -> Call {
@@ -78,17 +131,6 @@ impl Call {
         let mut command = Command::new(self.tool.program());
         command.args(&self.arguments).current_dir(folder).stdin(Stdio::null());
         command
-    }
-
-    /// What tells the tool from others and from other versions of itself: its file's place, size
-    /// and date, and what it says of its version.
-    pub fn identity(&self, progress: &dyn Fn(&str)) -> Result<String, Error> {
-        let file = self.tool.file();
-        let stamp = file.as_ref().and_then(|file| file.metadata().ok());
-        let stamp = stamp.map(|data| (data.len(), data.modified().ok()));
-        let (_, said) =
-            self.tool.call(["-V"]).capture(Path::new("."), &mut Watcher(self.tool, progress))?;
-        Ok(format!("{file:?} {stamp:?} {:?}", said.lines().last()))
     }
 
     /// Runs the tool in `folder`. What it prints goes to `log`, and `progress` hears of long waits.

@@ -18,12 +18,18 @@ pub const HEADER: &str = include_str!("../../lib/c/bchdl.h");
 pub const COMPILE_FLAGS: &str =
     "-march=rv32i -mabi=ilp32 --specs=picolibc.specs -Os -g -ffunction-sections -fdata-sections";
 
-const GCC: Tool = Tool::new(
-    "riscv64-unknown-elf-gcc",
-    "`sudo apt install gcc-riscv64-unknown-elf picolibc-riscv64-unknown-elf`",
-);
-const OTHER_NAMES: [&str; 4] =
-    ["riscv32-unknown-elf-gcc", "riscv-none-elf-gcc", "riscv64-elf-gcc", "riscv32-elf-gcc"];
+const GCC: Tool = Tool {
+    aliases: &[
+        "riscv32-unknown-elf-gcc",
+        "riscv-none-elf-gcc",
+        "riscv64-elf-gcc",
+        "riscv32-elf-gcc",
+    ],
+    ..Tool::new(
+        "riscv64-unknown-elf-gcc",
+        "`sudo apt install gcc-riscv64-unknown-elf picolibc-riscv64-unknown-elf`",
+    )
+};
 
 #[derive(Debug, thiserror::Error)]
 pub enum Error {
@@ -44,24 +50,16 @@ pub enum Error {
 }
 
 pub struct Compiler {
-    tool: Tool,
     folder: Scratch,
 }
 
 impl Compiler {
     pub fn new() -> Result<Self, Error> {
-        let other = || {
-            OTHER_NAMES
-                .map(|name| Tool { name, ..GCC })
-                .into_iter()
-                .find(|tool| tool.file().is_some())
-        };
-        let named = GCC.file().is_some() || GCC.program() != Path::new(GCC.name);
-        let (tool, folder) = (if named { GCC } else { other().unwrap_or(GCC) }, Scratch::new()?);
+        let folder = Scratch::new()?;
         for (name, text) in [("bchdl.ld", SCRIPT), ("runtime.c", RUNTIME), ("bchdl.h", HEADER)] {
             output::write(&folder.path().join(name), text)?;
         }
-        Ok(Self { tool, folder })
+        Ok(Self { folder })
     }
 
     fn path(&self, name: &str) -> OsString {
@@ -75,7 +73,7 @@ impl Compiler {
         more: &[&OsStr],
         echo: &mut dyn io::Write,
     ) -> Result<Option<String>, Error> {
-        let mut call = self.tool.call(COMPILE_FLAGS.split_whitespace());
+        let mut call = GCC.call(COMPILE_FLAGS.split_whitespace());
         call.arguments.extend(["-isystem".into(), self.folder.path().into()]);
         call.arguments.extend(arguments.iter().cloned().chain(more.iter().map(OsString::from)));
         match call.capture(Path::new("."), echo)? {
