@@ -1,75 +1,118 @@
 //! A serial terminal.
 
-use std::io::{Read, Write};
-use std::sync::{Arc, Mutex};
-use std::thread;
-use std::time::{Duration, Instant};
+use std::io;
+use std::ops::ControlFlow;
+use std::time::Duration;
 
-use serialport::{FlowControl, SerialPort};
+use super::link::{self, LATENCY, Line, Link};
+use crate::rtl::protocol::{BREAK, END_OF_INPUT, ESCAPE, PAUSE};
 
-use super::serial_port::{self, Error, Line};
-use crate::host::signal::lock;
-
-/// The console gives up when CTS has held it for this many times its linger.
+/// The console times out when the board has neither taken nor sent a byte for this many lingers.
 const STALL_LINGERS: u32 = 10;
+/// The rate is changed only after the board has been silent for so long.
+const QUIET: Duration = Duration::from_millis(100);
+/// The board's pause, which is up to twice as long, and a little more.
+const AFTER_PAUSE: Duration = Duration::from_millis(250);
 
-/// Sends `input` and then a break, and copies what comes back to `output` until the line has been
-/// quiet for `linger` after that. `cts` says whether the board wires it, if that is known.
-pub fn talk(
-    mut port: Box<dyn SerialPort>,
-    cts: Option<bool>,
-    input: impl Read + Send + 'static,
-    output: &mut dyn Write,
-    linger: Duration,
-) -> Result<(), Error> {
-    let line = port.try_clone().map_err(|cause| Error::Line(cause.into()))?;
-    let sending_since = Arc::new(Mutex::new(None));
-    let shared = sending_since.clone();
-    let mut sender = Some(thread::spawn(move || send(input, line, cts, &shared)));
-    let (mut buffer, mut heard) = ([0; 4096], Instant::now());
-    let patience = linger.saturating_mul(STALL_LINGERS).max(Duration::from_secs(2));
-    while sender.is_some() || heard.elapsed() < linger {
-        if let count @ 1.. = port.receive(&mut buffer).map_err(Error::Line)? {
-            output
-                .write_all(&buffer[..count])
-                .and_then(|()| output.flush())
-                .map_err(Error::Output)?;
-            heard = Instant::now();
-        }
-        if let Some(sender) = sender.take_if(|sender| sender.is_finished()) {
-            sender.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))?;
-            heard = Instant::now();
-        } else if lock(&sending_since)
-            .is_some_and(|since: Instant| since.max(heard).elapsed() > patience)
-        {
-            serial_port::abandon(&*port);
-            return Err(Error::Stalled(patience.as_secs()));
-        }
-    }
-    Ok(())
+#[derive(Debug, thiserror::Error)]
+pub enum Error {
+    #[error(transparent)]
+    Link(#[from] link::Error),
+    #[error(
+        "the board has taken no input for {0} s, and said nothing; the rest of the input is dropped"
+    )]
+    Stalled(u64),
+    #[error(
+        "the board spoke while the end of input was sent, so {0} bytes of its output are garbled\n\
+         Gateware from `bchdl flash` pauses for that, and with `bchdl load` it cannot happen."
+    )]
+    Garbled(usize),
+    #[error("cannot read the input")]
+    Input(#[source] io::Error),
+    #[error("cannot write the output")]
+    Output(#[source] io::Error),
 }
 
-fn send(
-    mut input: impl Read,
-    mut port: Box<dyn SerialPort>,
-    cts: Option<bool>,
-    sending_since: &Mutex<Option<Instant>>,
-) -> Result<(), Error> {
-    let (mut buffer, mut obeying) = ([0; 256], false);
-    loop {
-        let count = input.read(&mut buffer).map_err(Error::Input)?;
-        *lock(sending_since) = Some(Instant::now());
-        // An unconfigured board leaves CTS high, and so does one that never wires it. Once it has
-        // been seen low, to obey it is either right or harmless.
-        if !obeying && cts.unwrap_or_else(|| port.read_clear_to_send().unwrap_or(false)) {
-            obeying = true;
-            port.set_flow_control(FlowControl::Hardware)
-                .map_err(|cause| Error::Line(cause.into()))?;
+pub enum Typed {
+    Bytes(Vec<u8>),
+    NotYet,
+    End,
+}
+
+pub struct Console<'a> {
+    pub input: &'a mut dyn FnMut() -> io::Result<Typed>,
+    /// It may end the session.
+    pub output: &'a mut dyn FnMut(&[u8]) -> io::Result<ControlFlow<()>>,
+    /// Whether the board wires CTS, if that is known.
+    pub cts: Option<bool>,
+    /// How long the board must be quiet after the end of input.
+    pub linger: Duration,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Stage {
+    Typing,
+    /// The input has ended, and the board does not know yet.
+    BreakIsDue,
+    Lingering,
+}
+
+impl Console<'_> {
+    /// Sends the input and its end, and passes on what comes back.
+    pub fn talk(self, link: &mut Link<impl Line>) -> Result<(), Error> {
+        let patience = self.linger.saturating_mul(STALL_LINGERS).max(Duration::from_secs(2));
+        let (mut stage, mut unsent, mut linger, mut garbled) =
+            (Stage::Typing, Vec::new(), self.linger, 0);
+        // When a byte last came or was taken, and when the line was last busy in any way.
+        let (mut moved, mut busy) = (link.line.now(), link.line.now());
+        loop {
+            if unsent.is_empty() && stage == Stage::Typing {
+                match (self.input)().map_err(Error::Input)? {
+                    Typed::Bytes(bytes) => unsent = escaped(bytes, link.is_escaping()),
+                    Typed::NotYet => {}
+                    Typed::End if link.is_escaping() => {
+                        (unsent, stage) = (END_OF_INPUT.into(), Stage::Lingering)
+                    }
+                    Typed::End => stage = Stage::BreakIsDue,
+                }
+            }
+            let (mut heard, mut taken, queued) = (Vec::new(), 0, link.line.queued());
+            if !unsent.is_empty() {
+                link.watch_cts(self.cts)?;
+                taken = link.write(&unsent)?;
+                unsent.drain(..taken);
+            }
+            let idle = unsent.is_empty() && link.is_idle();
+            if unsent.is_empty() && stage == Stage::Lingering {
+                link.set_escaping(false);
+            }
+            link.read(&mut heard, if taken > 0 { Duration::from_millis(1) } else { LATENCY })?;
+
+            let now = link.line.now();
+            let draining = link.is_draining() && unsent.is_empty() && link.line.queued() == 0;
+            if idle || draining || taken > 0 || !heard.is_empty() || link.line.queued() < queued {
+                moved = now;
+            }
+            if !idle || !heard.is_empty() {
+                busy = now;
+            }
+            if stage == Stage::BreakIsDue && now - busy >= QUIET + link.wire_time(2) {
+                heard = link.signal(&[PAUSE, BREAK])?;
+                (stage, garbled, busy) = (Stage::Lingering, heard.len(), link.line.now());
+                linger = linger.saturating_add(AFTER_PAUSE + link.wire_time(13));
+            }
+            if !heard.is_empty() && (self.output)(&heard).map_err(Error::Output)?.is_break() {
+                return Ok(());
+            } else if stage == Stage::Lingering && idle && now.saturating_sub(busy) >= linger {
+                return if garbled > 0 { Err(Error::Garbled(garbled)) } else { Ok(()) };
+            } else if now - moved > patience {
+                return Err(Error::Stalled(patience.as_secs()));
+            }
         }
-        match count {
-            0 => return port.send_slowly(0).map_err(Error::Line),
-            _ => port.send(&buffer[..count]).map_err(Error::Line)?,
-        }
-        *lock(sending_since) = None;
     }
+}
+
+fn escaped(bytes: Vec<u8>, escaping: bool) -> Vec<u8> {
+    let copies = |byte| std::iter::repeat_n(byte, 1 + usize::from(escaping && byte == ESCAPE));
+    bytes.into_iter().flat_map(copies).collect()
 }

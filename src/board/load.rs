@@ -1,24 +1,32 @@
 //! Sends a program to the loader in a board's gateware.
 
-use std::io;
+use std::time::Duration;
 
-use super::serial_port::Line;
+use super::link::{self, LATENCY, Line, Link};
 use crate::machine::{Image, Width, flash_image};
-use crate::rtl::protocol::{self, Reply};
+use crate::rtl::protocol::{self, ESCAPING_KNOCK, KNOCK, Reply};
 
-/// A knock is tried so often, which gives a board that has just been flashed time to start.
-const KNOCKS: usize = 6;
-/// How many polls without a byte end the wait for the answer to a knock, and to an image. An
-/// adapter may hold some kilobytes of the image when the system has sent the last.
-const KNOCK_POLLS: usize = 8;
-const IMAGE_POLLS: usize = 150;
-/// A program that has been stopped has said at most this much more.
-const LAST_WORDS: usize = 1 << 16;
+/// The knocks that are tried, which gives a board that has just been flashed time to start.
+/// Gateware of the first loader protocol hears only the plain one.
+const KNOCKS: [u8; 8] = [
+    ESCAPING_KNOCK,
+    ESCAPING_KNOCK,
+    KNOCK,
+    ESCAPING_KNOCK,
+    KNOCK,
+    ESCAPING_KNOCK,
+    ESCAPING_KNOCK,
+    KNOCK,
+];
+/// A stopped program's last words have come by then, and so has the answer to a mark.
+const ANSWER: Duration = Duration::from_millis(200);
+/// The board clears its memory before it answers an image.
+const VERDICT: Duration = Duration::from_secs(2);
 
 #[derive(Debug, thiserror::Error)]
 pub enum Error {
-    #[error("the serial line failed; is the board still plugged in? ({0})")]
-    Line(#[from] io::Error),
+    #[error(transparent)]
+    Link(#[from] link::Error),
     #[error(
         "the port is silent: no loader answers\n\
          If the board has not been flashed by this bchdl, run `bchdl flash` once. Otherwise check --port and --baud."
@@ -48,27 +56,23 @@ pub enum Error {
     Damaged,
 }
 
-/// Reads until `buffer` is full or the line has been quiet for `polls`, and gives the count.
-fn read(line: &mut impl Line, buffer: &mut [u8], polls: usize) -> io::Result<usize> {
-    let (mut count, mut quiet) = (0, 0);
-    while count < buffer.len() && quiet < polls {
-        let more = line.receive(&mut buffer[count..])?;
-        (count, quiet) = (count + more, if more == 0 { quiet + 1 } else { 0 });
-    }
-    Ok(count)
-}
-
 /// Stops the board's program, and gives what the loader says of itself. It then awaits an image.
-pub fn knock(line: &mut impl Line) -> Result<Reply, Error> {
-    let (mut heard, mut talks) = (vec![0; LAST_WORDS], false);
-    // The answer to the first knock may follow the program's last words, so only a later one counts.
-    for attempt in 0..KNOCKS {
-        line.send_slowly(protocol::at_half_rate(protocol::KNOCK))?;
-        let mut count = read(line, &mut heard[..4], KNOCK_POLLS)?;
-        count += read(line, &mut heard[4..if attempt == 0 { LAST_WORDS } else { 256 }], 2)?;
-        talks |= count > 0;
-        let reply = heard[..count].try_into().ok().and_then(Reply::decode);
-        if let Some(reply) = reply.filter(|reply| attempt > 0 && reply.verdict == 0) {
+///
+/// Its answer to a knock comes while the host is at half rate, and is lost. So the host sends a
+/// wrong mark, which the loader answers too, and knocks again.
+pub fn knock(link: &mut Link<impl Line>) -> Result<Reply, Error> {
+    let (quiet, mut talks) = (2 * LATENCY + link.wire_time(4), false);
+    let limit = ANSWER + link.wire_time(8);
+    for frame in KNOCKS {
+        talks |= !link.signal(&[frame])?.is_empty() | !link.listen(quiet, limit)?.is_empty();
+        let mut answer = link.ask(&[0; 4], 4, ANSWER)?;
+        answer.extend(link.listen(quiet, limit)?);
+        talks |= !answer.is_empty();
+        let reply = answer.try_into().ok().and_then(Reply::decode);
+        if let Some(reply) = reply.filter(|reply| reply.verdict == protocol::WRONG_MARK) {
+            link.signal(&[frame])?;
+            link.listen(quiet, limit)?;
+            link.set_escaping(frame == ESCAPING_KNOCK);
             return Ok(reply);
         }
     }
@@ -76,7 +80,7 @@ pub fn knock(line: &mut impl Line) -> Result<Reply, Error> {
 }
 
 /// Sends `image` to the loader that has just given `board`. What comes next is the program's output.
-pub fn send(line: &mut impl Line, board: Reply, image: &Image) -> Result<(), Error> {
+pub fn send(link: &mut Link<impl Line>, board: Reply, image: &Image) -> Result<(), Error> {
     if board.shape.width() != image.width {
         return Err(Error::Width { board: board.shape.width(), program: image.width });
     } else if image.extent() > board.shape.words() {
@@ -84,11 +88,8 @@ pub fn send(line: &mut impl Line, board: Reply, image: &Image) -> Result<(), Err
     } else if image.pins && !board.pins {
         return Err(Error::NoPins);
     }
-    line.send(&flash_image::encode(image))?;
-    line.drain()?;
-    let mut answer = [0; 4];
-    read(line, &mut answer, IMAGE_POLLS)?;
-    match Reply::decode(answer) {
+    let answer = link.ask(&flash_image::encode(image), 4, VERDICT)?;
+    match answer.try_into().ok().and_then(Reply::decode) {
         Some(Reply { verdict: protocol::RUNS, .. }) => Ok(()),
         _ => Err(Error::Damaged),
     }

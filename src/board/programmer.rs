@@ -1,8 +1,9 @@
 //! The tools that write a board's flash.
 
-use std::ffi::OsStr;
+use std::ffi::OsString;
 use std::path::Path;
 
+use super::catalog::{Board, FT2232};
 use crate::host::output::{self, Scratch};
 use crate::host::tool::{self, Call, Tool};
 
@@ -27,10 +28,12 @@ pub enum Error {
     #[error(
         "{0} could not program the board\n\
          Check that it is plugged in with a data cable, and that you may use it. On Linux that takes\n\
-         a udev rule for its USB device, such as this line in /etc/udev/rules.d/50-ice40.rules:\n  \
-         ATTRS{{idVendor}}==\"{1}\", TAG+=\"uaccess\""
+         a udev rule for its USB device, such as this line in /etc/udev/rules.d/50-fpga.rules:\n  \
+         ATTRS{{idVendor}}==\"{1:04x}\", TAG+=\"uaccess\""
     )]
-    Failed(&'static str, &'static str),
+    Failed(&'static str, u16),
+    #[error("icesprog cannot choose a board by its serial number\nUnplug the others.")]
+    CannotChoose,
 }
 
 impl Programmer {
@@ -43,34 +46,64 @@ impl Programmer {
             }
         }
     }
+}
 
-    /// `file` must be absolute, so that it cannot look like an option.
-    pub fn call(self, loader_arguments: &str, file: &Path) -> Call {
-        let options = match self {
-            Self::Iceprog => "",
-            Self::Icesprog => "-w",
-            Self::OpenFpgaLoader => loader_arguments,
+/// A programmer that is about to write a board's flash.
+pub struct Job<'a> {
+    pub programmer: Programmer,
+    pub board: &'a Board,
+    /// It must be absolute, so that it cannot look like an option.
+    pub file: &'a Path,
+    /// The serial number of the board's USB adapter.
+    pub usb_serial: Option<String>,
+    pub more_arguments: &'a [OsString],
+}
+
+impl Job<'_> {
+    pub fn call(&self) -> Result<Call, Error> {
+        let (vendor, product) = self.board.usb.unwrap_or(FT2232);
+        let options = match self.programmer {
+            Programmer::Iceprog => "",
+            Programmer::Icesprog => "-w",
+            Programmer::OpenFpgaLoader => self.board.loader_arguments,
         };
-        self.tool().call(options.split_whitespace().map(OsStr::new).chain([file.as_os_str()]))
+        let mut call = self.programmer.tool().call(options.split_whitespace());
+        call.arguments.extend(match (&self.usb_serial, self.programmer) {
+            (None, _) => vec![],
+            (Some(serial), Programmer::Iceprog) => {
+                vec!["-d".into(), format!("s:{vendor:#06x}:{product:#06x}:{serial}").into()]
+            }
+            (Some(serial), Programmer::OpenFpgaLoader) => {
+                vec![format!("--ftdi-serial={serial}").into()]
+            }
+            (Some(_), Programmer::Icesprog) => return Err(Error::CannotChoose),
+        });
+        call.arguments.extend(self.more_arguments.iter().cloned().chain([self.file.into()]));
+        Ok(call)
     }
 
     /// icesprog never checks what it wrote. This reads as many bytes back, into `copy`.
-    pub fn read_back(self, bytes: &str, copy: &Path) -> Option<Call> {
-        (self == Self::Icesprog).then(|| {
-            self.tool().call(["-r".as_ref(), "-l".as_ref(), bytes.as_ref(), copy.as_os_str()])
+    pub fn read_back(&self, bytes: &str, copy: &Path) -> Option<Call> {
+        (self.programmer == Programmer::Icesprog).then(|| {
+            self.programmer.tool().call([
+                "-r".as_ref(),
+                "-l".as_ref(),
+                bytes.as_ref(),
+                copy.as_os_str(),
+            ])
         })
     }
 
     /// The programmer's own messages go to stderr as they come.
-    pub fn program(self, call: Call, file: &Path) -> Result<(), Error> {
-        let name = self.tool().name;
+    pub fn program(&self) -> Result<(), Error> {
+        let (name, file) = (self.programmer.tool().name, self.file);
         let run = |call: Call| match call.capture(Path::new("."), &mut std::io::stderr())? {
             (status, said) if status.success() => Ok(said),
-            _ => Err(Error::Failed(name, if self == Self::Icesprog { "1d50" } else { "0403" })),
+            _ => Err(Error::Failed(name, self.board.usb.unwrap_or(FT2232).0)),
         };
         // openFPGALoader exits with 0 whatever has happened, but it says so.
-        let said = run(call)?.replace(&*file.to_string_lossy(), "").to_lowercase();
-        let mut sound = self != Self::OpenFpgaLoader
+        let said = run(self.call()?)?.replace(&*file.to_string_lossy(), "").to_lowercase();
+        let mut sound = self.programmer != Programmer::OpenFpgaLoader
             || !["fail", "error", "timeout"].iter().any(|word| said.contains(word));
         let (written, folder) =
             (std::fs::read(file).map_err(output::Error::at(file))?, Scratch::new()?);

@@ -1,31 +1,23 @@
 //! Finds and opens a board's serial port.
 
 use std::io::{self, ErrorKind, Read, Write};
-use std::thread;
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
-use serialport::{ClearBuffer, SerialPort, SerialPortInfo, SerialPortType};
+use serialport::{ClearBuffer, FlowControl, SerialPort, SerialPortInfo, SerialPortType};
 
-pub const POLL: Duration = Duration::from_millis(20);
+use super::catalog::{Board, FT2232, UsbId};
+use super::link::Line;
 
 #[derive(Debug, thiserror::Error)]
 pub enum Error {
     #[error("no USB serial port was found\nPlug the board in, or name its port with --port.")]
     NoPort,
+    #[error("no USB serial port has the board's adapter; there is {}\nPlug the board in, or name its port with --port.", .0.join(", "))]
+    Strangers(Vec<String>),
     #[error("there are several USB serial ports: {}\nChoose one with --port.", .0.join(", "))]
     Several(Vec<String>),
     #[error("cannot open {port}: {cause}\n{}", advice(cause))]
     Open { port: String, cause: serialport::Error },
-    #[error("the serial line failed; is the board still plugged in? ({0})")]
-    Line(io::Error),
-    #[error(
-        "the board has taken no input for {0} s, and said nothing; the rest of the input is dropped"
-    )]
-    Stalled(u64),
-    #[error("cannot read the input")]
-    Input(#[source] io::Error),
-    #[error("cannot write the output")]
-    Output(#[source] io::Error),
 }
 
 fn advice(cause: &serialport::Error) -> &'static str {
@@ -40,13 +32,26 @@ fn advice(cause: &serialport::Error) -> &'static str {
     }
 }
 
-pub fn find_port() -> Result<String, Error> {
-    choose(serialport::available_ports().unwrap_or_default())
+/// The port of the only board with the adapter `usb`, or else with that of any known board.
+pub fn find_port(usb: Option<UsbId>) -> Result<String, Error> {
+    let known: Vec<UsbId> =
+        usb.map_or_else(|| Board::all().filter_map(|board| board.usb).collect(), |id| vec![id]);
+    choose(serialport::available_ports().unwrap_or_default(), &known)
+}
+
+/// The serial number of the USB device behind `port`.
+pub fn usb_serial(port: &str) -> Option<String> {
+    let real = |name: &str| std::fs::canonicalize(name).unwrap_or_else(|_| name.into());
+    let info = serialport::available_ports()
+        .ok()?
+        .into_iter()
+        .find(|info| real(&info.port_name) == real(port))?;
+    let SerialPortType::UsbPort(device) = info.port_type else { return None };
+    device.serial_number
 }
 
 /// An FT2232H shows two ports: the first is for programming, and the second is the UART.
-fn choose(ports: Vec<SerialPortInfo>) -> Result<String, Error> {
-    const FT2232: (u16, u16) = (0x403, 0x6010);
+fn choose(ports: Vec<SerialPortInfo>, known: &[UsbId]) -> Result<String, Error> {
     // macOS lists each port twice. The `tty.` one waits for a modem's carrier.
     let twin = |name: &str| {
         name.contains("/tty.")
@@ -67,84 +72,93 @@ fn choose(ports: Vec<SerialPortInfo>) -> Result<String, Error> {
             port.port_name.clone(),
         ))
     });
-    let mut usb: Vec<_> = usb.collect();
+    let (mut usb, others): (Vec<_>, Vec<_>) =
+        usb.partition(|((vid, pid, _), ..)| known.contains(&(*vid, *pid)));
     usb.sort();
     match &usb[..] {
-        [] => Err(Error::NoPort),
+        [] if others.is_empty() => Err(Error::NoPort),
+        [] => {
+            let describe = |((vid, pid, _), _, _, name)| format!("{name} ({vid:04x}:{pid:04x})");
+            Err(Error::Strangers(others.into_iter().map(describe).collect()))
+        }
         [(.., only)] => Ok(only.clone()),
-        [(first, ..), (device, .., second)] if first == device => Ok(second.clone()),
+        [(first, ..), (device, .., second)]
+            if first == device && (device.0, device.1) == FT2232 =>
+        {
+            Ok(second.clone())
+        }
         _ => Err(Error::Several(usb.into_iter().map(|(.., name)| name).collect())),
     }
 }
 
-pub fn open(name: &str, baud: u32) -> Result<Box<dyn SerialPort>, Error> {
-    serialport::new(name, baud)
-        .timeout(POLL)
-        .open()
-        .map_err(|cause| Error::Open { port: name.into(), cause })
+/// One thread both reads and writes it, for on Windows a read would block another thread's write.
+pub struct Port {
+    port: Box<dyn SerialPort>,
+    opened: Instant,
 }
 
-/// What bchdl does with a serial line.
-pub trait Line {
-    fn send(&mut self, bytes: &[u8]) -> io::Result<()>;
-    /// Waits until all has been sent.
-    fn drain(&mut self) -> io::Result<()>;
-    /// Sends a byte at half the baud rate, which makes a frame with no stop bit. Unlike a break,
-    /// that passes every USB bridge.
-    fn send_slowly(&mut self, byte: u8) -> io::Result<()>;
-    /// Gives 0 if nothing has come within [`POLL`].
-    fn receive(&mut self, buffer: &mut [u8]) -> io::Result<usize>;
+impl Port {
+    pub fn open(name: &str, baud: u32) -> Result<Self, Error> {
+        let port = serialport::new(name, baud).open();
+        Ok(Self {
+            port: port.map_err(|cause| Error::Open { port: name.into(), cause })?,
+            opened: Instant::now(),
+        })
+    }
+
+    pub fn name(&self) -> String {
+        self.port.name().unwrap_or_default()
+    }
+
+    pub fn try_clone(&self) -> io::Result<Self> {
+        Ok(Self { port: self.port.try_clone()?, opened: self.opened })
+    }
+
+    /// Drops what waits to be sent, so that closing the port does not wait for it.
+    pub fn abandon(&self) {
+        let _ = self.port.clear(ClearBuffer::Output);
+    }
 }
 
-impl Line for Box<dyn SerialPort> {
-    fn send(&mut self, mut bytes: &[u8]) -> io::Result<()> {
-        while !bytes.is_empty() {
-            bytes = &bytes[patiently(|| self.write(bytes))?..];
-        }
-        Ok(())
+/// A timeout is an error on Unix, and for a write on Windows, a count of 0.
+fn or_nothing(result: io::Result<usize>) -> io::Result<usize> {
+    let pauses = [ErrorKind::TimedOut, ErrorKind::Interrupted, ErrorKind::WouldBlock];
+    result.or_else(|error| if pauses.contains(&error.kind()) { Ok(0) } else { Err(error) })
+}
+
+impl Line for Port {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        self.port.set_timeout(super::link::LATENCY)?;
+        or_nothing(self.port.write(bytes))
     }
 
-    fn drain(&mut self) -> io::Result<()> {
-        patiently(|| self.flush())?;
-        // A USB adapter may still hold a byte that the system thinks has left.
-        thread::sleep(POLL + Duration::from_secs(20) / self.baud_rate()?.max(1));
-        Ok(())
-    }
-
-    fn send_slowly(&mut self, byte: u8) -> io::Result<()> {
-        let baud = self.baud_rate()?;
-        self.drain()?;
-        self.set_baud_rate(baud / 2)?;
-        self.send(&[byte])?;
-        self.drain()?;
-        Ok(self.set_baud_rate(baud)?)
-    }
-
-    fn receive(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        match self.read(buffer) {
-            Ok(0) => Err(ErrorKind::UnexpectedEof.into()),
-            Err(error) if is_pause(&error) => Ok(0),
-            result => result,
+    fn read(&mut self, buffer: &mut [u8], wait: Duration) -> io::Result<usize> {
+        self.port.set_timeout(wait.max(Duration::from_millis(1)))?;
+        match self.port.read(buffer) {
+            Ok(0) if cfg!(unix) => Err(ErrorKind::UnexpectedEof.into()),
+            result => or_nothing(result),
         }
     }
-}
 
-/// Drops what waits to be sent, so that closing the port does not wait for it.
-pub fn abandon(port: &dyn SerialPort) {
-    let _ = port.clear(ClearBuffer::Output);
-}
+    fn set_baud(&mut self, baud: u32) -> io::Result<()> {
+        Ok(self.port.set_baud_rate(baud)?)
+    }
 
-fn is_pause(error: &io::Error) -> bool {
-    matches!(error.kind(), ErrorKind::TimedOut | ErrorKind::Interrupted | ErrorKind::WouldBlock)
-}
+    fn queued(&self) -> usize {
+        self.port.bytes_to_write().unwrap_or(0) as usize
+    }
 
-/// Flow control may hold the line for any time.
-fn patiently<T>(mut attempt: impl FnMut() -> io::Result<T>) -> io::Result<T> {
-    loop {
-        match attempt() {
-            Err(error) if is_pause(&error) => {}
-            result => return result,
-        }
+    /// A port that cannot tell holds nothing back.
+    fn clear_to_send(&mut self) -> bool {
+        self.port.read_clear_to_send().unwrap_or(true)
+    }
+
+    fn obey_cts(&mut self) -> io::Result<()> {
+        Ok(self.port.set_flow_control(FlowControl::Hardware)?)
+    }
+
+    fn now(&self) -> Duration {
+        self.opened.elapsed()
     }
 }
 
@@ -155,6 +169,16 @@ mod tests {
     use super::*;
 
     fn choice(ports: &[(&str, &str)]) -> Result<String, Error> {
+        choice_for(FT2232, ports)
+    }
+
+    #[test]
+    fn a_lone_port_of_another_adapter_is_not_the_board() {
+        let error = choice_for((0x403, 0x6015), &[("ttyUSB0", "a")]).unwrap_err();
+        assert!(error.to_string().contains("ttyUSB0 (0403:6010)"));
+    }
+
+    fn choice_for(wanted: UsbId, ports: &[(&str, &str)]) -> Result<String, Error> {
         let port = |&(name, serial): &(&str, &str)| {
             let serial_number = Some(serial.to_owned());
             let device = UsbPortInfo {
@@ -171,7 +195,7 @@ mod tests {
             };
             SerialPortInfo { port_name: name.into(), port_type }
         };
-        choose(ports.iter().map(port).collect())
+        choose(ports.iter().map(port).collect(), &[wanted])
     }
 
     #[test]

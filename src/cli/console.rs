@@ -1,13 +1,19 @@
-use std::io::{self, IsTerminal};
+use std::io::{self, IsTerminal, Read, Write};
+use std::ops::ControlFlow;
+use std::sync::atomic::Ordering;
+use std::sync::mpsc;
 use std::time::Duration;
 
 use anyhow::Result;
-use serialport::SerialPort;
 
 use super::streams::say;
 use super::{Exit, board};
-use crate::board::{Board, console, serial_port};
-use crate::rtl::UartTiming;
+use crate::board::Board;
+use crate::board::console::{self, Console, Typed};
+use crate::board::link::{Line, Link};
+use crate::board::serial_port::{self, Port};
+use crate::host::signal;
+use crate::rtl::{UartTiming, protocol};
 
 /// Talk to a board over its serial port
 ///
@@ -17,53 +23,108 @@ use crate::rtl::UartTiming;
 #[command(after_help = "Example:\n  echo '6 * 7' | bchdl console --port /dev/ttyUSB1")]
 pub struct Args {
     #[command(flatten)]
+    target: Target,
+    #[command(flatten)]
     session: Session,
-    /// The UART's rate
-    #[arg(long, value_name = "N", default_value_t = UartTiming::DEFAULT_BAUD as u32, value_parser = clap::value_parser!(u32).range(1..))]
-    baud: u32,
-    /// The board, which says whether CTS is wired [default: obey CTS once it has been asserted]
-    #[arg(long, value_name = "NAME", value_parser = board::names())]
-    board: Option<String>,
 }
 
-/// What the commands that talk to a board share.
+/// A board that has been flashed.
 #[derive(clap::Args)]
-pub struct Session {
+pub struct Target {
+    /// The board, which says which port is its own and whether CTS is wired [default: obey CTS once it has been asserted]
+    #[arg(long, value_name = "NAME", value_parser = board::names())]
+    board: Option<String>,
+    /// The UART's rate, as it was flashed
+    #[arg(long, value_name = "N", default_value_t = UartTiming::DEFAULT_BAUD as u32, value_parser = clap::value_parser!(u32).range(1..))]
+    pub baud: u32,
+}
+
+impl Target {
+    pub fn board(&self) -> Option<Board> {
+        self.board.as_deref().and_then(Board::named)
+    }
+}
+
+#[derive(clap::Args)]
+pub struct PortFlag {
     /// The serial port [default: that of the only board that is plugged in]
     #[arg(long, value_name = "PATH")]
-    port: Option<String>,
+    pub port: Option<String>,
+}
+
+impl PortFlag {
+    pub fn open(&self, board: Option<&Board>, baud: u32) -> Result<Link<Port>> {
+        let name = self
+            .port
+            .clone()
+            .map_or_else(|| serial_port::find_port(board.and_then(|board| board.usb)), Ok)?;
+        Ok(Link::new(Port::open(&name, baud)?, baud))
+    }
+}
+
+/// What the commands that end in a console share.
+#[derive(clap::Args)]
+pub struct Session {
+    #[command(flatten)]
+    pub port: PortFlag,
     /// How long the board must be quiet after the end of input
     #[arg(long, value_name = "MS", default_value_t = 1000)]
     linger_ms: u64,
 }
 
 impl Session {
-    pub fn open(&self, baud: u32) -> Result<Box<dyn SerialPort>> {
-        Ok(serial_port::open(&self.port.clone().map_or_else(serial_port::find_port, Ok)?, baud)?)
-    }
-
-    /// `cts` says whether the board wires it, if that is known.
-    pub fn talk(&self, port: Box<dyn SerialPort>, cts: Option<bool>) -> Result<Exit> {
+    pub fn talk(&self, mut link: Link<Port>, board: Option<&Board>) -> Result<Exit> {
         if io::stdin().is_terminal() {
-            say!(
-                "{}: Enter sends a line, Ctrl-D ends the input, Ctrl-C leaves.",
-                port.name().unwrap_or_default()
-            );
+            say!("{}: Enter sends a line, Ctrl-D ends the input, Ctrl-C leaves.", link.line.name());
         }
-        console::talk(
-            port,
-            cts,
-            io::stdin(),
-            &mut io::stdout().lock(),
-            Duration::from_millis(self.linger_ms),
-        )?;
+        // However the session ends, the next terminal must find escapes off.
+        let (mut twin, escaping) = (link.line.try_clone()?, link.escaping.clone());
+        let leave =
+            move || _ = escaping.load(Ordering::Relaxed).then(|| twin.write(&protocol::LEAVE));
+        let ((), _guard) = signal::guarded(|| io::Result::Ok(((), leave)))?;
+
+        let typed = read_stdin();
+        let result = Console {
+            input: &mut || typed.try_recv().unwrap_or(Ok(Typed::NotYet)),
+            output: &mut |bytes| {
+                let mut out = io::stdout();
+                out.write_all(bytes).and_then(|()| out.flush()).map(ControlFlow::Continue)
+            },
+            cts: board.map(Board::has_cts),
+            linger: Duration::from_millis(self.linger_ms),
+        }
+        .talk(&mut link);
+        if matches!(result, Err(console::Error::Stalled(_))) {
+            link.line.abandon();
+        } else if link.is_escaping() {
+            let _ = link.write(&protocol::LEAVE);
+        }
+        result?;
         Ok(Exit::Done)
     }
 }
 
+/// A thread reads it, for a read may wait.
+fn read_stdin() -> mpsc::Receiver<io::Result<Typed>> {
+    let (sender, receiver) = mpsc::sync_channel(1);
+    std::thread::spawn(move || {
+        let mut buffer = [0; 4096];
+        let mut next = || match io::stdin().read(&mut buffer)? {
+            0 => Ok(Typed::End),
+            count => Ok(Typed::Bytes(buffer[..count].into())),
+        };
+        while let typed = next()
+            && let more = matches!(typed, Ok(Typed::Bytes(_)))
+            && sender.send(typed).is_ok()
+            && more
+        {}
+    });
+    receiver
+}
+
 impl Args {
     pub fn run(self) -> Result<Exit> {
-        let cts = self.board.as_deref().and_then(Board::named).map(|board| board.has_cts());
-        self.session.talk(self.session.open(self.baud)?, cts)
+        let board = self.target.board();
+        self.session.talk(self.session.port.open(board.as_ref(), self.target.baud)?, board.as_ref())
     }
 }

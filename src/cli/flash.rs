@@ -1,3 +1,4 @@
+use std::ffi::OsString;
 use std::path::Path;
 
 use anyhow::{Result, ensure};
@@ -8,7 +9,7 @@ use super::console::Session;
 use super::program::absolute_word;
 use super::streams::{self, say};
 use crate::board::flow::{self, Flow};
-use crate::board::{Programmer, load};
+use crate::board::{self, Programmer, load, serial_port};
 use crate::machine::flash_image;
 use crate::platform::files::VERILOG;
 
@@ -21,6 +22,12 @@ pub struct Args {
     /// The tool that writes the flash [default: the board's]
     #[arg(long)]
     programmer: Option<Programmer>,
+    /// Which of several boards to write: its USB adapter's serial number [default: that behind --port]
+    #[arg(long, value_name = "SERIAL")]
+    usb_serial: Option<String>,
+    /// An argument for the programmer; may be repeated
+    #[arg(long, value_name = "ARG", allow_hyphen_values = true)]
+    programmer_arg: Vec<OsString>,
     /// Print the commands, and run none of them
     #[arg(long)]
     dry_run: bool,
@@ -40,28 +47,41 @@ impl Args {
         let flow = self.job.flow(&plan, &progress);
         let programmer = self.programmer.unwrap_or(plan.board.programmer);
         let file = std::path::absolute(flow.flash_file())?;
+        let behind_port = || serial_port::usb_serial(self.session.port.port.as_ref()?);
+        let usb_serial = self
+            .usb_serial
+            .clone()
+            .or_else(|| behind_port().filter(|_| programmer != Programmer::Icesprog));
+        let writer = board::Job {
+            programmer,
+            board: &plan.board,
+            file: &file,
+            usb_serial,
+            more_arguments: &self.programmer_arg,
+        };
+        let call = writer.call()?;
         if self.dry_run {
-            streams::print(&(self.script(&flow, programmer, &file)?.join("\n") + "\n"))?;
+            streams::print(&(self.script(&flow, &writer)?.join("\n") + "\n"))?;
             return Ok(Exit::Done);
         }
         say!("{}", build::build(&flow)?.trim_end());
-        let call = programmer.call(plan.board.loader_arguments, &file);
         progress(&call.to_string());
-        programmer.program(call, &file)?;
+        writer.program()?;
         if !self.console {
             say!(
                 "The program starts at once. `bchdl load` runs it again, or another, and is its console."
             );
             return Ok(Exit::Done);
         }
-        let mut port = self.session.open(self.job.hardware.baud.try_into()?)?;
-        let gateware = load::knock(&mut port)?;
-        load::send(&mut port, gateware, &plan.design().program.image)?;
-        self.session.talk(port, Some(plan.board.has_cts()))
+        let mut link =
+            self.session.port.open(Some(&plan.board), self.job.hardware.baud.try_into()?)?;
+        let gateware = load::knock(&mut link)?;
+        load::send(&mut link, gateware, &plan.design().program.image)?;
+        self.session.talk(link, Some(&plan.board))
     }
 
     /// Lines for a shell that do what this command would.
-    fn script(&self, flow: &Flow, programmer: Programmer, file: &Path) -> Result<Vec<String>> {
+    fn script(&self, flow: &Flow, writer: &board::Job) -> Result<Vec<String>> {
         let (job, plan) = (&self.job, flow.plan);
         ensure!(job.program != *"-", "--dry-run needs the program in a file");
         let (bchdl, folder) =
@@ -100,16 +120,16 @@ impl Args {
         );
         let mut lines = vec![format!("mkdir -p {folder}"), format!("cd {folder}")];
         lines.extend(flow.script(sources)?);
-        lines.push(programmer.call(plan.board.loader_arguments, file).to_string());
+        lines.push(writer.call()?.to_string());
         // The size of the largest file that an iCESugar is given.
-        if let Some(call) = programmer.read_back(
+        if let Some(call) = writer.read_back(
             &(flash_image::OFFSET as u64
                 + plan.board.chip.device.spram.map_or(0, |spram| spram.0 / 8)
                 + 12)
                 .to_string(),
             Path::new("read.bin"),
         ) {
-            let file = absolute_word(file)?;
+            let file = absolute_word(writer.file)?;
             lines.push(format!("{call} && cmp -n \"$(wc -c < {file})\" {file} read.bin"));
         }
         Ok(lines)

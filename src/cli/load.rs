@@ -2,12 +2,12 @@ use std::path::PathBuf;
 
 use anyhow::Result;
 
-use super::console::Session;
+use super::console::{Session, Target};
 use super::program::{Flags, PROGRAM_HELP};
 use super::{Exit, board};
-use crate::board::{Board, load};
+use crate::board::load;
 use crate::program::Room;
-use crate::rtl::{Core, UartTiming};
+use crate::rtl::Core;
 
 /// Send a program to a board that has been flashed once, start it, and be its console
 ///
@@ -19,14 +19,10 @@ pub struct Args {
     program: PathBuf,
     #[command(flatten)]
     flags: Flags,
-    /// The board, which says whether CTS is wired [default: obey CTS once it has been asserted]
-    #[arg(long, value_name = "NAME", value_parser = board::names())]
-    board: Option<String>,
+    #[command(flatten)]
+    target: Target,
     #[command(flatten)]
     session: Session,
-    /// The UART's rate, as it was flashed
-    #[arg(long, value_name = "N", default_value_t = UartTiming::DEFAULT_BAUD as u32, value_parser = clap::value_parser!(u32).range(2..))]
-    baud: u32,
     /// Either core takes the same programs
     #[arg(long = "core", value_name = "CORE", hide = true)]
     _core: Option<Core>,
@@ -35,19 +31,24 @@ pub struct Args {
 impl Args {
     pub fn run(self) -> Result<Exit> {
         // A mistake in the program leaves the board running.
-        let board = self.board.as_deref().and_then(Board::named);
-        let mut image =
-            self.flags.load(&self.program, board::room(board.as_ref(), &self.flags, false))?.image;
-        let mut port = self.session.open(self.baud)?;
-        let gateware = load::knock(&mut port)?;
-        let room = gateware.shape.words();
-        if image.extent() > room && gateware.shape.width() == image.width && self.program != *"-" {
-            image = {
-                let builder = self.flags.builder(Room::Hardware).words(room as u64);
-                self.flags.report(builder.file(&self.program)?)?.image
-            };
+        let board = self.target.board();
+        let mut program =
+            self.flags.load(&self.program, board::room(board.as_ref(), &self.flags, false))?;
+        let mut link = self.session.port.open(board.as_ref(), self.target.baud)?;
+        let gateware = load::knock(&mut link)?;
+
+        // C takes all the memory that there is, and anything else may fit when it is compact.
+        let (room, image) = (gateware.shape.words(), &program.image);
+        let may_grow =
+            program.guest.is_some() && self.flags.words.is_none() && image.extent() < room;
+        if (image.extent() > room || may_grow)
+            && gateware.shape.width() == image.width
+            && self.program != *"-"
+        {
+            let builder = self.flags.builder(Room::Hardware).words(room as u64);
+            program = self.flags.report(builder.file(&self.program)?)?;
         }
-        load::send(&mut port, gateware, &image)?;
-        self.session.talk(port, board.map(|board| board.has_cts()))
+        load::send(&mut link, gateware, &program.image)?;
+        self.session.talk(link, board.as_ref())
     }
 }

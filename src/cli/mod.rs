@@ -21,6 +21,7 @@ mod program;
 mod prompt;
 mod ring;
 mod run;
+mod selftest;
 mod streams;
 mod trace_file;
 mod view;
@@ -66,6 +67,7 @@ enum Command {
     Flash(flash::Args),
     Load(load::Args),
     Console(console::Args),
+    Selftest(selftest::Args),
     Boards(boards::Args),
     Deps(deps::Args),
     Ring(ring::Args),
@@ -111,6 +113,7 @@ fn run() -> Exit {
         Command::Flash(args) => args.run(),
         Command::Load(args) => args.run(),
         Command::Console(args) => args.run(),
+        Command::Selftest(args) => args.run(),
         Command::Boards(args) => args.run(),
         Command::Deps(args) => args.run(),
         Command::Ring(args) => args.run(),

@@ -30,6 +30,7 @@ pub fn at_half_rate(frame: u8) -> u8 {
 /// The verdict when the program has started. With 0 the loader awaits the image. It has refused one
 /// with 2 for its mark, 4 for its size, and 8 for its check.
 pub const RUNS: u8 = 1;
+pub const WRONG_MARK: u8 = 2;
 
 /// The four bytes with which the loader answers a knock, and then the image.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
