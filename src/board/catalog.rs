@@ -1,13 +1,14 @@
 //! The boards that bchdl knows by name. A new one is a row here and a file in `constraints`.
 
 use super::constraints::{self, Constraints};
-use super::programmer::Programmer::{self, Iceprog, Icesprog};
+use super::programmer::Programmer::{self, Iceprog, Icesprog, OpenFpgaLoader};
 use crate::machine::Width;
 use crate::platform::{Chip, Feed, Reload};
 
 /// A vendor's and a product's number.
 pub type UsbId = (u16, u16);
 pub const FT2232: UsbId = (0x0403, 0x6010);
+const FT231X: UsbId = (0x0403, 0x6015);
 const ICELINK: UsbId = (0x1d50, 0x602b);
 
 macro_rules! table {
@@ -45,6 +46,10 @@ const TABLE: &[Row] = &table! {
     "icestick"      "icestick.pcf"      "hx1k" "tq144" "heap" 12 FT2232  Iceprog;
     "hx8k-breakout" "hx8k-breakout.pcf" "hx8k" "ct256" "sa"   12 FT2232  Iceprog;
     "go-board"      "go-board.pcf"      "hx1k" "vq100" "heap" 25 FT2232  Iceprog;
+    "tang-nano-9k"  "tang-nano-9k.cst"  "gw1n-9c"   "GW1NR-LV9QN88PC6/I5" "heap" 27 FT2232 OpenFpgaLoader "-b tangnano9k -f";
+    "tang-nano-20k" "tang-nano-20k.cst" "gw2a-18c"  "GW2AR-LV18QN88C8/I7" "heap" 27 FT2232 OpenFpgaLoader;
+    "ulx3s-12f"     "ulx3s.lpf"         "lfe5u-12f" "CABGA381"            "heap" 25 FT231X OpenFpgaLoader "-b ulx3s -f --verify";
+    "ulx3s-85f"     "ulx3s.lpf"         "lfe5u-85f" "CABGA381"            "heap" 25 FT231X OpenFpgaLoader "-b ulx3s -f --verify";
 };
 
 #[derive(Clone)]
@@ -71,10 +76,7 @@ impl Board {
         };
         Self {
             pll: chip.family.pll_feed(&chip, constraints.pin("clk").unwrap_or_default()),
-            programmer: TABLE
-                .iter()
-                .find(is_kin)
-                .map_or(Programmer::OpenFpgaLoader, |row| row.programmer),
+            programmer: TABLE.iter().find(is_kin).map_or(OpenFpgaLoader, |row| row.programmer),
             loader_arguments: chip.family.loader_arguments(),
             usb: None,
             name,

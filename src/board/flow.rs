@@ -8,13 +8,13 @@ use serde::{Deserialize, Serialize};
 
 use super::ownership::{Foreign, Ownership};
 use super::plan::{Candidate, Plan};
-use super::report::{Netlist, Report};
+use super::report::Report;
 use super::{ram_check, top};
 use crate::host::output;
 use crate::host::tool::{self, Call};
 use crate::machine::flash_image;
 use crate::platform::files::{GATEWARE, NETLIST, ROUTED, TIMING, VERILOG};
-use crate::platform::{Chip, Step};
+use crate::platform::{Chip, Netlist, Step};
 
 /// The boot image, in a script.
 pub const PROGRAM: &str = "program.flash";
@@ -256,14 +256,14 @@ impl Flow<'_> {
         self.run(&call)?;
         self.check_ram()?;
         let (netlist, timing): (Netlist, _) = (self.read_json(NETLIST)?, self.read_json(TIMING)?);
-        let cells: Vec<_> = netlist.cells(top::MODULE).collect();
+        let cells: Vec<_> = netlist.cells().collect();
         Report::new(&self.plan.board, &candidate.design.system, &cells, &timing, seed)
             .ok_or_else(|| Error::Product(self.folder.join(TIMING)))
     }
 
     fn check_ram(&self) -> Result<(), Error> {
         let (routed, family): (Netlist, _) = (self.read_json(ROUTED)?, self.plan.board.chip.family);
-        let blocks = routed.cells(top::MODULE).filter_map(|cell| family.ram_block(cell));
+        let blocks = routed.cells().filter_map(|cell| family.ram_block(cell, &routed));
         let blocks = blocks.collect::<Result<Vec<_>, _>>().map_err(String::from);
         let image = &self.plan.design().program.image;
         let check = |blocks: Vec<_>| {

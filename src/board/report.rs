@@ -1,4 +1,4 @@
-//! What the tools have made: their netlists, and the figures in `report.json`.
+//! The figures in `report.json`.
 
 use std::collections::BTreeMap;
 
@@ -7,25 +7,6 @@ use serde::{Deserialize, Serialize};
 use super::catalog::Board;
 use crate::platform::Cell;
 use crate::rtl::System;
-
-/// A netlist in JSON, from yosys or from nextpnr.
-#[derive(Deserialize)]
-pub struct Netlist {
-    modules: BTreeMap<String, Module>,
-}
-
-#[derive(Deserialize)]
-struct Module {
-    cells: BTreeMap<String, Cell>,
-}
-
-impl Netlist {
-    /// yosys writes its library's modules beside `top`. nextpnr writes one module.
-    pub fn cells(&self, top: &str) -> impl Iterator<Item = &Cell> {
-        let module = self.modules.get(top).or(self.modules.values().next());
-        module.into_iter().flat_map(|module| module.cells.values())
-    }
-}
 
 /// nextpnr's report.
 #[derive(Deserialize)]

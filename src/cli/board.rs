@@ -77,6 +77,13 @@ impl BoardFlags {
                 None => Board::new(name, chip, self.oscillator_hz.unwrap_or(0), constraints),
             });
         }
+        let idle = |board: &&Board| {
+            let can_restart = board.reload().is_some() || board.spram(flags.width).is_some();
+            board.constraints.polarised("button").is_some() && !can_restart
+        };
+        flags.warn(board.iter().filter(idle).map(|_| {
+            "warning: `button` is not used, for this board cannot load a fresh image; the board guide says what it would need".into()
+        }))?;
         Ok(board.map(|board| Board { pll: self.pll.unwrap_or(board.pll), ..board }))
     }
 

@@ -1,9 +1,6 @@
 //! All that bchdl needs to know of an FPGA family.
 
-use std::collections::BTreeMap;
-
-use serde::Deserialize;
-use serde_json::Value;
+use super::json::{Cell, Netlist};
 
 use crate::host::tool::{Call, Tool};
 
@@ -54,7 +51,7 @@ pub trait Family: Sync {
 
     fn report(&self) -> Report;
     /// The contents of a cell of the routed design, if it is a RAM block. An error is why it cannot be trusted.
-    fn ram_block(&self, cell: &Cell) -> Option<Result<RamBlock, &'static str>>;
+    fn ram_block(&self, cell: &Cell, netlist: &Netlist) -> Option<Result<RamBlock, &'static str>>;
     /// The arguments with which openFPGALoader writes the flash of a board that it does not know.
     fn loader_arguments(&self) -> &'static str {
         "-c ft2232 -f --verify"
@@ -121,39 +118,10 @@ pub struct Report {
     pub logic_cells: &'static str,
 }
 
-/// A cell of a netlist in JSON.
-#[derive(Deserialize)]
-pub struct Cell {
-    #[serde(rename = "type")]
-    pub kind: String,
-    #[serde(default)]
-    parameters: BTreeMap<String, Value>,
-    #[serde(default)]
-    pub connections: BTreeMap<String, Vec<Value>>,
-}
-
 pub struct RamBlock {
     pub width: usize,
     /// Entry after entry, each from its lowest bit.
     pub bits: Vec<bool>,
-}
-
-impl Cell {
-    /// The low `count` bits of a parameter, lowest first. An undefined bit is 0, as in the bitstream.
-    pub fn bits(&self, name: &str, count: usize) -> Vec<bool> {
-        let digits = self.parameters.get(name).and_then(Value::as_str).unwrap_or_default();
-        digits
-            .bytes()
-            .rev()
-            .map(|digit| digit == b'1')
-            .chain(std::iter::repeat(false))
-            .take(count)
-            .collect()
-    }
-
-    pub fn number(&self, name: &str) -> usize {
-        self.bits(name, 32).iter().rev().fold(0, |number, &bit| number << 1 | usize::from(bit))
-    }
 }
 
 pub const YOSYS: Tool =

@@ -1,11 +1,15 @@
 //! The FPGA families. Each is one folder, and gives what [`Family`] asks for.
 
+mod ecp5;
 mod family;
+mod gowin;
 mod ice40;
+mod json;
 
-pub use family::{Cell, Chip, Device, Family, Feed, Pll, RamBlock, Reload, Report, Step, files};
+pub use family::{Chip, Device, Family, Feed, Pll, RamBlock, Reload, Report, Step, files};
+pub use json::{Cell, Netlist};
 
-const FAMILIES: [&dyn Family; 1] = [&ice40::Ice40];
+const FAMILIES: [&dyn Family; 3] = [&ice40::Ice40, &gowin::Gowin, &ecp5::Ecp5];
 
 pub fn devices() -> impl Iterator<Item = (&'static dyn Family, &'static Device)> {
     FAMILIES

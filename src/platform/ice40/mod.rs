@@ -4,7 +4,7 @@ mod pll;
 
 use super::family::YOSYS;
 use super::files::{GATEWARE, NETLIST, VERILOG};
-use super::{Cell, Chip, Device, Family, Feed, Pll, RamBlock, Reload, Report, Step};
+use super::{Cell, Chip, Device, Family, Feed, Netlist, Pll, RamBlock, Reload, Report, Step};
 use crate::host::tool::{Call, Tool};
 
 const NEXTPNR: Tool = Tool {
@@ -136,7 +136,7 @@ impl Family for Ice40 {
 
     /// A block is 256 rows of 16 bits. In a narrower mode neighbouring entries share a row, and
     /// yosys wires the address and the data so that their bits lie in bit-reversed order.
-    fn ram_block(&self, cell: &Cell) -> Option<Result<RamBlock, &'static str>> {
+    fn ram_block(&self, cell: &Cell, _: &Netlist) -> Option<Result<RamBlock, &'static str>> {
         (cell.kind == "ICESTORM_RAM").then(|| {
             let rows: Vec<bool> =
                 (0..16).flat_map(|n| cell.bits(&format!("INIT_{n:X}"), 256)).collect();
