@@ -62,6 +62,6 @@ mod host;
 
 #[cfg(feature = "cli")]
 pub use cli::main;
-pub use design::{Design, DesignBuilder, Top};
+pub use design::{Design, DesignBuilder};
 pub use program::{Error, ErrorKind, Program, ProgramBuilder, Run};
-pub use rtl::Core;
+pub use rtl::{Core, Top};

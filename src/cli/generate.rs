@@ -8,11 +8,11 @@ use super::hardware::Hardware;
 use super::program::{Flags, PROGRAM_HELP};
 use super::streams::{self, say};
 use crate::board::{Board, Plan, top};
-use crate::design::{Memory, Top};
+use crate::design::Memory;
 use crate::machine::{Image, pins, read};
 use crate::netlist::verilog;
 use crate::program::{Program, Room};
-use crate::rtl::Core;
+use crate::rtl::{Core, Top};
 
 /// Generate the CPU as one Verilog-2005 file
 ///
@@ -36,6 +36,9 @@ pub struct Args {
     /// Give the system its pins, even if the program does not ask. It is then bchdl_pin_soc
     #[arg(long)]
     pins: bool,
+    /// Print only the top module's ports, around an empty body: the start of a core of your own
+    #[arg(long, conflicts_with = "any_board")]
+    empty: bool,
     /// Start the modules' names with NAME_, so that several designs can be joined
     #[arg(long, value_name = "NAME", default_value = "bchdl", value_parser = identifier)]
     prefix: String,
@@ -75,13 +78,15 @@ impl Args {
                 let plan = Plan::new(board, builder)?;
                 (top::verilog(&plan, &plan.candidates[0]), plan.design().clone())
             }
-            None => builder.build().map(|design| (design.verilog(), design))?,
+            None => builder.build().map(|design| {
+                (if self.empty { design.skeleton() } else { design.verilog() }, design)
+            })?,
         };
         let (spram, words) = (design.system.boots_from_flash(), design.system.shape.words());
         let held = design.program.image.words.len();
         let verilog = verilog::with_prefix(&text, &self.prefix);
-        if self.top == Top::Core && (self.program.is_some() || self.init.is_some()) {
-            say!("note: the core has no memory, so the program only sets its size");
+        if !self.has_memory() && (self.program.is_some() || self.init.is_some()) {
+            say!("note: this top has no memory, so the program only sets its size");
         } else if spram && self.program.is_some() {
             say!(
                 "note: this system reads its program from the flash; `bchdl asm --format flash` makes that image"
@@ -103,6 +108,10 @@ impl Args {
         Ok(Exit::Done)
     }
 
+    fn has_memory(&self) -> bool {
+        matches!(self.top, Top::Soc | Top::Stream)
+    }
+
     /// What the memory must hold. A file for `--init` may be written later.
     fn program(&self, board: Option<&Board>) -> Result<Program> {
         Ok(match (&self.program, &self.init) {
@@ -113,7 +122,7 @@ impl Args {
                 read::check_for_readmemh(path)?;
                 let program =
                     self.flags.report(self.flags.builder(Room::Hardware).read_hex(path)?)?;
-                if self.hardware.core == Core::Fast || self.top == Top::Core {
+                if self.hardware.core == Core::Fast || !self.has_memory() {
                     return Ok(program);
                 }
                 let Image { width, words: bits, .. } = program.image;

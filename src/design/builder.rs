@@ -1,9 +1,9 @@
 //! The one place where choices become a design, or an error.
 
-use super::{Design, Top};
+use super::Design;
 use crate::machine::{Image, Shape, Width, pins};
 use crate::program::{Error, Program};
-use crate::rtl::{Contents, Core, InitFile, System, Target, UartTiming};
+use crate::rtl::{Contents, Core, InitFile, System, Target, Top, UartTiming};
 
 /// The default memory, and that of a system which boots from flash.
 const RAM_BITS: u64 = 64 << 10;
@@ -87,8 +87,13 @@ impl DesignBuilder {
                 "the pins need {} words of memory",
                 pins::WORDS.end
             )));
-        } else if self.top == Top::Stream && (pins || matches!(self.memory, Memory::Flash(_))) {
-            return Err(Error::design("--top stream has neither a flash to boot from nor pins"));
+        } else if matches!(self.top, Top::Stream | Top::Wishbone)
+            && (pins || matches!(self.memory, Memory::Flash(_)))
+        {
+            let top = format!("{:?}", self.top).to_lowercase();
+            return Err(Error::design(format!(
+                "--top {top} has neither a flash to boot from nor pins"
+            )));
         }
         let clock_hz = self.clock_hz.unwrap_or(UartTiming::DEFAULT_CLOCK_HZ);
         let uart = match self.top {
@@ -97,6 +102,7 @@ impl DesignBuilder {
             _ => UartTiming::without_uart(clock_hz),
         };
         let contents = match self.memory {
+            _ if self.top == Top::Wishbone => Contents::External,
             Memory::Inline => Contents::Image(image.clone()),
             Memory::File { name, exists } => {
                 let entries = exists.then(|| image.words.len() << self.core.word_shift(shape));
@@ -105,8 +111,8 @@ impl DesignBuilder {
             Memory::Flash(ram_style) => Contents::Flash { ram_style },
         };
         let (core, target, uart) = (self.core, self.target, uart.map_err(Error::design)?);
-        let system = System { shape, core, uart, contents, target, pins };
-        Ok(Design { system, top: self.top, program })
+        let system = System { top: self.top, shape, core, uart, contents, target, pins };
+        Ok(Design { system, program })
     }
 
     fn shape(&self, Program { image, words, .. }: &Program) -> Result<Shape, Error> {

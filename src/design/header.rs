@@ -1,22 +1,23 @@
 //! The comment at the top of a Verilog file: what was chosen, and what the ports mean.
 
-use super::{Design, Top};
+use super::Design;
 use crate::host::text;
 use crate::machine::flash_image;
-use crate::rtl::{Contents, Core, Ports, System};
+use crate::rtl::{Contents, Core, Ports, System, Top};
 
 pub fn header(design: &Design) -> String {
     let system = &design.system;
-    let (parameters, ports) = match design.top {
+    let (parameters, ports) = match system.top {
         Top::Core => {
             let (ram_ports, states) = match (system.core, system.ports()) {
                 (Core::Serial, _) => ("one, which is one bit wide", SERIAL_STATES),
                 (_, Ports::Separate) => ("one to read and one to write", FAST_STATES),
-                (_, Ports::Shared) => ("one, which reads unless it writes", FAST_STATES),
+                _ => ("one, which reads unless it writes", FAST_STATES),
             };
             (format!("  ports    {ram_ports}\n"), [CORE_PORTS, states].concat())
         }
         Top::Stream => (parameters(system), STREAM_PORTS.into()),
+        Top::Wishbone => (parameters(system), [STREAM_PORTS, WISHBONE_PORTS].concat()),
         Top::Soc => {
             let (baud, clocks) = (system.uart.baud(), system.uart.bit_clocks());
             let uart = format!("  UART     {baud} baud, 8N1 ({clocks} clocks a bit)\n");
@@ -41,6 +42,7 @@ fn parameters(system: &System) -> String {
         Contents::File(file) => {
             format!("read from the file {}", text::printable(&String::from_utf8_lossy(&file.name)))
         }
+        Contents::External => "in the memory on the bus, from address 0".into(),
         Contents::Flash { .. } => format!("at {:#x} in the flash", flash_image::OFFSET),
     };
     format!("  program  {program}\n  clock    {} Hz\n", system.uart.clock_hz())
@@ -61,6 +63,14 @@ const STREAM_PORTS: &str = "  in   clk
   in   m_axis_tready
   out  halted       the program has halted, and its last byte has been taken
   out  fault        likewise, for a fault
+";
+
+const WISHBONE_PORTS: &str = "  out  wb_cyc_o, wb_stb_o, wb_we_o
+  out  wb_adr_o     the word's address in bytes
+  out  wb_dat_o, wb_sel_o
+  in   wb_dat_i
+  in   wb_ack_i     ends a transfer, after any number of clocks
+  in   wb_err_i     ends it with a fault; may be tied low
 ";
 
 const FAST_STATES: &str = "  out  state           one-hot, from bit 0: ReadA, ReadB, ReadSource, ReadC, ReadTarget, Halted, Faulted\n";

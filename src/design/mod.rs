@@ -5,28 +5,15 @@ mod header;
 
 use std::fmt;
 
-use crate::netlist::{self, Module, verilog};
+use crate::netlist::{Module, elaborate, verilog};
 use crate::program::Program;
 use crate::rtl::core::fast::FastCore;
 use crate::rtl::core::serial::SerialCore;
 use crate::rtl::top::soc::Soc;
 use crate::rtl::top::stream::Stream;
-use crate::rtl::{Core, System, source};
+use crate::rtl::top::wishbone::Wishbone;
+use crate::rtl::{Core, System, Top, source};
 pub use builder::{DesignBuilder, Memory};
-
-/// The top module of a [`Design`].
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-#[cfg_attr(feature = "cli", derive(clap::ValueEnum))]
-#[non_exhaustive]
-pub enum Top {
-    /// bchdl_soc: the CPU, its memory and a UART
-    #[default]
-    Soc,
-    /// bchdl_core or bchdl_serial_core: the CPU alone
-    Core,
-    /// bchdl_stream: the CPU, its memory, and an AXI4-Stream of bytes each way
-    Stream,
-}
 
 /// Hardware that can be built, with a program in its memory.
 ///
@@ -40,7 +27,6 @@ pub enum Top {
 #[derive(Clone)]
 pub struct Design {
     pub(crate) system: System,
-    pub(crate) top: Top,
     pub(crate) program: Program,
 }
 
@@ -60,13 +46,19 @@ impl Design {
         verilog::file(&header::header(self), above, &self.netlist())
     }
 
+    /// The top module with its ports and nothing in it.
+    pub(crate) fn skeleton(&self) -> String {
+        verilog::skeleton(&header::header(self), &self.netlist())
+    }
+
     /// The top module's name, without the prefix.
     pub(crate) fn module(&self) -> &'static str {
         let system = &self.system;
-        match self.top {
+        match self.system.top {
             Top::Core if system.core == Core::Fast => "core",
             Top::Core => "serial_core",
             Top::Stream => "stream",
+            Top::Wishbone => "wishbone",
             Top::Soc => match (system.boots_from_flash(), system.pins) {
                 (false, false) => "soc",
                 (true, false) => "flash_soc",
@@ -78,22 +70,19 @@ impl Design {
 
     pub(crate) fn netlist(&self) -> Module {
         let (name, system) = (self.module(), &self.system);
-        match self.top {
-            Top::Core if system.core == Core::Fast => {
-                netlist::elaborate(FastCore::new(system.shape, system.ports()), name, &[], source)
-            }
-            Top::Core => netlist::elaborate(SerialCore::new(system.shape), name, &[], source),
-            Top::Stream => netlist::elaborate(Stream::new(system), name, &[], source),
-            Top::Soc => {
-                let mut hidden = Vec::new();
-                if !system.boots_from_flash() {
-                    hidden.extend(["flash_cs_n", "flash_clk", "flash_mosi", "flash_miso"]);
-                }
-                if !system.pins {
-                    hidden.extend(["pins_in", "pins_out", "pins_used"]);
-                }
-                netlist::elaborate(Soc::new(system), name, &hidden, source)
-            }
+        let mut hidden = vec!["read_enable", "stall", "boot_address"];
+        if !system.boots_from_flash() {
+            hidden.extend(["flash_cs_n", "flash_clk", "flash_mosi", "flash_miso"]);
+        }
+        if !system.pins {
+            hidden.extend(["pins_in", "pins_out", "pins_used"]);
+        }
+        match (system.top, system.core) {
+            (Top::Core, Core::Fast) => elaborate(FastCore::new(system), name, &hidden, source),
+            (Top::Core, Core::Serial) => elaborate(SerialCore::new(system), name, &hidden, source),
+            (Top::Soc, _) => elaborate(Soc::new(system), name, &hidden, source),
+            (Top::Stream, _) => elaborate(Stream::new(system), name, &hidden, source),
+            (Top::Wishbone, _) => elaborate(Wishbone::new(system), name, &hidden, source),
         }
     }
 }
@@ -101,6 +90,12 @@ impl Design {
 impl fmt::Debug for Design {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
         let System { shape, core, .. } = self.system;
-        write!(f, "Design({:?}, {core:?}, {} words, {:?})", self.top, shape.words(), self.program)
+        write!(
+            f,
+            "Design({:?}, {core:?}, {} words, {:?})",
+            self.system.top,
+            shape.words(),
+            self.program
+        )
     }
 }

@@ -41,6 +41,7 @@ pub fn module(part: &Part, name: &str, sources: Sources) -> Module {
         name: net.name.clone(),
         width: net.width as u32,
         output: net.kind == AtomKind::OutputParameter,
+        watched: false,
     });
     let registers = part.parts.iter().filter_map(|inner| {
         let output = inner.register()?;
@@ -56,9 +57,21 @@ pub fn module(part: &Part, name: &str, sources: Sources) -> Module {
         instances: instances.collect(),
         wires: drivers.into_iter().filter(|wire| !wire.name.contains('$')).collect(),
         registers: registers.collect(),
-        clocked,
+        clocked: with_clock_enable(clocked),
         memory,
         notes,
+    }
+}
+
+/// A last `if` in which registers keep their values is a clock enable, and is written as one.
+fn with_clock_enable(mut clocked: Vec<Statement>) -> Vec<Statement> {
+    let keeps = |statement: &Statement| matches!(&statement.action, Action::Set(name, value) if value.kind == Kind::Net(name.clone()));
+    let holds = |last: &mut Statement| matches!(&last.action, Action::If(_, then, otherwise) if otherwise.is_empty() && then.iter().all(keeps));
+    match clocked.pop_if(holds) {
+        Some(Statement { action: Action::If(test, ..), note }) => {
+            vec![Statement { action: Action::If(test.inverted(), clocked, Vec::new()), note }]
+        }
+        _ => clocked,
     }
 }
 

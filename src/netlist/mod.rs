@@ -18,6 +18,7 @@ pub use expr::{Expr, Kind, Op};
 pub use module::{Action, Instance, Module, Statement};
 
 /// `block` with its parameters folded away, and without the `hidden` ports and all that only they use.
+/// A core inside it keeps those only if they are needed.
 pub fn elaborate(
     mut block: impl Block,
     name: &str,
@@ -27,6 +28,6 @@ pub fn elaborate(
     assert!(simulate(&mut block, 100), "the design has a combinational loop");
     let mut top = elaborate::module(&survey::survey(&block), name, sources);
     top.ports.retain(|port| !hidden.contains(&port.name.as_str()));
-    prune::keep_ports(&mut top);
+    prune::keep_ports(&mut top, hidden);
     top
 }

@@ -31,6 +31,8 @@ pub struct Port {
     pub name: String,
     pub width: u32,
     pub output: bool,
+    /// It stays, though nothing in the design may use it.
+    pub watched: bool,
 }
 
 pub struct Register {

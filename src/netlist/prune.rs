@@ -8,16 +8,26 @@ use super::module::{Action, Module, Statement};
 type Names = BTreeSet<String>;
 
 /// Prunes `module`, but for its ports.
-pub fn keep_ports(module: &mut Module) {
+pub fn keep_ports(module: &mut Module, hidden: &[&str]) {
+    mark_watched(module, hidden);
     let ports = module.ports.iter().map(|port| port.name.clone()).collect();
     prune(module, &ports);
 }
 
-/// A core keeps all its ports wherever it is, for the cosimulation watches them.
-fn wanted_ports(module: &Module, used: impl Fn(&str) -> bool) -> Names {
+/// A core keeps its ports wherever it is, for the cosimulation watches them.
+fn mark_watched(module: &mut Module, hidden: &[&str]) {
     let whole = module.name.ends_with("core") || module.memory.is_some();
+    module
+        .ports
+        .iter_mut()
+        .for_each(|port| port.watched = whole && !hidden.contains(&port.name.as_str()));
+    module.instances.iter_mut().for_each(|instance| mark_watched(&mut instance.module, hidden));
+}
+
+fn wanted_ports(module: &Module, used: impl Fn(&str) -> bool) -> Names {
     let any = module.outputs().any(|port| used(&port.name));
-    let wanted = module.ports.iter().filter(|port| any && whole || port.output && used(&port.name));
+    let wanted =
+        module.ports.iter().filter(|port| any && port.watched || port.output && used(&port.name));
     wanted.map(|port| port.name.clone()).collect()
 }
 

@@ -51,6 +51,13 @@ pub fn width_for(value: u64) -> u32 {
     value.max(1).ilog2() + 1
 }
 
+/// An input of a top module. Widths spread from there.
+pub fn input(width: u32) -> Signal<In, Bus> {
+    let mut signal = Signal::default();
+    signal.next = bits_of(0u64, width);
+    signal
+}
+
 /// A register that holds `initial` at power-up.
 pub fn register<T: Synth>(initial: T) -> DFF<T> {
     DFF { q: Signal::new_with_default(initial), ..DFF::default() }

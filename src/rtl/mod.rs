@@ -13,7 +13,7 @@ pub mod uart;
 
 pub use boot::protocol;
 pub use memory::ram::RamModel;
-pub use system::{Contents, Core, InitFile, Ports, System, Target};
+pub use system::{Contents, Core, InitFile, Ports, System, Target, Top};
 pub use top::reset_delay::RAM_WAIT_MICROSECONDS;
 pub use uart::timing::UartTiming;
 #[cfg(test)]
@@ -49,6 +49,8 @@ pub fn source(module: &str) -> &'static str {
         "loader" => "boot/loader.rs",
         "processor" => "top/processor.rs",
         "reset_delay" => "top/reset_delay.rs",
+        "byte_streams" => "top/byte_streams.rs",
+        "wishbone" => "top/wishbone.rs",
         "stream" => "top/stream.rs",
     }
 }

@@ -15,6 +15,22 @@ pub enum Core {
     Serial,
 }
 
+/// The top module of a [`Design`](crate::Design).
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[cfg_attr(feature = "cli", derive(clap::ValueEnum))]
+#[non_exhaustive]
+pub enum Top {
+    /// bchdl_soc: the CPU, its memory and a UART
+    #[default]
+    Soc,
+    /// bchdl_core or bchdl_serial_core: the CPU alone
+    Core,
+    /// bchdl_stream: the CPU, its memory, and an AXI4-Stream of bytes each way
+    Stream,
+    /// bchdl_wishbone: the CPU as a Wishbone master, and an AXI4-Stream of bytes each way
+    Wishbone,
+}
+
 /// What the memory can do in one clock.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Ports {
@@ -22,6 +38,8 @@ pub enum Ports {
     Separate,
     /// Read or write. A step of the fast core that writes takes a clock more.
     Shared,
+    /// The same, and it may take any number of clocks.
+    Bus,
 }
 
 /// Where the program is at power-up.
@@ -29,6 +47,8 @@ pub enum Ports {
 pub enum Contents {
     Image(Image),
     File(InitFile),
+    /// In a memory on a bus, which is not part of the design.
+    External,
     /// In the SPI flash. The memory starts with noise, and has one port. `ram_style` puts it where
     /// the FPGA has room.
     Flash {
@@ -58,6 +78,7 @@ pub enum Target {
 /// The parameters of all the blocks. Only [`crate::DesignBuilder`] makes one, and checks it.
 #[derive(Clone)]
 pub struct System {
+    pub top: Top,
     pub shape: Shape,
     pub core: Core,
     pub uart: UartTiming,
@@ -125,6 +146,10 @@ impl System {
         self.target == Target::Board
     }
 
+    pub fn has_boot(&self) -> bool {
+        self.top == Top::Soc && (self.has_loader() || self.boots_from_flash())
+    }
+
     pub fn boots_from_flash(&self) -> bool {
         matches!(self.contents, Contents::Flash { .. })
     }
@@ -134,19 +159,22 @@ impl System {
         match &self.contents {
             Contents::Image(image) => image.pins,
             Contents::File(file) => file.pins,
-            Contents::Flash { .. } => false,
+            Contents::Flash { .. } | Contents::External => false,
         }
     }
 
     pub fn ports(&self) -> Ports {
-        if self.boots_from_flash() { Ports::Shared } else { Ports::Separate }
+        match self.contents {
+            Contents::Image(_) | Contents::File(_) => Ports::Separate,
+            Contents::Flash { .. } => Ports::Shared,
+            Contents::External => Ports::Bus,
+        }
     }
 
     /// The serial core gets an adapter to a wider RAM. To make an iCE40's blocks one bit wide yosys
     /// spends some 20 LUTs on each, which is less only for a single block. SPRAM cannot be so narrow.
     pub fn has_bit_lane(&self) -> bool {
-        self.core == Core::Serial
-            && (self.shape.bits() > 4096 || self.has_loader() || self.boots_from_flash())
+        self.core == Core::Serial && (self.shape.bits() > 4096 || self.has_boot())
     }
 
     /// The RAM, as its read port sees it.

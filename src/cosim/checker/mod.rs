@@ -158,7 +158,9 @@ impl<'a> Checker<'a> {
         if sample.is(Flag::Reset) {
             return self.reset(sample);
         }
-        let expected = self.expectation();
+        let mut expected = self.expectation();
+        // Until the core starts, the address may be the boot block's.
+        expected.fetch.take_if(|_| self.started_at.is_none() && sample.is(Flag::Holding));
         self.compare_core(sample, &expected)?;
         let running = self.started_at.is_some() || self.starts(sample)?;
         flag("the core's reset", sample, Flag::Holding, !running)?;

@@ -12,6 +12,22 @@ pub use text::{comment, string, with_prefix};
 
 use super::Module;
 
+/// A file in which to write one's own `top`. Every output is 0.
+pub fn skeleton(description: &str, top: &Module) -> String {
+    let ports = top.ports.iter().map(|port| {
+        let direction = if port.output { "output" } else { "input " };
+        format!("  {direction} wire {}{}", module::range(port.width), port.name)
+    });
+    let outputs = top.outputs().map(|port| format!("  assign {} = 0;\n", port.name));
+    format!(
+        "{}\n`default_nettype none\n\nmodule bchdl_{} (\n{}\n);\n  // Your design takes the place of these lines.\n{}endmodule\n\n`default_nettype wire\n",
+        comment(description),
+        top.name,
+        ports.collect::<Vec<_>>().join(",\n"),
+        outputs.collect::<String>(),
+    )
+}
+
 /// The file for `top` and all that it contains, with the modules `above` before them.
 pub fn file(description: &str, above: &str, top: &Module) -> String {
     let mut modules = above.to_owned();

@@ -18,7 +18,7 @@ pub fn print(module: &Module, out: &mut String) {
     module.instances.iter().for_each(|instance| print(&instance.module, out));
 }
 
-fn range(width: u32) -> String {
+pub fn range(width: u32) -> String {
     if width == 1 { String::new() } else { format!("[{}:0] ", width - 1) }
 }
 

@@ -214,7 +214,7 @@ impl Logic for ImageParser {
         }
 
         self.counting.d.next = self.taking.q.val() && self.last.q.val();
-        if self.mark.q.val() {
+        if self.mark.q.val() || self.bitwise.val() && self.done.q.val() {
             self.index.d.next = bits_of(0u64, self._count_bits);
         } else if self.counting.q.val() && self.filling.val() {
             self.index.d.next = self.index.q.val() + 1;
@@ -255,6 +255,10 @@ impl Logic for ImageParser {
             }
         }
 
+        // The serial core joins this address to its own, so it must then be 0.
+        if self.bitwise.val() && self.done.q.val() {
+            self.position.d.next = bits_of(0u64, self._position_bits);
+        }
         if self.restart.val() || self.rst.val() {
             self.mark.d.next = self.starts_at_once.val() || !self.rst.val();
             self.waiting.d.next = self.starts_at_once.val() || !self.rst.val();

@@ -3,6 +3,7 @@
 use rust_hdl::prelude::*;
 
 use crate::machine::Shape;
+use crate::rtl::Ports;
 use crate::rtl::bus::{Bus, bits_of};
 use crate::rtl::cells::{Parameter, constant};
 
@@ -11,6 +12,7 @@ use crate::rtl::cells::{Parameter, constant};
 #[derive(LogicBlock, Default)]
 pub struct Classifier {
     pub clk: Signal<In, Clock>,
+    pub stall: Signal<In, Bit>,
     pub load: Signal<In, Bit>,
     pub word: Signal<In, Bus>,
 
@@ -32,6 +34,7 @@ pub struct Classifier {
     address_bits: Parameter<Bus>,
     sign_bit: Parameter<Bus>,
     ragged: Parameter<Bit>,
+    may_stall: Parameter<Bit>,
     /// The memory's size, which is not a power of two, without its low zeros.
     blocks: Parameter<Bus>,
     block_bits: Parameter<Bus>,
@@ -42,7 +45,7 @@ pub struct Classifier {
 }
 
 impl Classifier {
-    pub fn new(shape: Shape) -> Self {
+    pub fn new(shape: Shape, ports: Ports) -> Self {
         let (width, offset_bits) = (shape.width().bits(), shape.width().shift());
         let address_bits = offset_bits + shape.index_bits();
         let block_bits = shape.bits().trailing_zeros();
@@ -53,6 +56,7 @@ impl Classifier {
             sign_bit: constant((width - 1).into()),
             ragged: Parameter::new(!shape.words().is_power_of_two()),
             blocks,
+            may_stall: Parameter::new(ports == Ports::Bus),
             block_bits: constant(block_bits.into()),
             _half: width / 2,
             _offset_bits: offset_bits,
@@ -67,7 +71,7 @@ impl Logic for Classifier {
     #[hdl_gen]
     fn update(&mut self) {
         dff_setup!(self, clk, low_ones, high_ones, high_set, beyond, sign, offset_set);
-        if self.load.val() {
+        if self.load.val() && !(self.may_stall.val() && self.stall.val()) {
             self.low_ones.d.next = bits_of(self.word.val(), self._half).all();
             self.high_ones.d.next = bits_of(self.word.val() >> self.half.val(), self._half).all();
             self.high_set.d.next =

@@ -3,6 +3,7 @@
 use rust_hdl::prelude::*;
 
 use crate::machine::Width;
+use crate::rtl::Ports;
 use crate::rtl::bus::{Bus, bits_of};
 use crate::rtl::cells::{Parameter, zeros};
 
@@ -12,6 +13,7 @@ use crate::rtl::cells::{Parameter, zeros};
 pub struct Datapath {
     pub clk: Signal<In, Clock>,
 
+    pub stall: Signal<In, Bit>,
     /// `read_data` is A.
     pub load_a: Signal<In, Bit>,
     /// `read_data` is B.
@@ -43,12 +45,13 @@ pub struct Datapath {
     first_group: Parameter<Bus>,
     /// The lowest bit of every four.
     first_lanes: Parameter<Bus>,
+    may_stall: Parameter<Bit>,
     _width: u32,
     _offset_bits: u32,
 }
 
 impl Datapath {
-    pub fn new(width: Width) -> Self {
+    pub fn new(width: Width, ports: Ports) -> Self {
         let bits = width.shift();
         Self {
             source_offset: zeros(bits),
@@ -57,6 +60,7 @@ impl Datapath {
             group: zeros(width.bits()),
             first_group: Parameter::new(bits_of(0xfu64, width.bits())),
             first_lanes: Parameter::new(bits_of(u64::MAX / 0xf, width.bits())),
+            may_stall: Parameter::new(ports == Ports::Bus),
             _width: width.bits(),
             _offset_bits: bits,
             ..Self::default()
@@ -96,6 +100,9 @@ impl Logic for Datapath {
             self.received.d.next = self.in_bit.val();
             self.source_group.d.next =
                 bits_of(self.read_data.val() >> (self.source_offset.q.val() >> 2 << 2), 4);
+        }
+        if self.may_stall.val() && self.stall.val() {
+            dff_setup!(self, clk, source_offset, target_offset, source_group, received, group);
         }
     }
 }

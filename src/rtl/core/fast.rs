@@ -5,10 +5,9 @@ use rust_hdl::prelude::*;
 use super::classifier::Classifier;
 use super::datapath::Datapath;
 use super::sequencer::Sequencer;
-use crate::machine::Shape;
+use crate::rtl::System;
 use crate::rtl::bus::{Bus, bits_of};
-use crate::rtl::cells::{Parameter, constant};
-use crate::rtl::system::Ports;
+use crate::rtl::cells::{Parameter, constant, input};
 
 #[derive(LogicBlock, Default)]
 pub struct FastCore {
@@ -32,6 +31,10 @@ pub struct FastCore {
     pub halted: Signal<Out, Bit>,
     pub fault: Signal<Out, Bit>,
     pub state: Signal<Out, Bus>,
+    /// The memory's answer matters: it is a word that the step needs.
+    pub read_enable: Signal<Out, Bit>,
+    /// Nothing changes in this clock.
+    pub stall: Signal<In, Bit>,
 
     sequencer: Sequencer,
     classifier: Classifier,
@@ -41,14 +44,14 @@ pub struct FastCore {
 }
 
 impl FastCore {
-    pub fn new(shape: Shape, ports: Ports) -> Self {
-        let mut read_data = Signal::default();
-        read_data.next = bits_of(0u64, shape.width().bits());
+    pub fn new(system: &System) -> Self {
+        let (shape, ports) = (system.shape, system.ports());
+
         Self {
-            read_data,
+            read_data: input(shape.width().bits()),
             sequencer: Sequencer::new(shape, ports),
-            classifier: Classifier::new(shape),
-            datapath: Datapath::new(shape.width()),
+            classifier: Classifier::new(shape, ports),
+            datapath: Datapath::new(shape.width(), ports),
             offset_bits: constant(shape.width().shift().into()),
             _index_bits: shape.index_bits(),
             ..Self::default()
@@ -60,6 +63,10 @@ impl Logic for FastCore {
     #[hdl_gen]
     fn update(&mut self) {
         self.sequencer.clk.next = self.clk.val();
+        self.sequencer.stall.next = self.stall.val();
+        self.classifier.stall.next = self.stall.val();
+        self.datapath.stall.next = self.stall.val();
+        self.read_enable.next = self.sequencer.read_enable.val();
         self.sequencer.rst.next = self.rst.val();
         self.sequencer.operand.next =
             bits_of(self.datapath.word.val() >> self.offset_bits.val(), self._index_bits);

@@ -4,9 +4,8 @@ use rust_hdl::prelude::*;
 
 use super::fast::FastCore;
 use super::serial::SerialCore;
-use crate::machine::{Shape, Width};
 use crate::rtl::bus::Bus;
-use crate::rtl::system::{Core, Ports};
+use crate::rtl::{Core, System};
 
 enum Chosen {
     Fast(Box<FastCore>),
@@ -15,19 +14,22 @@ enum Chosen {
 
 macro_rules! core_select {
     (in $($input:ident: $input_type:ty),*; out $($output:ident: $output_type:ty),*) => {
+        #[derive(Default)]
         pub struct CoreSelect {
             $(pub $input: Signal<In, $input_type>,)*
             $(pub $output: Signal<Out, $output_type>,)*
+            /// Only the serial core has this.
+            pub boot_address: Signal<In, Bus>,
             core: Chosen,
         }
 
         impl CoreSelect {
-            pub fn new(shape: Shape, kind: Core, ports: Ports) -> Self {
-                let core = match kind {
-                    Core::Fast => Chosen::Fast(FastCore::new(shape, ports).into()),
-                    Core::Serial => Chosen::Serial(SerialCore::new(shape).into()),
+            pub fn new(system: &System) -> Self {
+                let core = match system.core {
+                    Core::Fast => Chosen::Fast(FastCore::new(system).into()),
+                    Core::Serial => Chosen::Serial(SerialCore::new(system).into()),
                 };
-                Self { $($input: Signal::default(),)* $($output: Signal::default(),)* core }
+                Self { core, ..Self::default() }
             }
         }
 
@@ -36,6 +38,7 @@ macro_rules! core_select {
 
             fn update_all(&mut self) {
                 $(self.$input.update_all();)*
+                self.boot_address.update_all();
                 match &mut self.core {
                     Chosen::Fast(core) => {
                         $(core.$input.next = self.$input.val();)*
@@ -43,6 +46,7 @@ macro_rules! core_select {
                         $(self.$output.next = core.$output.val();)*
                     }
                     Chosen::Serial(core) => {
+                        core.boot_address.next = self.boot_address.val();
                         $(core.$input.next = self.$input.val();)*
                         core.update_all();
                         $(self.$output.next = core.$output.val();)*
@@ -56,7 +60,7 @@ macro_rules! core_select {
                     Chosen::Fast(core) => core.has_changed(),
                     Chosen::Serial(core) => core.has_changed(),
                 };
-                core $(|| self.$input.has_changed())* $(|| self.$output.has_changed())*
+                core || self.boot_address.has_changed() $(|| self.$input.has_changed())* $(|| self.$output.has_changed())*
             }
 
             fn accept(&self, name: &str, probe: &mut dyn Probe) {
@@ -70,16 +74,16 @@ macro_rules! core_select {
 }
 
 core_select! {
-    in clk: Clock, rst: Bit, read_data: Bus, in_valid: Bit, in_bit: Bit, in_end: Bit, out_ready: Bit;
+    in clk: Clock, rst: Bit, read_data: Bus, in_valid: Bit, in_bit: Bit, in_end: Bit, out_ready: Bit,
+        stall: Bit;
     out read_address: Bus, write_enable: Bit, write_address: Bus, write_data: Bus, in_ready: Bit,
-        out_valid: Bit, out_bit: Bit, halted: Bit, fault: Bit, state: Bus
+        out_valid: Bit, out_bit: Bit, halted: Bit, fault: Bit, state: Bus, read_enable: Bit
 }
 
 /// A placeholder, which lets the blocks around a core derive their defaults.
-impl Default for CoreSelect {
+impl Default for Chosen {
     fn default() -> Self {
-        let shape = Shape::new(Width::W8, 3).expect("three words hold an instruction");
-        Self::new(shape, Core::Serial, Ports::Shared)
+        Self::Serial(Box::default())
     }
 }
 

@@ -13,6 +13,8 @@ use crate::rtl::system::Ports;
 pub struct Sequencer {
     pub clk: Signal<In, Clock>,
     pub rst: Signal<In, Bit>,
+    pub stall: Signal<In, Bit>,
+    pub read_enable: Signal<Out, Bit>,
     /// One-hot, from bit 0: ReadA, ReadB, ReadSource, ReadC, ReadTarget, Halted, Faulted.
     pub state: Signal<Out, Bus>,
 
@@ -77,6 +79,7 @@ pub struct Sequencer {
     address_stays: Signal<Local, Bit>,
 
     single_port: Parameter<Bit>,
+    may_stall: Parameter<Bit>,
     /// The index of the memory's last word.
     last_word: Parameter<Bus>,
     _index_bits: u32,
@@ -90,7 +93,8 @@ impl Sequencer {
             address: zeros(bits),
             c_address: zeros(bits),
             target: zeros(bits),
-            single_port: Parameter::new(ports == Ports::Shared),
+            single_port: Parameter::new(ports != Ports::Separate),
+            may_stall: Parameter::new(ports == Ports::Bus),
             last_word: constant(shape.words() as u64 - 1),
             _index_bits: bits,
             ..Self::default()
@@ -191,6 +195,30 @@ impl Logic for Sequencer {
             self.giving.d.next = false;
         }
 
+        if self.may_stall.val() && self.stall.val() {
+            dff_setup!(
+                self,
+                clk,
+                read_a,
+                read_b,
+                read_source,
+                read_c,
+                read_target,
+                halted,
+                faulted
+            );
+            dff_setup!(self, clk, address, c_address, target, reads_port, jumped, storing, giving);
+            dff_setup!(self, clk, was_on_target, was_on_last);
+        }
+
+        // No word is read outside the memory, for the port, or while the port keeps the step waiting.
+        self.read_enable.next = self.read_a.q.val()
+            && !self.storing.q.val()
+            && !(self.jumped.q.val() && (self.outside.val() || self.unaligned.val()))
+            || self.read_b.q.val() && !self.stopping.val()
+            || self.read_source.q.val() && !self.outside.val()
+            || self.read_c.q.val() && !self.awaiting_input.val()
+            || self.read_target.q.val() && self.storing.q.val();
         self.read_address.next = self.address.q.val();
         self.write_address.next = self.target.q.val();
         self.from_port.next = self.reads_port.q.val();

@@ -12,9 +12,9 @@
 
 use rust_hdl::prelude::*;
 
-use crate::machine::Shape;
 use crate::rtl::bus::{Bus, bits_of};
-use crate::rtl::cells::{Parameter, constant, register, zeros};
+use crate::rtl::cells::{Parameter, constant, input, register, zeros};
+use crate::rtl::{Ports, System};
 
 #[derive(LogicBlock, Default)]
 pub struct SerialCore {
@@ -39,6 +39,12 @@ pub struct SerialCore {
     pub halted: Signal<Out, Bit>,
     pub fault: Signal<Out, Bit>,
     pub state: Signal<Out, Bus>,
+    /// In reset the addresses are this, which must be 0 at other times. It saves a multiplexer.
+    pub boot_address: Signal<In, Bus>,
+    /// The memory's answer matters: it is a new word, and one that the step needs.
+    pub read_enable: Signal<Out, Bit>,
+    /// Nothing changes in this clock.
+    pub stall: Signal<In, Bit>,
 
     /// The program counter: the next bit of the instruction. Its top bit is the carry.
     pc: DFF<Bus>,
@@ -70,6 +76,7 @@ pub struct SerialCore {
     /// The first clock of a fetch.
     starting: Signal<Local, Bit>,
     operand: Signal<Local, Bus>,
+    own_address: Signal<Local, Bus>,
     address: Signal<Local, Bus>,
     /// The word names no bit of memory.
     outside: Signal<Local, Bit>,
@@ -90,18 +97,22 @@ pub struct SerialCore {
     /// The memory's size in bits.
     size: Parameter<Bus>,
     ragged: Parameter<Bit>,
+    is_booted: Parameter<Bit>,
+    may_stall: Parameter<Bit>,
     _address_bits: u32,
     _pc_bits: u32,
     _offset_bits: u32,
 }
 
 impl SerialCore {
-    pub fn new(shape: Shape) -> Self {
+    pub fn new(system: &System) -> Self {
+        let shape = system.shape;
         let bits = shape.width().shift() + shape.index_bits();
-        let mut read_data = Signal::default();
-        read_data.next = bits_of(0u64, 1);
+
         Self {
-            read_data,
+            read_data: input(1),
+            is_booted: Parameter::new(system.has_boot()),
+            may_stall: Parameter::new(system.ports() == Ports::Bus),
             pc: zeros(bits + 1),
             shifter: zeros(bits + 1),
             is_a: register(true),
@@ -127,9 +138,14 @@ impl Logic for SerialCore {
         self.starting.next = self.fetching.q.val() && !self.arriving.q.val();
         self.operand.next = bits_of(self.shifter.q.val() >> 1, self._address_bits);
         if self.fetching.q.val() {
-            self.address.next = bits_of(self.pc.q.val(), self._address_bits);
+            self.own_address.next = bits_of(self.pc.q.val(), self._address_bits);
         } else {
-            self.address.next = self.operand.val();
+            self.own_address.next = self.operand.val();
+        }
+        if self.is_booted.val() {
+            self.address.next = self.own_address.val() | self.boot_address.val();
+        } else {
+            self.address.next = self.own_address.val();
         }
         // One adder both counts and jumps: a jump is the address of C's use, plus 0.
         if self.fetching.q.val() || self.using.q.val() && self.is_c.q.val() {
@@ -218,6 +234,15 @@ impl Logic for SerialCore {
             self.has_faulted.d.next = false;
         }
 
+        if self.may_stall.val() && self.stall.val() {
+            dff_setup!(
+                self, clk, pc, shifter, high, ones, sign, is_a, is_b, is_c, from_port, copied
+            );
+            dff_setup!(self, clk, fetching, arriving, using, storing, has_halted, has_faulted);
+        }
+
+        self.read_enable.next = self.starting.val()
+            || self.good.val() && !self.ones.q.val() && (self.is_a.q.val() || self.has_bit.val());
         self.read_address.next = self.address.val();
         self.write_address.next = self.address.val();
         self.write_data.next = bits_of(0u64, 1).replace_bit(0, self.copied.q.val());

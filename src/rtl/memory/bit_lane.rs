@@ -4,13 +4,14 @@
 
 use rust_hdl::prelude::*;
 
-use crate::rtl::System;
 use crate::rtl::bus::{Bus, bits_of};
 use crate::rtl::cells::{Parameter, constant, zeros};
+use crate::rtl::{Ports, System};
 
 #[derive(LogicBlock, Default)]
 pub struct BitLane {
     pub clk: Signal<In, Clock>,
+    pub stall: Signal<In, Bit>,
     /// The bit, the word that holds it, and the byte.
     pub address: Signal<In, Bus>,
     pub word_address: Signal<Out, Bus>,
@@ -27,6 +28,7 @@ pub struct BitLane {
     mask: Signal<Local, Bus>,
 
     is_whole: Parameter<Bit>,
+    may_stall: Parameter<Bit>,
     word_shift: Parameter<Bus>,
     _word_shift: u32,
     _part_shift: u32,
@@ -41,6 +43,7 @@ impl BitLane {
         let address_bits = system.shape.index_bits() + system.shape.width().shift();
         Self {
             offset: zeros(word_bits.ilog2()),
+            may_stall: Parameter::new(system.ports() == Ports::Bus),
             is_whole: Parameter::new(write_bits == word_bits),
             word_shift: constant(word_bits.ilog2().into()),
             _word_shift: word_bits.ilog2(),
@@ -61,7 +64,9 @@ impl Logic for BitLane {
     #[hdl_gen]
     fn update(&mut self) {
         dff_setup!(self, clk, offset);
-        self.offset.d.next = bits_of(self.address.val(), self._word_shift);
+        if !(self.may_stall.val() && self.stall.val()) {
+            self.offset.d.next = bits_of(self.address.val(), self._word_shift);
+        }
         self.word_address.next =
             bits_of(self.address.val() >> self.word_shift.val(), self._word_address_bits);
         self.byte_address.next = bits_of(self.address.val() >> 3, self._byte_address_bits);

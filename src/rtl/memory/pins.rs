@@ -93,9 +93,7 @@ impl Pins {
             divider: zeros(width_for(clocks)),
             milliseconds: zeros(16),
             bitwise: Parameter::new(bitwise),
-            may_lend: Parameter::new(
-                !bitwise && (system.has_loader() || system.boots_from_flash()),
-            ),
+            may_lend: Parameter::new(!bitwise && system.has_boot()),
             row_shift: constant(row_shift.into()),
             outputs_row: row(pins::OUTPUTS),
             inputs_row: row(pins::INPUTS),

@@ -93,7 +93,7 @@ fn contents(system: &System) -> String {
         )
     };
     match &system.contents {
-        Contents::Flash { .. } => String::new(),
+        Contents::Flash { .. } | Contents::External => String::new(),
         // yosys lets zeros win over a file, so there they can only start where it ends.
         Contents::File(file) => {
             let rest = file.entries.filter(|&entries| entries < depth as usize);

@@ -1,6 +1,8 @@
 //! The systems that join the other blocks.
 
+mod byte_streams;
 pub mod processor;
 pub mod reset_delay;
 pub mod soc;
 pub mod stream;
+pub mod wishbone;

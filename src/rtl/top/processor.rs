@@ -27,6 +27,7 @@ pub struct Processor {
     pub fault: Signal<Out, Bit>,
     pub overrun: Signal<Out, Bit>,
 
+    pub boot_address: Signal<In, Bus>,
     pub read_address: Signal<Out, Bus>,
     pub read_data: Signal<In, Bus>,
     pub write_enable: Signal<Out, Bit>,
@@ -59,7 +60,7 @@ pub struct Processor {
 impl Processor {
     pub fn new(system: &System) -> Self {
         Self {
-            core: CoreSelect::new(system.shape, system.core, system.ports()),
+            core: CoreSelect::new(system),
             reset_delay: ResetDelay::new(system.uart),
             receiver: Receiver::new(system.uart),
             rx_fifo: RxFifo::new(),
@@ -106,6 +107,7 @@ impl Logic for Processor {
 
         self.core.clk.next = self.clk.val();
         self.core.rst.next = self.hold.val();
+        self.core.boot_address.next = self.boot_address.val();
         self.core.read_data.next = self.read_data.val();
         self.core.in_valid.next = self.rx_fifo.in_valid.val();
         self.core.in_bit.next = self.rx_fifo.in_bit.val();

@@ -5,7 +5,7 @@ use rust_hdl::prelude::*;
 use super::processor::Processor;
 use crate::rtl::boot::controller::Boot;
 use crate::rtl::bus::{Bus, bits_of};
-use crate::rtl::cells::Parameter;
+use crate::rtl::cells::{Parameter, input};
 use crate::rtl::memory::bit_lane::BitLane;
 use crate::rtl::memory::pins::Pins;
 use crate::rtl::memory::ram::Ram;
@@ -56,11 +56,9 @@ pub struct Soc {
 
 impl Soc {
     pub fn new(system: &System) -> Self {
-        let (shape, mut pins_in) = (system.shape, Signal::default());
-        pins_in.next = bits_of(0u64, 16);
-        let has_boot = system.boots_from_flash() || system.has_loader();
+        let (shape, has_boot) = (system.shape, system.has_boot());
         Self {
-            pins_in,
+            pins_in: input(16),
             processor: Processor::new(system),
             ram: Ram::new(system),
             boot: Boot::new(system),
@@ -92,6 +90,7 @@ impl Logic for Soc {
         self.processor.clk.next = self.clk.val();
         self.processor.rst.next = self.rst.val();
         self.processor.start.next = !self.has_boot.val() || self.booted.val();
+        self.processor.boot_address.next = self.boot.write_address.val();
         self.processor.uart_rx.next = self.uart_rx.val();
         self.processor.verdict.next = self.boot.verdict.val();
         if self.has_pins.val() {
@@ -126,7 +125,7 @@ impl Logic for Soc {
         }
 
         self.bit_lane.clk.next = self.clk.val();
-        self.bit_lane.address.next = self.write_address.val();
+        self.bit_lane.address.next = self.processor.read_address.val();
         self.bit_lane.read_word.next = self.ram.read_data.val();
         self.bit_lane.write_bit.next = self.write_data.val();
 

@@ -81,7 +81,8 @@ impl Logic for Receiver {
         self.synchroniser.d.next = (self.synchroniser.q.val() << 1).replace_bit(0, self.rx.val());
         self.dissent.d.next = bits_of(0u64, self._dissent_bits);
         if self.synchroniser.q.val().get_bit(1) != self.line.q.val() {
-            if self.dissent.q.val() == self.glitch_clocks.val() {
+            // Counting up, a counter first has all of a number's ones when it is that number.
+            if !(!self.dissent.q.val() & self.glitch_clocks.val()).any() {
                 self.line.d.next = !self.line.q.val();
             } else {
                 self.dissent.d.next = self.dissent.q.val() + 1;
@@ -89,11 +90,12 @@ impl Logic for Receiver {
         }
         self.was_high.d.next = self.line.q.val();
 
-        if self.position.q.val() == 0 {
-            self.tick.d.next =
-                self.busy.q.val() && self.timer.q.val() == self.before_first_tick.val();
+        if self.tick.q.val() || !self.busy.q.val() {
+            self.tick.d.next = false;
+        } else if self.position.q.val() == 0 {
+            self.tick.d.next = !(!self.timer.q.val() & self.before_first_tick.val()).any();
         } else {
-            self.tick.d.next = self.timer.q.val() == self.before_tick.val();
+            self.tick.d.next = !(!self.timer.q.val() & self.before_tick.val()).any();
         }
         if self.busy.q.val() && !self.tick.q.val() {
             self.timer.d.next = self.timer.q.val() + 1;

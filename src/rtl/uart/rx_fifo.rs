@@ -3,7 +3,7 @@
 use rust_hdl::prelude::*;
 
 use crate::rtl::bus::{Bus, bits_of};
-use crate::rtl::cells::zeros;
+use crate::rtl::cells::{register, zeros};
 
 const DEPTH: usize = 16;
 
@@ -30,75 +30,76 @@ pub struct RxFifo {
 
     /// Bytes enter at slot 0, and leave from the last.
     slots: [DFF<Bus>; DEPTH],
-    /// Which slots hold a byte.
-    full: DFF<Bus>,
-    /// The byte that the CPU is reading, and a 1 for each bit that is left of it.
+    /// Which slots hold no byte. Those copy the slot before them, whatever it holds.
+    empty: DFF<Bus>,
+    /// The byte that the CPU is reading.
     current: DFF<Bus>,
-    left: DFF<Bus>,
+    has_current: DFF<Bit>,
+    /// How many of its bits have been taken.
+    taken: DFF<Bus>,
     half_full: DFF<Bit>,
     lost: DFF<Bit>,
     drained: DFF<Bit>,
-
-    /// The slots that take a byte on this clock.
-    filling: Signal<Local, Bus>,
-    reloading: Signal<Local, Bit>,
 }
 
 impl RxFifo {
     pub fn new() -> Self {
-        let (slots, full) = (std::array::from_fn(|_| zeros(8)), zeros(DEPTH as u32));
-        Self { slots, full, current: zeros(8), left: zeros(8), ..Self::default() }
+        let (slots, empty) =
+            (std::array::from_fn(|_| zeros(8)), register(!bits_of(0u64, DEPTH as u32)));
+        Self { slots, empty, current: zeros(8), taken: zeros(3), ..Self::default() }
     }
 }
 
 impl Logic for RxFifo {
     #[hdl_gen]
     fn update(&mut self) {
-        dff_setup!(self, clk, full, current, left, half_full, lost, drained);
+        dff_setup!(self, clk, empty, current, has_current, taken, half_full, lost, drained);
         self.crowded.next = self.half_full.q.val();
         self.overrun.next = self.lost.q.val();
-        self.in_valid.next = self.left.q.val().get_bit(0);
+        self.in_valid.next = self.has_current.q.val();
         self.in_bit.next = self.current.q.val().get_bit(0);
         self.in_end.next = self.drained.q.val();
 
-        self.filling.next =
-            (self.full.q.val() << 1).replace_bit(0, self.push.val()) & !self.full.q.val();
-        self.reloading.next = self.full.q.val().get_bit(15) && !self.in_valid.val();
-        self.full.d.next = self.filling.val()
-            | self.full.q.val() & !(self.filling.val() >> 1).replace_bit(15, self.reloading.val());
+        // An empty slot becomes as the one before it. A full one empties if the next has room.
+        self.empty.d.next = self.empty.q.val()
+            & (self.empty.q.val() << 1).replace_bit(0, !self.push.val())
+            | !self.empty.q.val()
+                & (self.empty.q.val() >> 1).replace_bit(15, !self.has_current.q.val());
         for i in 0..DEPTH {
             self.slots[i].clock.next = self.clk.val();
             self.slots[i].d.next = self.slots[i].q.val();
         }
-        if self.filling.val().get_bit(0) {
+        if self.empty.q.val().get_bit(0) {
             self.slots[0].d.next = self.data.val();
         }
         for i in 1..DEPTH {
-            if self.filling.val().get_bit(i) {
+            if self.empty.q.val().get_bit(i) {
                 self.slots[i].d.next = self.slots[i - 1].q.val();
             }
         }
 
-        if self.reloading.val() {
+        if !self.has_current.q.val() {
             self.current.d.next = self.slots[15].q.val();
-            self.left.d.next = bits_of(0xffu64, 8);
+            self.has_current.d.next = !self.empty.q.val().get_bit(15);
+            self.taken.d.next = bits_of(0u64, 3);
         } else if self.in_ready.val() {
             self.current.d.next = self.current.q.val() >> 1;
-            self.left.d.next = self.left.q.val() >> 1;
+            self.has_current.d.next = !self.taken.q.val().all();
+            self.taken.d.next = self.taken.q.val() + 1;
         }
 
         // A byte that only ripples through is never in two slots at once.
-        self.half_full.d.next = self.full.q.val().get_bit(7) && self.full.q.val().get_bit(8);
-        self.lost.d.next = self.lost.q.val() || self.push.val() && self.full.q.val().get_bit(0);
-        self.drained.d.next = self.ended.val() && !self.full.q.val().any() && !self.in_valid.val();
+        self.half_full.d.next = !self.empty.q.val().get_bit(7) && !self.empty.q.val().get_bit(8);
+        self.lost.d.next = self.lost.q.val() || self.push.val() && !self.empty.q.val().get_bit(0);
+        self.drained.d.next = self.ended.val() && self.empty.q.val().all() && !self.in_valid.val();
 
         if self.discard.val() || self.rst.val() {
-            self.full.d.next = bits_of(0u64, 16);
+            self.empty.d.next = !bits_of(0u64, 16);
         }
         if self.rst.val() {
             self.half_full.d.next = false;
             self.drained.d.next = false;
-            self.left.d.next = bits_of(0u64, 8);
+            self.has_current.d.next = false;
             self.lost.d.next = false;
         }
     }

@@ -69,7 +69,9 @@ impl Logic for Transmitter {
         self.bit_tick.next = self.tick.q.val();
         self.starts.next = !self.out_ready.val() && !(self.may_pause.val() && self.pause.val());
 
-        self.tick.d.next = self.timer.q.val() == self.before_tick.val();
+        // Counting up, the timer first has all these ones when it is that number.
+        self.tick.d.next =
+            !(!self.timer.q.val() & self.before_tick.val()).any() && !self.tick.q.val();
         if self.tick.q.val() {
             self.timer.d.next = bits_of(0u64, self._timer_bits);
         } else {

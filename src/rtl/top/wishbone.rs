@@ -1,0 +1,141 @@
+//! The CPU as a Wishbone B4 classic master, with a stream of bytes each way (AXI4-Stream).
+//!
+//! The core is stalled from when it wants a word until the memory has answered. So it sees a
+//! memory with one port that answers in the next clock.
+
+use rust_hdl::prelude::*;
+
+use super::byte_streams::ByteStreams;
+use super::reset_delay::ResetDelay;
+use crate::rtl::bus::{Bus, bits_of};
+use crate::rtl::cells::{Parameter, constant, input, zeros};
+use crate::rtl::core::select::CoreSelect;
+use crate::rtl::memory::bit_lane::BitLane;
+use crate::rtl::{Core, System};
+
+#[derive(LogicBlock, Default)]
+pub struct Wishbone {
+    pub clk: Signal<In, Clock>,
+    pub rst: Signal<In, Bit>,
+    pub wb_cyc_o: Signal<Out, Bit>,
+    pub wb_stb_o: Signal<Out, Bit>,
+    pub wb_we_o: Signal<Out, Bit>,
+    pub wb_adr_o: Signal<Out, Bus>,
+    pub wb_dat_o: Signal<Out, Bus>,
+    pub wb_sel_o: Signal<Out, Bus>,
+    pub wb_dat_i: Signal<In, Bus>,
+    pub wb_ack_i: Signal<In, Bit>,
+    pub wb_err_i: Signal<In, Bit>,
+    pub s_axis_tdata: Signal<In, Bus>,
+    pub s_axis_tvalid: Signal<In, Bit>,
+    pub s_axis_tready: Signal<Out, Bit>,
+    pub s_axis_tlast: Signal<In, Bit>,
+    pub m_axis_tdata: Signal<Out, Bus>,
+    pub m_axis_tvalid: Signal<Out, Bit>,
+    pub m_axis_tready: Signal<In, Bit>,
+    pub halted: Signal<Out, Bit>,
+    pub fault: Signal<Out, Bit>,
+
+    core: CoreSelect,
+    bit_lane: BitLane,
+    byte_streams: ByteStreams,
+    reset_delay: ResetDelay,
+    /// The word that was read last.
+    fetched: DFF<Bus>,
+    /// A transfer has ended with `wb_err_i`. The core stays stalled.
+    bus_error: DFF<Bit>,
+    wants_bus: Signal<Local, Bit>,
+    stall: Signal<Local, Bit>,
+    index: Signal<Local, Bus>,
+
+    has_lane: Parameter<Bit>,
+    byte_shift: Parameter<Bus>,
+    _bytes: u32,
+}
+
+impl Wishbone {
+    pub fn new(system: &System) -> Self {
+        let width = system.shape.width();
+        Self {
+            wb_dat_i: input(width.bits()),
+            s_axis_tdata: input(8),
+            core: CoreSelect::new(system),
+            bit_lane: BitLane::new(system, width.bits(), width.bits()),
+            byte_streams: ByteStreams::new(),
+            reset_delay: ResetDelay::new(system.uart),
+            fetched: zeros(width.bits()),
+            has_lane: Parameter::new(system.core == Core::Serial),
+            byte_shift: constant((width.shift() - 3).into()),
+            _bytes: width.bits() / 8,
+            ..Self::default()
+        }
+    }
+}
+
+impl Logic for Wishbone {
+    #[hdl_gen]
+    fn update(&mut self) {
+        dff_setup!(self, clk, fetched, bus_error);
+        self.reset_delay.clk.next = self.clk.val();
+        self.reset_delay.rst.next = self.rst.val();
+        self.reset_delay.start.next = true;
+
+        self.wants_bus.next = (self.core.read_enable.val() || self.core.write_enable.val())
+            && !self.reset_delay.hold.val();
+        self.wb_stb_o.next = self.wants_bus.val() && !self.bus_error.q.val();
+        self.wb_cyc_o.next = self.wb_stb_o.val();
+        self.wb_we_o.next = self.core.write_enable.val();
+        self.wb_sel_o.next = !bits_of(0u64, self._bytes);
+        self.stall.next = self.wants_bus.val() && !(self.wb_ack_i.val() && !self.bus_error.q.val());
+
+        self.bit_lane.clk.next = self.clk.val();
+        self.bit_lane.stall.next = self.stall.val();
+        self.bit_lane.address.next = self.core.read_address.val();
+        self.bit_lane.read_word.next = self.fetched.q.val();
+        self.bit_lane.write_bit.next = self.core.write_data.val();
+        if self.has_lane.val() {
+            self.index.next = self.bit_lane.word_address.val();
+            self.wb_dat_o.next = self.bit_lane.write_data.val();
+            self.core.read_data.next = self.bit_lane.read_bit.val();
+        } else {
+            if self.core.write_enable.val() {
+                self.index.next = self.core.write_address.val();
+            } else {
+                self.index.next = self.core.read_address.val();
+            }
+            self.wb_dat_o.next = self.core.write_data.val();
+            self.core.read_data.next = self.fetched.q.val();
+        }
+        self.wb_adr_o.next = bits_of(self.index.val(), 32) << self.byte_shift.val();
+
+        self.core.clk.next = self.clk.val();
+        self.core.rst.next = self.reset_delay.hold.val();
+        self.core.stall.next = self.stall.val();
+        self.core.in_valid.next = self.byte_streams.in_valid.val();
+        self.core.in_bit.next = self.byte_streams.in_bit.val();
+        self.core.in_end.next = self.byte_streams.in_end.val();
+        self.core.out_ready.next = self.byte_streams.out_ready.val();
+
+        self.byte_streams.clk.next = self.clk.val();
+        self.byte_streams.rst.next = self.rst.val();
+        self.byte_streams.s_axis_tdata.next = self.s_axis_tdata.val();
+        self.byte_streams.s_axis_tvalid.next = self.s_axis_tvalid.val();
+        self.byte_streams.s_axis_tlast.next = self.s_axis_tlast.val();
+        self.byte_streams.m_axis_tready.next = self.m_axis_tready.val();
+        self.byte_streams.in_ready.next = self.core.in_ready.val() && !self.stall.val();
+        self.byte_streams.out_valid.next = self.core.out_valid.val();
+        self.byte_streams.out_bit.next = self.core.out_bit.val();
+        self.s_axis_tready.next = self.byte_streams.s_axis_tready.val();
+        self.m_axis_tdata.next = self.byte_streams.m_axis_tdata.val();
+        self.m_axis_tvalid.next = self.byte_streams.m_axis_tvalid.val();
+        self.halted.next = self.core.halted.val() && !self.m_axis_tvalid.val();
+        self.fault.next =
+            (self.core.fault.val() || self.bus_error.q.val()) && !self.m_axis_tvalid.val();
+
+        if self.wb_stb_o.val() && self.wb_ack_i.val() && !self.wb_we_o.val() {
+            self.fetched.d.next = self.wb_dat_i.val();
+        }
+        self.bus_error.d.next = !self.rst.val()
+            && (self.bus_error.q.val() || self.wb_stb_o.val() && self.wb_err_i.val());
+    }
+}
