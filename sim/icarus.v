@@ -16,24 +16,24 @@ module bchdl_icarus;
   );
 
   initial begin
-    #1;
+    #100;
     while ($fscanf(STDIN, "%h", command) == 1) begin
       if (command[61]) begin
         load = 1'b1;
-        #1 load = 1'b0;
+        #100 load = 1'b0;
       end else if (command[60]) begin
         for (peek_address = 0; peek_address < command[31:0]; peek_address = peek_address + 1) begin
-          #1 peek = 1'b1;
-          #1 peek = 1'b0;
+          #100 peek = 1'b1;
+          #100 peek = 1'b0;
           $fwrite(STDOUT, "%h\n", peek_data);
         end
       end else begin
         {uart_rx, rst, pins_in} = {command[63:62], command[47:32]};
         repeat (command[31:0]) begin
           clk = 1'b0;
-          #1 $fwrite(STDOUT, "%h\n", sample);
+          #100 $fwrite(STDOUT, "%h\n", sample);
           clk = 1'b1;
-          #1;
+          #100;
         end
       end
       $fflush(STDOUT);

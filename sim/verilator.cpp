@@ -6,6 +6,8 @@
 #ifdef _WIN32
 #include <fcntl.h>
 #include <io.h>
+#else
+#include <unistd.h>
 #endif
 
 #include "Vbchdl_probe.h"
@@ -15,7 +17,10 @@ int main() {
   _setmode(_fileno(stdin), _O_BINARY);
   _setmode(_fileno(stdout), _O_BINARY);
 #endif
-  Vbchdl_probe probe;
+    // Whatever the design prints must not land among the replies.
+    std::FILE* replies = fdopen(dup(1), "wb");
+    dup2(2, 1);
+    Vbchdl_probe probe;
   const auto pulse = [&probe](CData& wire) {
     wire = 0;
     probe.eval();
@@ -46,8 +51,8 @@ int main() {
         probe.eval();
       }
     }
-    std::fwrite(reply.data(), sizeof(uint32_t), reply.size(), stdout);
-    std::fflush(stdout);
+    std::fwrite(reply.data(), sizeof(uint32_t), reply.size(), replies);
+        std::fflush(replies);
   }
   probe.final();
 }

@@ -22,8 +22,10 @@
 //! | Feature, on by default | Adds |
 //! | --- | --- |
 //! | `cli` | The command line, with the debugger and the boards |
+//! | `jit` | Compiles long cosimulations to machine code, with Cranelift. It has the only `unsafe` code |
 
 #![warn(missing_docs)]
+#![cfg_attr(not(feature = "jit"), forbid(unsafe_code))]
 #![cfg_attr(not(feature = "cli"), allow(dead_code, unused_imports, reason = "commands use them"))]
 
 // Each module uses only those below it.

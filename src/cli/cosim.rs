@@ -5,20 +5,25 @@ use std::path::PathBuf;
 use anyhow::{Context, Result, bail, ensure};
 
 use super::Exit;
+use super::board::{self, BoardFlags};
 use super::hardware::Hardware;
 use super::pin_flags::{self, InputFile};
 use super::program::{Flags, PROGRAM_HELP, print_stats};
 use super::streams::{self, say};
 use super::trace_file::TraceFile;
-use crate::cosim::{self, Bench, Clock, Coverage, Kind, Listener, Trace};
+use crate::board::Plan;
+use crate::cosim::{self, Bench, Campaign, Clock, Coverage, Kind, Listener, Trace, UserVerilog};
+use crate::design::Design;
 use crate::host::text;
 use crate::machine::Address;
-use crate::program::{Program, Room};
+use crate::program::Program;
 use crate::rtl::System;
+use crate::rtl::{Contents, Top};
 
 /// Run a program on the hardware and on the emulator, and compare them on every clock
 ///
-/// stdin goes in through the uart_rx pin, and stdout is what was decoded from the uart_tx pin.
+/// stdin goes in through the top's UART or stream, and stdout is what comes out of it. With a board,
+/// the system is the one that `build` makes for it.
 #[derive(clap::Args)]
 #[command(after_help = "Example:\n  bchdl cosim hello.bbj --vcd hello.vcd --vcd-cycles 240..400")]
 pub struct Args {
@@ -37,6 +42,9 @@ pub struct Args {
     pin_file: InputFile,
     #[command(flatten)]
     flags: Flags,
+    /// The top module: soc, stream or wishbone
+    #[arg(long, default_value = "soc", conflicts_with = "any_board", hide_possible_values = true)]
+    top: Top,
     /// The simulator
     #[arg(long, default_value = "builtin")]
     sim: Kind,
@@ -45,7 +53,7 @@ pub struct Args {
     /// Simulate the system that boots from SPI flash into SPRAM
     #[arg(long)]
     spram: bool,
-    /// Simulate this file instead: what `bchdl gen` gave for the same flags, perhaps edited
+    /// Simulate this file instead: for wishbone any core with its ports, or else what `bchdl gen` gave, perhaps edited
     #[arg(long, value_name = "FILE")]
     verilog: Option<PathBuf>,
     /// Write a trace
@@ -66,6 +74,8 @@ pub struct Args {
     /// Print the words, the steps, the cycles and what was never exercised on stderr
     #[arg(long)]
     stats: bool,
+    #[command(flatten)]
+    board: BoardFlags,
 }
 
 pub fn range(text: &str) -> Result<Range<u64>, &'static str> {
@@ -134,22 +144,19 @@ impl Args {
             self.vcd.is_none() || self.random.unwrap_or(1) == 1,
             "a trace holds one run: give --random 1, with its --seed"
         );
-        let program = match &self.program {
-            Some(path) => self.flags.load(path, Room::Hardware)?,
-            None => {
-                let mut stand_in = Program::echo(self.flags.width);
-                stand_in.image.pins = self.pins;
-                stand_in
-            }
-        };
-        let program = program.with_step_limit(self.max_steps.unwrap_or(u64::MAX));
-        let mut builder = self.hardware.builder(&self.flags, &program, self.spram);
-        builder.pins = self.pins;
-        let design = builder.build()?;
+        ensure!(
+            self.gtkw.is_none() || self.top == Top::Soc,
+            "--gtkw writes a view of bchdl_soc, and of no other top"
+        );
+        let design = self.design()?;
+        let program = &design.program;
         let (system, inputs) = (&design.system, self.pin_file.read(&self.flags, &program.image)?);
         self.check_signals(system)?;
-        let verilog = self.verilog.as_deref().map(text::read).transpose()?;
-        let bench = Bench::new(self.sim, &design, verilog.as_ref().map(|text| &*text.content))?;
+        let read = |path: &PathBuf| {
+            text::read(path).map(|text| UserVerilog { path: path.clone(), text: text.content })
+        };
+        let bench =
+            Bench::new(self.sim, &design, self.verilog.as_ref().map(read).transpose()?.as_ref())?;
 
         let mut file = self.vcd.as_deref().map(TraceFile::create).transpose()?;
         if let Some(path) = &self.gtkw {
@@ -168,9 +175,9 @@ impl Args {
         let exit = match self.random {
             Some(_) => self.run_random(&bench, &mut audience),
             None => bench.run(&mut io::stdin().lock(), &inputs, &mut audience).map(|outcome| {
-                let exit = self.flags.conclude(outcome.ending(&program), outcome.status);
+                let exit = self.flags.conclude(outcome.ending(program), outcome.status);
                 if self.stats {
-                    print_stats(&program, system.shape, outcome.status, audience.instructions);
+                    print_stats(program, system.shape, outcome.status, audience.instructions);
                     let per_step = outcome.step_cycles as f64 / outcome.status.steps.max(1) as f64;
                     say!("cycles: {}\nclocks a step: {per_step:.2}", outcome.cycles);
                     report_coverage(outcome.coverage);
@@ -185,6 +192,31 @@ impl Args {
         Ok(exit?)
     }
 
+    fn design(&self) -> Result<Design> {
+        let board = self.board.board(&self.flags)?;
+        let program = match &self.program {
+            Some(path) => {
+                self.flags.load(path, board::room(board.as_ref(), &self.flags, self.spram))?
+            }
+            None => Program::echo(self.flags.width),
+        };
+        let program = program.with_step_limit(self.max_steps.unwrap_or(u64::MAX));
+        let mut builder = self.hardware.builder(&self.flags, &program, self.spram).top(self.top);
+        builder.pins = self.pins;
+        let mut design = match board {
+            Some(board) => Plan::to_flash(board, builder)?.design().clone(),
+            None => builder.build()?,
+        };
+        // Random images ask for the pins wherever there are any, and after rst so must the system.
+        if self.random.is_some() && design.system.pins {
+            design.program.image.pins = true;
+            if let Contents::Image(image) = &mut design.system.contents {
+                image.pins = true;
+            }
+        }
+        Ok(design)
+    }
+
     fn check_signals(&self, system: &System) -> Result<()> {
         let names = cosim::signal_names(system);
         if let Some(unknown) = self.vcd_signals.iter().find(|name| !names.contains(name)) {
@@ -194,21 +226,23 @@ impl Args {
     }
 
     fn run_random(&self, bench: &Bench, audience: &mut Audience) -> Result<Exit, cosim::Error> {
-        let (mut coverage, mut cycles, count) = (Coverage::default(), 0, self.random.unwrap_or(1));
-        for seed in (self.seed.into()..).take(count as usize) {
-            streams::progress(format_args!("seed {seed}"));
-            let outcome = bench.run_random(seed, audience)?;
+        let (first, count, mut campaign) =
+            (u64::from(self.seed), self.random.unwrap_or(1), Campaign::default());
+        if count == 1 {
+            campaign.add(first, bench.run_random(first, audience));
+        } else {
+            let threads = std::thread::available_parallelism().map_or(1, usize::from);
+            let progress = |seed| streams::progress(format_args!("seed {seed}"));
+            campaign = bench.campaign(first..first.saturating_add(count), threads, &progress);
             streams::progress("");
-            if let Some(mismatch) = &outcome.mismatch {
-                say!("error: {mismatch}");
-                say!("  `--random 1 --seed {seed} --vcd FILE` traces this run");
-                return Ok(Exit::Mismatch);
-            }
-            coverage.add(outcome.coverage);
-            cycles += outcome.cycles;
         }
-        say!("images: {count}\ncycles: {cycles}");
-        report_coverage(coverage);
+        if let Some((seed, outcome)) = campaign.failure {
+            outcome?.mismatch.iter().for_each(|mismatch| say!("error: {mismatch}"));
+            say!("  `--random 1 --seed {seed} --vcd FILE` traces this run");
+            return Ok(Exit::Mismatch);
+        }
+        say!("images: {count}\ncycles: {}", campaign.cycles);
+        report_coverage(campaign.coverage);
         Ok(Exit::Done)
     }
 }

@@ -1,5 +1,7 @@
 //! What a run has exercised. A pass says nothing about the rest.
 
+use crate::machine::{End, Fault, Machine, Place, Step};
+
 macro_rules! events {
     ($($event:ident $name:literal,)*) => {
         #[derive(Clone, Copy)]
@@ -38,6 +40,36 @@ impl Coverage {
     #[inline]
     pub fn note_if(&mut self, happened: bool, event: Event) {
         self.0 |= u32::from(happened) << event as u32;
+    }
+
+    /// What only a UART can do does not count as missing.
+    pub fn for_streams() -> Self {
+        Self(u32::MAX << Event::Crowded as u32)
+    }
+
+    /// For the `step` that `machine` has just taken.
+    #[inline]
+    pub fn note_step(&mut self, machine: &Machine, step: Step) {
+        let width = machine.width();
+        if let Some(end) = machine.end() {
+            let event = match end {
+                End::Halt => Event::Halt,
+                End::Fault(Fault::SourceOutside(_)) => Event::SourceOutside,
+                End::Fault(Fault::TargetOutside(_)) => Event::TargetOutside,
+                End::Fault(Fault::JumpUnaligned(_)) => Event::JumpUnaligned,
+                End::Fault(Fault::JumpOutside(_)) => Event::JumpOutside,
+            };
+            self.note_if(true, event);
+        } else if let Some(word) = step.flipped().map(|bit| width.word_of(bit)) {
+            let next = width.word_of(machine.pc());
+            self.note_if(word == width.word_of(step.pc) + 2, Event::PatchesOwnC);
+            self.note_if(word == next, Event::PatchesNextA);
+            self.note_if(word == next + 1, Event::PatchesNextB);
+        }
+        if step.instruction.is_some_and(|instruction| instruction.from == Place::Port) {
+            self.note_if(step.bit.is_none(), Event::EndOfInput);
+            self.note_if(step.output().is_some(), Event::PortToPort);
+        }
     }
 
     pub fn add(&mut self, other: Self) {

@@ -1,25 +1,32 @@
-//! Runs a simulator and the checker side by side.
+//! Gives a design to a simulator, and runs programs or random images on it.
 
 use std::io::BufRead;
+use std::sync::Mutex;
+use std::sync::atomic::{AtomicU64, Ordering};
+use std::thread;
 
-use super::builtin::Builtin;
-use super::checker::{Checker, Outcome, Verdict};
-use super::external::{self, Model};
-use super::line::{Line, Stimulus};
-use super::sample::{Clock, Sample};
+use super::builtin::Circuit;
+use super::checker::{Checker, Outcome};
+use super::coverage::Coverage;
+use super::external::{self, Model, UserVerilog};
+use super::listener::Listener;
 use super::sender::Sender;
 use super::simulator::{Error, Simulator};
 use super::stimulus::RandomStimulus;
+use super::{bus, lockstep};
 use crate::design::Design;
+use crate::host::signal::lock;
 use crate::machine::pins::Inputs;
 use crate::machine::{Image, random};
 use crate::program::{self, ErrorKind, Run};
-use crate::rtl::Core;
+use crate::rtl::{Core, Top};
 
 /// The most steps of a random image.
 const RANDOM_STEPS: u64 = 400;
-/// Every fourth image instead runs for as long as this many frames take, so that the buffer can fill.
+/// Every fourth image instead runs for as long as this many frames take, so that the FIFO can fill.
 const RANDOM_FRAMES: u64 = 32;
+/// On a board every eighth image comes through the loader, cut to this many words.
+const LOADED_WORDS: usize = 32;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[cfg_attr(feature = "cli", derive(clap::ValueEnum))]
@@ -28,45 +35,33 @@ pub enum Kind {
     Builtin,
     /// The generated Verilog under Icarus Verilog, which sees X and Z
     Icarus,
-    /// The generated Verilog under Verilator: slow to start the first time, and then the fastest
+    /// The generated Verilog under Verilator: slow to start the first time
     Verilator,
 }
 
-/// Hears what happens in a run.
-pub trait Listener {
-    /// They were decoded from `uart_tx`.
-    fn bytes(&mut self, _bytes: &[u8]) -> Result<(), Error> {
-        Ok(())
-    }
-
-    fn outputs(&mut self, _milliseconds: u64, _before: u16, _after: u16) {}
-
-    fn wants_clocks(&self) -> bool {
-        false
-    }
-
-    fn clock(&mut self, _clock: &Clock) -> Result<(), Error> {
-        Ok(())
-    }
-}
-
-impl Listener for Vec<u8> {
-    fn bytes(&mut self, bytes: &[u8]) -> Result<(), Error> {
-        self.extend(bytes);
-        Ok(())
-    }
-}
-
-/// A system that is ready to be simulated.
+/// A design that is ready to be simulated.
 pub struct Bench<'a> {
     design: &'a Design,
-    /// `None` for the built-in simulator.
-    model: Option<Model>,
+    engine: Engine,
+}
+
+enum Engine {
+    Builtin(Circuit),
+    External(Model),
+}
+
+/// What many random images came to.
+#[derive(Default)]
+pub struct Campaign {
+    pub cycles: u64,
+    pub coverage: Coverage,
+    /// The lowest seed that did not pass, with its mismatch or its error.
+    pub failure: Option<(u64, Result<Outcome, Error>)>,
 }
 
 impl Design {
-    /// Runs the program on this hardware and on the emulator at once, and compares them on every
-    /// clock. It gives what [`Program::run`](crate::Program::run) gives in a memory of this size,
+    /// Runs the program on this hardware and on the emulator at once, and compares them as
+    /// `bchdl cosim` does. It gives what [`Program::run`](crate::Program::run) gives in a memory of this size,
     /// or an error of the kind [`ErrorKind::Mismatch`]. It needs no other tool.
     ///
     /// ```
@@ -88,13 +83,18 @@ impl Design {
 
 impl<'a> Bench<'a> {
     /// An outside simulator runs `verilog`, if that is given, in place of the generated text.
-    pub fn new(kind: Kind, design: &'a Design, verilog: Option<&str>) -> Result<Self, Error> {
-        let model = match kind {
-            Kind::Builtin => None,
-            Kind::Icarus => Some(external::icarus(design, verilog)?),
-            Kind::Verilator => Some(external::verilator(design, verilog)?),
+    pub fn new(
+        kind: Kind,
+        design: &'a Design,
+        verilog: Option<&UserVerilog>,
+    ) -> Result<Self, Error> {
+        let engine = match kind {
+            _ if design.system.top == Top::Core => return Err(Error::NoMemory),
+            Kind::Builtin => Engine::Builtin(Circuit::new(design)),
+            Kind::Icarus => Engine::External(external::icarus(design, verilog)?),
+            Kind::Verilator => Engine::External(external::verilator(design, verilog)?),
         };
-        Ok(Self { design, model })
+        Ok(Self { design, engine })
     }
 
     /// Runs the design's program to its end.
@@ -104,103 +104,112 @@ impl<'a> Bench<'a> {
         pins: &Inputs,
         listener: &mut dyn Listener,
     ) -> Result<Outcome, Error> {
-        let (image, max_steps) = (&self.design.program.image, self.design.program.step_limit);
-        let checker = Checker::new(&self.design.system, image, max_steps);
-        self.drive(self.start(image, false)?, checker, &mut Sender::new(input, pins), listener)
+        let Design { system, program } = self.design;
+        let (image, max_steps, mut simulator) =
+            (&program.image, program.step_limit, self.start(&program.image, false)?);
+        if system.top != Top::Soc {
+            return bus::drive(&mut *simulator, (system, image), input, (max_steps, 0), listener);
+        }
+        let checker = Checker::new(system, image, max_steps);
+        lockstep::drive(
+            &mut *simulator,
+            system.uart,
+            checker,
+            &mut Sender::new(input, pins),
+            listener,
+        )
     }
 
-    /// Runs a seeded image in place of the system's program, under a hostile sender.
+    /// Runs a seeded image in place of the design's program, under a hostile sender.
     pub fn run_random(&self, seed: u64, listener: &mut dyn Listener) -> Result<Outcome, Error> {
-        let image = random::image_in(self.design.system.shape, seed);
-        let image = if self.design.system.pins {
-            random::with_pins(image, self.design.system.shape, seed)
-        } else {
-            image
-        };
-        let step_clocks = if self.design.system.core == Core::Fast {
-            5
-        } else {
-            3 * u64::from(image.width.bits())
-        };
-        let long =
-            (RANDOM_FRAMES * 10 * self.design.system.uart.bit_clocks() / step_clocks).min(100_000);
-        let checker = Checker::new(
-            &self.design.system,
-            &image,
-            if seed % 4 == 3 { long.max(RANDOM_STEPS) } else { RANDOM_STEPS },
-        );
-        self.drive(self.start(&image, true)?, checker, &mut RandomStimulus::new(seed), listener)
+        let system = &self.design.system;
+        let mut image = random::image_in(system.shape, seed);
+        if system.top != Top::Soc {
+            let (input, limits) =
+                ([random::input(seed), vec![seed as u8]].concat(), (RANDOM_STEPS, seed));
+            return bus::drive(
+                &mut *self.start(&image, true)?,
+                (system, &image),
+                &mut &input[..],
+                limits,
+                listener,
+            );
+        } else if system.pins {
+            image = random::with_pins(image, system.shape, seed);
+        }
+        let (mut stimulus, loads) =
+            (RandomStimulus::new(seed), system.has_loader() && seed % 8 == 1);
+        if loads {
+            image.words.truncate(LOADED_WORDS);
+            stimulus = stimulus.loading(system, &image);
+        }
+        // After rst a system with a flash boots from that again.
+        let first =
+            if loads && !system.boots_from_flash() { &self.design.program.image } else { &image };
+        let step_clocks =
+            if system.core == Core::Fast { 5 } else { 3 * u64::from(image.width.bits()) };
+        let long = (RANDOM_FRAMES * 10 * system.uart.bit_clocks() / step_clocks)
+            .clamp(RANDOM_STEPS, 100_000);
+        let checker = Checker::new(system, &image, if seed % 4 == 3 { long } else { RANDOM_STEPS });
+        lockstep::drive(
+            &mut *self.start(first, true)?,
+            system.uart,
+            checker,
+            &mut stimulus,
+            listener,
+        )
     }
 
-    fn start(&self, image: &Image, overwrite: bool) -> Result<Box<dyn Simulator>, Error> {
-        Ok(match &self.model {
-            Some(model) => Box::new(model.start(&self.design.system, image, overwrite)?),
-            None => Box::new(Builtin::new(self.design, image)),
-        })
-    }
-
-    fn drive(
+    /// Runs the `seeds` on `threads` threads. Each takes the lowest that is left, and all those below
+    /// a failure are finished, so the verdict is the same for any number of threads.
+    pub fn campaign(
         &self,
-        mut simulator: Box<dyn Simulator>,
-        mut checker: Checker,
-        stimulus: &mut dyn Stimulus,
-        listener: &mut dyn Listener,
-    ) -> Result<Outcome, Error> {
-        let mut line = Line { uart: self.design.system.uart, pins: 0, clock: 0, holds: Vec::new() };
-        let (mut samples, mut running) = (Vec::new(), Vec::new());
-        // The receiver must see the line idle before a frame.
-        line.hold(true, false, 4);
-        // The next batch is submitted before the last is checked, which keeps both sides busy.
-        loop {
-            if !checker.finished() || stimulus.persists(&checker) {
-                stimulus.drive(&mut line, &mut checker).map_err(Error::Port)?;
-            } else if running.is_empty() {
-                break;
+        seeds: std::ops::Range<u64>,
+        threads: usize,
+        progress: &(dyn Fn(u64) + Sync),
+    ) -> Campaign {
+        let (next, campaign) = (AtomicU64::new(seeds.start), Mutex::new(Campaign::default()));
+        let work = || {
+            while let seed = next.fetch_add(1, Ordering::Relaxed)
+                && seed < seeds.end
+                && lock(&campaign).may_fail_first(seed)
+            {
+                progress(seed);
+                let result = self.run_random(seed, &mut ());
+                lock(&campaign).add(seed, result);
             }
-            line.holds.iter().try_for_each(|&hold| simulator.submit(hold))?;
-            for hold in std::mem::replace(&mut running, std::mem::take(&mut line.holds)) {
-                simulator.collect(hold, &mut samples)?;
-                let verdict = check(&mut checker, &samples, listener)?;
-                if !checker.model.output.bytes.is_empty() {
-                    listener.bytes(&std::mem::take(&mut checker.model.output.bytes))?;
-                }
-                for (time, before, after) in
-                    checker.model.pins.iter_mut().flat_map(|pins| pins.changes.drain(..))
-                {
-                    listener.outputs(time, before, after);
-                }
-                if verdict.is_err() {
-                    return Ok(checker.outcome(verdict));
-                }
+        };
+        thread::scope(|scope| (0..threads).for_each(|_| _ = scope.spawn(work)));
+        std::mem::take(&mut *lock(&campaign))
+    }
+
+    pub(crate) fn start(
+        &self,
+        image: &Image,
+        overwrite: bool,
+    ) -> Result<Box<dyn Simulator + '_>, Error> {
+        match &self.engine {
+            Engine::Builtin(circuit) => Ok(circuit.start(&self.design.system, image)),
+            Engine::External(model) => {
+                Ok(Box::new(model.start(&self.design.system, image, overwrite)?))
             }
         }
-        let verdict = checker.compare_memory(&simulator.memory()?);
-        Ok(checker.outcome(verdict))
     }
 }
 
-fn check(
-    checker: &mut Checker,
-    samples: &[Sample],
-    listener: &mut dyn Listener,
-) -> Result<Verdict, Error> {
-    let watched = listener.wants_clocks();
-    for sample in samples {
-        if watched {
-            let (expected, machine) = (checker.expectation(), &checker.model.machine);
-            listener.clock(&Clock {
-                sample: *sample,
-                cycle: checker.model.cycle,
-                machine,
-                last_step: checker.model.last_step,
-                state: expected.state,
-                write: expected.write,
-                output: expected.output,
-            })?;
-        }
-        if let verdict @ Err(_) = checker.check(sample) {
-            return Ok(verdict);
+impl Campaign {
+    pub fn add(&mut self, seed: u64, result: Result<Outcome, Error>) {
+        match result {
+            Ok(Outcome { mismatch: None, cycles, coverage, .. }) => {
+                self.cycles += cycles;
+                self.coverage.add(coverage);
+            }
+            failed if self.may_fail_first(seed) => self.failure = Some((seed, failed)),
+            _ => {}
         }
     }
-    Ok(Ok(()))
+
+    fn may_fail_first(&self, seed: u64) -> bool {
+        self.failure.as_ref().is_none_or(|failure| seed < failure.0)
+    }
 }

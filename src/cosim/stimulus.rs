@@ -8,6 +8,9 @@ use rand_chacha::ChaCha8Rng;
 use super::checker::{CAPACITY, Checker};
 use super::coverage::Event;
 use super::line::{Flaws, Line, Stimulus};
+use crate::machine::{Image, flash_image};
+use crate::rtl::System;
+use crate::rtl::protocol::{KNOCK, RUNS, Reply};
 
 pub struct RandomStimulus {
     rng: ChaCha8Rng,
@@ -20,6 +23,8 @@ pub struct RandomStimulus {
     heedless: bool,
     /// Batches until `rst`.
     reset_in: Option<u32>,
+    /// What is still to be sent to the loader: its image, and the replies that it owes.
+    load: Option<(Vec<u8>, Vec<u8>)>,
 }
 
 impl RandomStimulus {
@@ -31,7 +36,15 @@ impl RandomStimulus {
             .gen_bool(0.4)
             .then(|| [rng.gen_range(0..4), rng.gen_range(0..30)][rng.gen_range(0..2)]);
         let heedless = rng.gen_bool(0.3);
-        Self { rng, sloth, noisy, floods, heedless, reset_in }
+        Self { rng, sloth, noisy, floods, heedless, reset_in, load: None }
+    }
+
+    /// It starts by sending `image` to the loader of `system`.
+    pub fn loading(self, system: &System, image: &Image) -> Self {
+        let reply = |verdict| {
+            Reply { verdict, shape: system.shape, pins: system.pins }.encode().to_le_bytes()
+        };
+        Self { load: Some((flash_image::encode(image), [reply(0), reply(RUNS)].concat())), ..self }
     }
 
     fn flaws(&mut self, line: &Line) -> Flaws {
@@ -55,6 +68,19 @@ impl Stimulus for RandomStimulus {
     fn drive(&mut self, line: &mut Line, checker: &mut Checker) -> io::Result<()> {
         let bit = line.uart.bit_clocks() as u32;
         line.pins = self.rng.r#gen();
+        if let Some((image, replies)) = self.load.take() {
+            let knocked = line.bits(3 << 10 | u32::from(KNOCK) << 1, 12, Flaws::default());
+            line.hold(true, false, 45 * bit);
+            image.into_iter().for_each(|byte| {
+                _ = line.bits(1 << 9 | u32::from(byte) << 1, 10, Flaws::default())
+            });
+            checker.model.output.expect_replies(&replies, checker.model.blame);
+            checker.loading = Some((knocked, line.clock));
+        }
+        if checker.loading.is_some() {
+            line.hold(true, false, 10 * bit);
+            return Ok(());
+        }
         if self.reset_in.take_if(|batches| *batches == 0 || checker.ended()).is_some() {
             line.hold(true, false, self.rng.gen_range(0..bit));
             line.hold(true, true, self.rng.gen_range(1..4));
@@ -72,7 +98,8 @@ impl Stimulus for RandomStimulus {
         match self.rng.gen_range(0..16) {
             0 | 1 => line.frame(None, flaws, checker),
             // A frame with no stop bit, and a pulse that is too short for a start bit. Both are dropped.
-            2 if self.noisy => _ = line.bits(3 << 10 | u32::from(byte.max(1)) << 1, 12, flaws),
+            // No signal to the loader is odd.
+            2 if self.noisy => _ = line.bits(3 << 10 | u32::from(byte | 1) << 1, 12, flaws),
             3 if self.noisy => {
                 line.hold(false, false, (bit / 3).max(1));
                 line.hold(true, false, 2 * bit);

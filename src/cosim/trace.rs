@@ -42,7 +42,7 @@ impl<W: Write> Trace<W> {
             1,
             if wanted(&["clk", "core"]) { TimescaleUnit::PS } else { TimescaleUnit::NS },
         )?;
-        writer.add_module("soc")?;
+        writer.add_module(&format!("{:?}", system.top).to_lowercase())?;
         let clock = wanted(&["clk", "core"]).then(|| writer.add_wire(1, "clk")).transpose()?;
         for (group, signals) in signals(system) {
             if group == "emulator" {
@@ -53,7 +53,9 @@ impl<W: Write> Trace<W> {
             }
             for (name, source) in signals.into_iter().filter(|(name, _)| wanted(&[group, name])) {
                 let code = match source {
-                    Source::Flag(_) | Source::Pin(_) => writer.add_wire(1, &name)?,
+                    Source::Flag(_) | Source::Wire(_) | Source::Pin(_) => {
+                        writer.add_wire(1, &name)?
+                    }
                     Source::Bits(width, _) => writer.add_wire(width, &name)?,
                     Source::State(_) => writer.add_var(VarType::String, 1, &name, None)?,
                 };
@@ -104,7 +106,7 @@ impl<W: Write> Trace<W> {
                 Source::State(_) => self
                     .writer
                     .change_string(*code, &self.core.state_name(value.unwrap_or(0) as u8))?,
-                Source::Flag(_) | Source::Pin(_) | Source::Bits(1, _) => {
+                Source::Flag(_) | Source::Wire(_) | Source::Pin(_) | Source::Bits(1, _) => {
                     self.writer.change_scalar(*code, wire(0))?
                 }
                 // Leading zeros may be left out.

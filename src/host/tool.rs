@@ -6,6 +6,9 @@ use std::hash::{DefaultHasher, Hash, Hasher};
 use std::io::{self, Read};
 use std::path::{Path, PathBuf};
 use std::process::{Child, Command, ExitStatus, Stdio};
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::{Arc, mpsc};
+use std::time::Duration;
 
 use super::output::{self, Scratch};
 use super::signal::{self, Guard};
@@ -216,6 +219,43 @@ impl Process {
             Ok::<_, Error>((child, move || kill_group(group)))
         })?;
         Ok(Self { child, _guard, _temporary: temporary })
+    }
+}
+
+/// Kills a process that takes too long over something.
+pub struct Watchdog {
+    arming: mpsc::Sender<bool>,
+    fired: Arc<AtomicBool>,
+}
+
+impl Process {
+    pub fn watchdog(&self, patience: Duration) -> Watchdog {
+        let ((arming, orders), fired) = (mpsc::channel(), Arc::new(AtomicBool::new(false)));
+        let (group, flag) = (self.child.id(), fired.clone());
+        std::thread::spawn(move || {
+            let mut armed = false;
+            loop {
+                match orders.recv_timeout(patience) {
+                    Ok(order) => armed = order,
+                    Err(mpsc::RecvTimeoutError::Timeout) if armed => break,
+                    Err(mpsc::RecvTimeoutError::Timeout) => {}
+                    Err(mpsc::RecvTimeoutError::Disconnected) => return,
+                }
+            }
+            flag.store(true, Ordering::SeqCst);
+            kill_group(group);
+        });
+        Watchdog { arming, fired }
+    }
+}
+
+impl Watchdog {
+    pub fn arm(&self, armed: bool) {
+        let _ = self.arming.send(armed);
+    }
+
+    pub fn has_fired(&self) -> bool {
+        self.fired.load(Ordering::SeqCst)
     }
 }
 

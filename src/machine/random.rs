@@ -89,7 +89,6 @@ pub fn with_pins(mut image: Image, shape: Shape, seed: u64) -> Image {
     Image { pins: true, reserved_words: 0, ..image }
 }
 
-#[cfg(test)]
 pub fn input(seed: u64) -> Vec<u8> {
     let mut rng = ChaCha8Rng::seed_from_u64(seed);
     let length = [0, 2, 24][rng.gen_range(0..3)];

@@ -49,8 +49,8 @@ pub struct Node {
 #[derive(Default)]
 pub struct Graph {
     pub nodes: Vec<Node>,
-    /// For each module that has registers: each of them with its next value.
-    pub registers: Vec<Vec<(Id, Id)>>,
+    /// For each module: whether it is part of a core, and each register with its next value.
+    pub registers: Vec<(bool, Vec<(Id, Id)>)>,
     shared: FxHashMap<Node, Id>,
     nets: FxHashMap<String, Id>,
 }
@@ -107,7 +107,7 @@ impl Graph {
             (self.net(scope, &register.name), value)
         });
         let pairs = pairs.collect();
-        self.registers.push(pairs);
+        self.registers.push((scope.path.iter().any(|instance| instance.name == "core"), pairs));
         module.instances.iter().for_each(|instance| self.add_registers(&scope.inner(instance)));
     }
 
@@ -172,6 +172,14 @@ impl Graph {
         };
         self.nets.insert(key, id);
         id
+    }
+
+    /// The `nets` side by side, lowest first, in a node that a rising edge does not change. All but
+    /// the last are one bit wide.
+    pub fn snapshot(&mut self, nets: &[Id]) -> Id {
+        let joined =
+            nets.iter().rev().copied().reduce(|high, low| self.node(Code::Join, &[high, low], 1));
+        self.node(Code::Or, &[joined.unwrap_or(ZERO)], u64::MAX)
     }
 
     fn push(&mut self, node: Node) -> Id {

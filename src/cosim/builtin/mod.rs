@@ -1,167 +1,107 @@
-//! The built-in simulator: the rust-hdl blocks, compiled to a list of operations.
+//! The built-in simulator: the rust-hdl blocks as a list of operations, which is interpreted at
+//! first, and compiled to machine code if a run goes on.
 
 mod flash_model;
 mod graph;
+#[cfg(feature = "jit")]
+mod jit;
 mod schedule;
+mod soc;
+mod streams;
 
-use flash_model::FlashModel;
-use graph::{Graph, Id, Scope};
-use schedule::Schedule;
-
-use super::sample::Sample;
-use super::simulator::{Error, FLASH_WAKE_MICROSECONDS, Hold, Simulator};
+use super::simulator::Simulator;
 use crate::design::Design;
-use crate::machine::{Image, flash_image};
-use crate::rtl::RamModel;
+use crate::machine::Image;
+use crate::rtl::{RamModel, System, Top};
+use graph::{Graph, Id, Scope};
+use schedule::{Schedule, Values};
 
-pub struct Builtin {
+/// A design that is ready to be started, any number of times and on any thread.
+pub struct Circuit {
     schedule: Schedule,
-    /// `uart_rx`, `rst`, `pins_in` and `flash_miso`.
-    inputs: [Id; 4],
-    /// In the order of a sample's.
-    flags: [Id; 17],
-    buses: [Id; 5],
-    /// The memory's read address, its write's enable, address and data, and the word that it read.
-    ram: [Id; 5],
-    flash: Option<(FlashModel, [Id; 3])>,
-    memory: RamModel,
+    inputs: Vec<Id>,
+    /// They hold what they were before the last rising edge.
+    outputs: Vec<Id>,
+    /// The RAM's read address, its write's enable, address and data, and the word that it read.
+    ram: Option<[Id; 5]>,
+}
+
+impl Circuit {
+    pub fn new(design: &Design) -> Self {
+        let top = design.netlist();
+        let mut graph = Graph::new(&top);
+        let (inputs, outputs) = match design.system.top {
+            Top::Soc => (soc::INPUTS, soc::OUTPUTS),
+            Top::Stream => (streams::INPUTS, streams::STREAM_OUTPUTS),
+            _ => (streams::INPUTS, streams::WISHBONE_OUTPUTS),
+        };
+        let find = |graph: &mut Graph, name: &str| {
+            let mut path: Vec<&str> = name.split('.').collect();
+            let net = path.pop().unwrap_or_default();
+            graph.net(&Scope::at(&top, &path), net)
+        };
+        // Several names, lowest first, are bits of one value.
+        let mut watch = |names: &str| {
+            let nets: Vec<Id> =
+                names.split_whitespace().map(|name| find(&mut graph, name)).collect();
+            graph.snapshot(&nets)
+        };
+        let outputs: Vec<Id> = outputs.iter().map(|names| watch(names)).collect();
+        let ports = ["ram.read_address", "ram.write_enable", "ram.write_address", "ram.write_data"];
+        let ram = (design.system.top != Top::Wishbone).then(|| ports.map(&mut watch));
+        let ram = ram.map(|[a, b, c, d]| [a, b, c, d, find(&mut graph, "ram.read_data")]);
+        let inputs = inputs.iter().map(|name| find(&mut graph, name)).collect();
+        let watched = outputs.iter().chain(ram.iter().flatten()).copied();
+        Self { schedule: Schedule::new(&graph, watched), inputs, outputs, ram }
+    }
+
+    /// `image` is what the memory holds, or the flash if the system has one.
+    pub fn start(&self, system: &System, image: &Image) -> Box<dyn Simulator + '_> {
+        let (values, word_bits) = (self.schedule.power_up(), system.shape.width().bits());
+        let state = State { circuit: self, values, ram: RamModel::new(system, image), word_bits };
+        match system.top {
+            Top::Soc => Box::new(soc::Soc::new(state, system, image)),
+            _ => Box::new(streams::Streams::new(state, system, image)),
+        }
+    }
+}
+
+/// A circuit that is running.
+struct State<'a> {
+    circuit: &'a Circuit,
+    values: Box<Values>,
+    ram: RamModel,
     word_bits: u32,
 }
 
-impl Builtin {
-    /// `image` is what the memory holds, or the flash if the system has one.
-    pub fn new(design: &Design, image: &Image) -> Self {
-        let (system, top) = (&design.system, design.netlist());
-        let mut graph = Graph::new(&top);
-        let [soc, core, ram] =
-            [&[][..], &["processor", "core"], &["ram"]].map(|path| Scope::at(&top, path));
-        let mut find = |name: &str| match name.split_once('.') {
-            Some(("core", name)) => graph.net(&core, name),
-            Some((_, name)) => graph.net(&ram, name),
-            None => graph.net(&soc, name),
-        };
-        let inputs = ["uart_rx", "rst", "pins_in", "flash_miso"].map(&mut find);
-        let flags = [
-            "uart_rx",
-            "uart_tx",
-            "halted",
-            "fault",
-            "overrun",
-            "uart_cts_n",
-            "core.rst",
-            "core.write_enable",
-            "core.in_ready",
-            "core.in_valid",
-            "core.in_bit",
-            "core.in_end",
-            "core.out_valid",
-            "core.out_ready",
-            "core.out_bit",
-            "rst",
-            "pins_used",
-        ]
-        .map(&mut find);
-        let buses = [
-            "core.state",
-            "core.read_address",
-            "core.write_address",
-            "core.write_data",
-            "pins_out",
-        ]
-        .map(&mut find);
-        let ram = [
-            "ram.read_address",
-            "ram.write_enable",
-            "ram.write_address",
-            "ram.write_data",
-            "ram.read_data",
-        ]
-        .map(&mut find);
-        let spi = ["flash_cs_n", "flash_clk", "flash_mosi"].map(&mut find);
-        let flash = || {
-            FlashModel::new(
-                flash_image::encode(image),
-                system.uart.clocks_in(FLASH_WAKE_MICROSECONDS),
-            )
-        };
-        Self {
-            schedule: Schedule::new(&graph, [&flags[..], &buses, &ram, &spi].concat()),
-            inputs,
-            flags,
-            buses,
-            ram,
-            flash: system.boots_from_flash().then(|| (flash(), spi)),
-            memory: RamModel::new(system, image),
-            word_bits: system.shape.width().bits(),
-        }
+impl State<'_> {
+    #[inline]
+    fn input(&mut self, number: usize) -> &mut u64 {
+        &mut self.values[self.circuit.inputs[number] as usize]
     }
 
-    /// Gives the signals before the rising edge.
+    /// A rising edge. Gives the outputs as they were before it.
     #[inline]
-    fn clock(&mut self, pins_in: u16) -> Sample {
-        let schedule = &mut self.schedule;
-        schedule.settle();
-        let [state, read_address, write_address, write_data, pins_out] =
-            self.buses.map(|id| schedule.get(id));
-        let sample = Sample {
-            flags: self
-                .flags
-                .iter()
-                .zip(0..)
-                .map(|(&id, place)| (schedule.get(id) as u32) << place)
-                .sum(),
-            state: state as u8,
-            read_address: read_address as u32,
-            write_address: write_address as u32,
-            write_data,
-            pins_out: pins_out as u16,
-            pins_in,
-        };
-        if let Some((flash, spi)) = &mut self.flash {
-            let [cs_n, sck, mosi] = spi.map(|id| schedule.get(id) == 1);
-            let miso = flash.clock(cs_n, sck, mosi).into();
-            if miso != schedule.get(self.inputs[3]) {
-                schedule.set(self.inputs[3], miso);
-                schedule.settle();
+    fn clock<const N: usize>(&mut self) -> [u64; N] {
+        self.circuit.schedule.clock(&mut self.values);
+        if let Some(ports) = self.circuit.ram {
+            let [from, writes, to, data, _] = ports.map(|id| self.values[id as usize]);
+            if let Some(entry) = self.ram.clock(from, (writes == 1).then_some((to, data))) {
+                self.values[ports[4] as usize] = entry;
             }
         }
-        let [from, writes, to, data, _] = self.ram.map(|id| schedule.get(id));
-        schedule.tick();
-        if let Some(entry) = self.memory.clock(from, (writes == 1).then_some((to, data))) {
-            schedule.set(self.ram[4], entry);
-        }
-        sample
-    }
-}
-
-impl Simulator for Builtin {
-    fn submit(&mut self, _: Hold) -> Result<(), Error> {
-        Ok(())
+        std::array::from_fn(|n| self.values[self.circuit.outputs[n] as usize])
     }
 
-    fn collect(&mut self, hold: Hold, samples: &mut Vec<Sample>) -> Result<(), Error> {
-        for (id, value) in
-            self.inputs.into_iter().zip([hold.uart_rx.into(), hold.rst.into(), hold.pins.into()])
-        {
-            self.schedule.set(id, value);
-        }
-        samples.clear();
-        samples.extend((0..hold.clocks).map(|_| self.clock(hold.pins)));
-        Ok(())
-    }
-
-    fn memory(&mut self) -> Result<Vec<Option<u64>>, Error> {
+    fn memory(&self) -> Vec<Option<u64>> {
+        let bits = self.ram.entry_bits;
         let join = |entries: &[u64]| {
-            entries
-                .iter()
-                .rev()
-                .fold(0u64, |word, entry| word.unbounded_shl(self.memory.entry_bits) | entry)
+            entries.iter().rev().fold(0u64, |word, entry| word.unbounded_shl(bits) | entry)
         };
-        Ok(self
-            .memory
+        self.ram
             .entries
-            .chunks((self.word_bits / self.memory.entry_bits) as usize)
+            .chunks((self.word_bits / bits) as usize)
             .map(|word| Some(join(word)))
-            .collect())
+            .collect()
     }
 }

@@ -4,31 +4,45 @@
 //! need form a group, which sleeps from when its registers stop changing until an input does.
 
 use std::collections::BTreeSet;
+#[cfg(feature = "jit")]
+use std::sync::OnceLock;
+use std::sync::atomic::{AtomicU64, Ordering};
 
 use super::graph::{Code, Graph, Id, Node};
 
 /// A value for every [`Id`], so that no index needs a check.
-type Values = [u64; 1 << Id::BITS];
+pub type Values = [u64; 1 << Id::BITS];
+
+/// Compiling takes about as long as interpreting this many clocks.
+const WARM_CLOCKS: u64 = 100_000;
 
 #[derive(Clone, Copy)]
-struct Operation {
-    node: Node,
-    result: Id,
+pub struct Operation {
+    pub node: Node,
+    pub result: Id,
 }
 
-struct Group {
-    operations: Vec<Operation>,
-    registers: Vec<(Id, Id)>,
-    /// What it reads from outside, with the values at which it fell asleep.
-    inputs: Vec<(Id, u64)>,
-    asleep: bool,
+pub struct Group {
+    pub operations: Vec<Operation>,
+    pub registers: Vec<(Id, Id)>,
+    /// What it reads from outside, each with the place of the value at which it fell asleep.
+    pub inputs: Vec<(Id, Id)>,
+    /// The place that says whether it sleeps. A core is too busy to try.
+    pub asleep: Id,
+    pub may_sleep: bool,
 }
 
 pub struct Schedule {
-    values: Box<Values>,
+    pub nodes: Vec<Node>,
     /// The operations that are watched, or that several groups need.
-    common: Vec<Operation>,
-    groups: Vec<Group>,
+    pub common: Vec<Operation>,
+    pub watched: Vec<Id>,
+    pub groups: Vec<Group>,
+    /// How many clocks all runs together have asked for.
+    clocks: AtomicU64,
+    /// `None` within if this processor has no compiler.
+    #[cfg(feature = "jit")]
+    compiled: OnceLock<Option<super::jit::Compiled>>,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -39,15 +53,16 @@ enum Owner {
 }
 
 impl Schedule {
-    /// The `watched` nodes are up to date after each [`Schedule::settle`].
+    /// After each [`Schedule::clock`], the `watched` operations hold what they were before it.
     pub fn new(graph: &Graph, watched: impl IntoIterator<Item = Id>) -> Self {
         let mut owners = vec![Owner::Nobody; graph.nodes.len()];
         let claim = |owners: &mut [Owner], id: Id, owner| {
             let shared = ![Owner::Nobody, owner].contains(&owners[id as usize]);
             owners[id as usize] = if shared { Owner::Everybody } else { owner };
         };
-        watched.into_iter().for_each(|id| claim(&mut owners, id, Owner::Everybody));
-        for (group, registers) in graph.registers.iter().enumerate() {
+        let watched: Vec<Id> = watched.into_iter().collect();
+        watched.iter().for_each(|&id| claim(&mut owners, id, Owner::Everybody));
+        for (group, (_, registers)) in graph.registers.iter().enumerate() {
             registers.iter().for_each(|&(_, next)| claim(&mut owners, next, Owner::Group(group)));
         }
         for (id, node) in graph.nodes.iter().enumerate().rev() {
@@ -77,7 +92,9 @@ impl Schedule {
                 .sort_by_key(|operation| (levels[operation.result as usize], operation.node.code));
             operations
         };
-        let group = |(number, registers): (usize, &Vec<(Id, Id)>)| {
+        let mut spare = graph.nodes.len() as Id..;
+        let mut place = || spare.next().expect("there are few nodes");
+        let group = |(number, (in_core, registers)): (usize, &(bool, Vec<(Id, Id)>))| {
             let operations = operations(Owner::Group(number));
             let read = operations
                 .iter()
@@ -92,61 +109,82 @@ impl Schedule {
                 .filter(outside)
                 .collect::<BTreeSet<Id>>()
                 .into_iter()
-                .map(|id| (id, 0))
+                .map(|id| (id, place()))
                 .collect();
-            Group { operations, registers: registers.clone(), inputs, asleep: false }
+            Group {
+                operations,
+                registers: registers.clone(),
+                inputs,
+                asleep: place(),
+                may_sleep: !in_core,
+            }
         };
+        let groups =
+            graph.registers.iter().enumerate().filter(|(_, (_, registers))| !registers.is_empty());
+        Self {
+            nodes: graph.nodes.clone(),
+            common: operations(Owner::Everybody),
+            watched,
+            groups: groups.map(group).collect(),
+            clocks: AtomicU64::new(0),
+            #[cfg(feature = "jit")]
+            compiled: OnceLock::new(),
+        }
+    }
+
+    pub fn power_up(&self) -> Box<Values> {
         let mut values: Box<Values> =
             vec![0; 1 << Id::BITS].try_into().expect("the length is that of the array");
-        values.iter_mut().zip(&graph.nodes).for_each(|(value, node)| *value = node.data);
-        let groups =
-            graph.registers.iter().enumerate().filter(|(_, registers)| !registers.is_empty());
-        Self { values, common: operations(Owner::Everybody), groups: groups.map(group).collect() }
+        values.iter_mut().zip(&self.nodes).for_each(|(value, node)| *value = node.data);
+        values
     }
 
-    #[inline]
-    pub fn get(&self, id: Id) -> u64 {
-        self.values[id as usize]
+    /// Hears that so many `clocks` will follow.
+    pub fn expect(&self, clocks: u32) {
+        if self.clocks.fetch_add(clocks.into(), Ordering::Relaxed) > WARM_CLOCKS {
+            #[cfg(feature = "jit")]
+            self.compiled.get_or_init(|| super::jit::Compiled::new(self));
+        }
     }
 
+    /// Settles the logic, and gives the registers a rising edge.
     #[inline]
-    pub fn set(&mut self, id: Id, value: u64) {
-        self.values[id as usize] = value;
+    pub fn clock(&self, values: &mut Values) {
+        #[cfg(feature = "jit")]
+        if let Some(Some(compiled)) = self.compiled.get() {
+            return compiled.clock(values);
+        }
+        self.interpret(values);
     }
 
-    #[inline]
-    pub fn settle(&mut self) {
-        run(&self.common, &mut self.values);
-    }
-
-    /// A rising edge, after [`Schedule::settle`].
-    #[inline]
-    pub fn tick(&mut self) {
-        let values = &mut *self.values;
-        for group in &mut self.groups {
-            if group.asleep
-                && group
-                    .inputs
-                    .iter()
-                    .fold(0, |differs, &(id, old)| differs | values[id as usize] ^ old)
-                    == 0
-            {
+    pub fn interpret(&self, values: &mut Values) {
+        run(&self.common, values);
+        let same = |values: &Values, pairs: &[(Id, Id)]| {
+            pairs
+                .iter()
+                .fold(0, |differs, &(a, b)| differs | values[a as usize] ^ values[b as usize])
+                == 0
+        };
+        for group in &self.groups {
+            if values[group.asleep as usize] == 1 && same(values, &group.inputs) {
                 continue;
             }
             run(&group.operations, values);
-            group.asleep = group
-                .registers
-                .iter()
-                .all(|&(register, next)| values[register as usize] == values[next as usize]);
-            if group.asleep {
-                group.inputs.iter_mut().for_each(|(id, old)| *old = values[*id as usize]);
+            let asleep = group.may_sleep && same(values, &group.registers);
+            values[group.asleep as usize] = asleep.into();
+            if asleep {
+                group
+                    .inputs
+                    .iter()
+                    .for_each(|&(id, old)| values[old as usize] = values[id as usize]);
             }
         }
-        for group in self.groups.iter().filter(|group| !group.asleep) {
-            group
-                .registers
-                .iter()
-                .for_each(|&(register, next)| values[register as usize] = values[next as usize]);
+        for group in &self.groups {
+            if values[group.asleep as usize] == 0 {
+                group.registers.iter().for_each(|&(register, next)| {
+                    values[register as usize] = values[next as usize]
+                });
+            }
         }
     }
 }

@@ -3,7 +3,7 @@
 use std::fmt::{self, Display};
 
 use crate::cosim::sample::{Flag, Sample};
-use crate::machine::Address;
+use crate::machine::{Address, Machine};
 
 /// The step that a difference is laid to.
 #[derive(Clone, Copy, Debug)]
@@ -11,15 +11,39 @@ pub struct Blame {
     pub step: u64,
     pub pc: Address,
     pub caller: Address,
+    /// A, B and C as they were before the step, where that has been recorded.
+    pub instruction: Option<[i64; 3]>,
+}
+
+impl Blame {
+    /// The step that `machine` is about to take.
+    pub fn next(machine: &Machine) -> Self {
+        let instruction = Some([0, 1, 2].map(|n| machine.width().signed(machine.operand(n))));
+        Self {
+            step: machine.steps() + 1,
+            pc: machine.pc(),
+            caller: machine.status(0).caller,
+            instruction,
+        }
+    }
+
+    /// A line that says what the instruction does.
+    pub fn explain(&self) -> String {
+        let Some([a, b, c]) = self.instruction else { return String::new() };
+        let place = |bit, port: &str| if bit == -1 { port.into() } else { format!("bit {bit}") };
+        let (from, to) = (place(a, "a bit of input"), place(b, "the output"));
+        format!("\n  instruction: {a} {b} {c}, which copies {from} to {to}, and then reads C")
+    }
 }
 
 #[derive(Debug)]
 pub struct Difference {
     pub what: String,
     pub hardware: String,
+    /// Or, where `what` is empty, the rule that the hardware has broken.
     pub emulator: String,
     /// `None` for the step in progress.
-    pub(super) blame: Option<Blame>,
+    pub blame: Option<Blame>,
 }
 
 pub type Verdict<T = ()> = Result<T, Box<Difference>>;
@@ -28,19 +52,32 @@ pub type Verdict<T = ()> = Result<T, Box<Difference>>;
 pub struct Mismatch {
     pub cycle: u64,
     pub blame: Blame,
+    /// The last step whose work the hardware showed, if it is judged by that alone.
+    pub agreed: Option<Blame>,
     pub difference: Difference,
 }
 
 impl Display for Mismatch {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        let Self { cycle, blame: Blame { step, .. }, difference } = self;
+        let Self { cycle, blame: Blame { step, .. }, difference, .. } = self;
         let Difference { what, hardware, emulator, .. } = difference;
-        write!(
-            f,
-            "hardware and emulator disagree on {what} at cycle {cycle}, step {step}\n  \
-             hardware: {hardware}\n  emulator: {emulator}"
-        )
+        if what.is_empty() {
+            write!(
+                f,
+                "the hardware breaks a rule of its ports at cycle {cycle}, step {step}\n  hardware: {hardware}\n  the rule: {emulator}"
+            )?;
+        } else {
+            write!(
+                f,
+                "hardware and emulator disagree on {what} at cycle {cycle}, step {step}\n  hardware: {hardware}\n  emulator: {emulator}"
+            )?;
+        }
+        f.write_str(&self.blame.explain())
     }
+}
+
+pub fn breach(hardware: impl Display, rule: &str) -> Box<Difference> {
+    differ("", hardware, rule)
 }
 
 #[cold]

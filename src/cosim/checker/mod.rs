@@ -4,7 +4,7 @@
 //! and none from the design. A step that is too long or too short shows as a wrong state. Every
 //! wait has a deadline, so no fault in the hardware can make a run endless.
 
-mod difference;
+pub mod difference;
 mod fast;
 mod frames;
 mod input;
@@ -52,11 +52,21 @@ pub struct Outcome {
 impl Outcome {
     /// An error, unless `program` has halted and the hardware agrees.
     pub fn ending(&self, program: &Program) -> Result<(), Error> {
-        let Some(mismatch @ Mismatch { blame, .. }) = &self.mismatch else {
+        let Some(mismatch) = &self.mismatch else {
             return program.ending(&self.machine, self.status);
         };
-        let place = place(&program.map, program.image.width, blame.pc, blame.caller);
-        Err(Error::new(ErrorKind::Mismatch, format!("{mismatch}\n{place}")))
+        let place = |blame: Blame| place(&program.map, program.image.width, blame.pc, blame.caller);
+        let agreed = mismatch.agreed.map(|agreed| {
+            format!(
+                "\nThey last agreed at step {}:{}\n{}",
+                agreed.step,
+                agreed.explain(),
+                place(agreed)
+            )
+        });
+        let message =
+            format!("{mismatch}\n{}{}", place(mismatch.blame), agreed.unwrap_or_default());
+        Err(Error::new(ErrorKind::Mismatch, message))
     }
 }
 
@@ -71,6 +81,8 @@ pub struct Checker<'a> {
     pub started_at: Option<u64>,
     stopped_clocks: u64,
     ended_at: Option<u64>,
+    /// While the image comes through the loader: the clocks at which the knock and the image end.
+    pub loading: Option<(u64, u64)>,
 }
 
 fn timing(system: &System) -> Timing {
@@ -89,7 +101,7 @@ impl<'a> Checker<'a> {
             pins: system.pins.then(|| Pins::new(system, image.pins)),
             coverage: Coverage::default(),
             cycle: 0,
-            blame: Blame { step: 1, pc: Address(0), caller: Address(0) },
+            blame: Blame { step: 1, pc: Address(0), caller: Address(0), instruction: None },
             last_step: None,
             owing: false,
             waited: false,
@@ -108,6 +120,7 @@ impl<'a> Checker<'a> {
             started_at: None,
             stopped_clocks: 0,
             ended_at: None,
+            loading: None,
         }
     }
 
@@ -137,6 +150,7 @@ impl<'a> Checker<'a> {
             mismatch: verdict.err().map(|difference| Mismatch {
                 cycle: self.model.cycle,
                 blame: difference.blame.unwrap_or(self.model.blame),
+                agreed: None,
                 difference: *difference,
             }),
         }
@@ -157,6 +171,8 @@ impl<'a> Checker<'a> {
         }
         if sample.is(Flag::Reset) {
             return self.reset(sample);
+        } else if self.loading.is_some() && self.still_loads(sample)? {
+            return Ok(());
         }
         let mut expected = self.expectation();
         // Until the core starts, the address may be the boot block's.
@@ -190,6 +206,28 @@ impl<'a> Checker<'a> {
             self.ended_at.get_or_insert(model.cycle);
         }
         Ok(())
+    }
+
+    /// The loader must give its two replies, and then start the core.
+    #[cold]
+    fn still_loads(&mut self, sample: &Sample) -> Verdict<bool> {
+        let (cycle, Some((knocked, sent))) = (self.model.cycle, self.loading) else {
+            return Ok(false);
+        };
+        if cycle > knocked + self.system.uart.bit_clocks() && !sample.is(Flag::Holding) {
+            if cycle < sent {
+                return Err(differ("the start after a load", "running", "waiting for the image"));
+            }
+            (self.loading, self.started_at) = (None, Some(cycle));
+            return Ok(false);
+        } else if cycle > sent + 3 * self.system.shape.bits() + 100 * self.system.uart.bit_clocks()
+        {
+            return Err(differ("the start after a load", "still in reset", "running"));
+        } else if cycle >= knocked {
+            self.model.output.decode(sample)?;
+        }
+        self.model.cycle += 1;
+        Ok(true)
     }
 
     /// The core must wait for the memory, and no longer.

@@ -6,7 +6,7 @@ use super::output::Output;
 use super::pins::Pins;
 use crate::cosim::coverage::{Coverage, Event};
 use crate::cosim::sample::Sample;
-use crate::machine::{Address, End, Fault, Machine, Place, Status, Step};
+use crate::machine::{Address, Machine, Status, Step};
 
 /// What the emulator calls for on the core's ports during one clock.
 #[derive(Clone, Copy, Default)]
@@ -63,6 +63,7 @@ impl Model {
             step: self.machine.steps() + 1,
             pc: self.machine.pc(),
             caller: self.status().caller,
+            instruction: None,
         };
         if let Some(pins) = self.pins.as_ref().filter(|_| self.machine.has_pins()) {
             let (inputs, time) = pins.sensed();
@@ -96,26 +97,7 @@ impl Model {
     fn execute(&mut self, input: Option<bool>) -> bool {
         let step = self.machine.execute(input);
         (self.last_step, self.owing) = (Some(step), true);
-        let (width, coverage) = (self.machine.width(), &mut self.coverage);
-        if let Some(end) = self.machine.end() {
-            let event = match end {
-                End::Halt => Event::Halt,
-                End::Fault(Fault::SourceOutside(_)) => Event::SourceOutside,
-                End::Fault(Fault::TargetOutside(_)) => Event::TargetOutside,
-                End::Fault(Fault::JumpUnaligned(_)) => Event::JumpUnaligned,
-                End::Fault(Fault::JumpOutside(_)) => Event::JumpOutside,
-            };
-            coverage.note_if(true, event);
-        } else if let Some(word) = step.flipped().map(|bit| width.word_of(bit)) {
-            let next = width.word_of(self.machine.pc());
-            coverage.note_if(word == width.word_of(step.pc) + 2, Event::PatchesOwnC);
-            coverage.note_if(word == next, Event::PatchesNextA);
-            coverage.note_if(word == next + 1, Event::PatchesNextB);
-        }
-        if step.instruction.is_some_and(|instruction| instruction.from == Place::Port) {
-            coverage.note_if(step.bit.is_none(), Event::EndOfInput);
-            coverage.note_if(step.output().is_some(), Event::PortToPort);
-        }
+        self.coverage.note_step(&self.machine, step);
         step.instruction.is_some()
     }
 

@@ -20,6 +20,8 @@ pub struct Output {
     partial: u8,
     bits_given: u64,
     owed: VecDeque<(u8, Blame)>,
+    /// So many of those are the loader's.
+    replies: usize,
     bytes_decoded: u64,
     /// How many bytes belong to the run, once it is over.
     last_byte: Option<u64>,
@@ -38,6 +40,7 @@ impl Output {
             partial: 0,
             bits_given: 0,
             owed: VecDeque::new(),
+            replies: 0,
             bytes_decoded: 0,
             last_byte: None,
             bytes: Vec::new(),
@@ -84,17 +87,28 @@ impl Output {
         Ok(true)
     }
 
+    /// The loader will send `bytes` before the program sends any.
+    pub fn expect_replies(&mut self, bytes: &[u8], blame: Blame) {
+        self.owed.extend(bytes.iter().map(|&byte| (byte, blame)));
+        self.replies = bytes.len();
+    }
+
+    #[inline]
+    pub fn decode(&mut self, sample: &Sample) -> Verdict {
+        match self.tx.watch(sample.is(Flag::UartTx)) {
+            Ok(None) => Ok(()),
+            Ok(Some(byte)) => self.deliver(Some(byte)),
+            Err(BadFrame(level)) => {
+                same("uart_tx, within a frame", u8::from(level), u8::from(!level))
+            }
+        }
+    }
+
     /// For every clock. Says whether the pins show that the core has stopped.
     #[inline]
     pub fn watch(&mut self, sample: &Sample, stopped: Option<End>) -> Verdict<bool> {
         let idle = self.tx.idle() && sample.is(Flag::UartTx);
-        match self.tx.watch(sample.is(Flag::UartTx)) {
-            Ok(None) => {}
-            Ok(Some(byte)) => self.deliver(Some(byte))?,
-            Err(BadFrame(level)) => {
-                same("uart_tx, within a frame", u8::from(level), u8::from(!level))?
-            }
-        }
+        self.decode(sample)?;
         self.late_clocks = if idle && !self.owed.is_empty() { self.late_clocks + 1 } else { 0 };
         if self.late_clocks > self.bit_clocks + 1 {
             self.deliver(None)?;
@@ -122,7 +136,10 @@ impl Output {
                 ..*differ("the byte on uart_tx", name(byte), name(expected))
             }));
         }
-        if !self.complete() {
+        if self.replies > 0 {
+            self.replies -= 1;
+            return Ok(());
+        } else if !self.complete() {
             self.bytes.extend(byte);
         }
         self.bytes_decoded += 1;

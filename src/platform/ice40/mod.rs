@@ -105,7 +105,7 @@ impl Family for Ice40 {
         let spram = if spram { " -spram" } else { "" };
         YOSYS.call([
             "-p",
-            &format!("{MAPPING}; synth_ice40{spram} -top {top} -json {NETLIST}"),
+            &format!("{MAPPING}; synth_ice40{spram} -dffe_min_ce_use 4 -top {top} -json {NETLIST}"),
             VERILOG,
         ])
     }

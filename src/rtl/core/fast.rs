@@ -35,6 +35,8 @@ pub struct FastCore {
     pub read_enable: Signal<Out, Bit>,
     /// Nothing changes in this clock.
     pub stall: Signal<In, Bit>,
+    /// Only the serial core has a use for this.
+    pub boot_address: Signal<In, Bus>,
 
     sequencer: Sequencer,
     classifier: Classifier,

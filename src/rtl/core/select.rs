@@ -18,8 +18,6 @@ macro_rules! core_select {
         pub struct CoreSelect {
             $(pub $input: Signal<In, $input_type>,)*
             $(pub $output: Signal<Out, $output_type>,)*
-            /// Only the serial core has this.
-            pub boot_address: Signal<In, Bus>,
             core: Chosen,
         }
 
@@ -38,7 +36,6 @@ macro_rules! core_select {
 
             fn update_all(&mut self) {
                 $(self.$input.update_all();)*
-                self.boot_address.update_all();
                 match &mut self.core {
                     Chosen::Fast(core) => {
                         $(core.$input.next = self.$input.val();)*
@@ -46,7 +43,6 @@ macro_rules! core_select {
                         $(self.$output.next = core.$output.val();)*
                     }
                     Chosen::Serial(core) => {
-                        core.boot_address.next = self.boot_address.val();
                         $(core.$input.next = self.$input.val();)*
                         core.update_all();
                         $(self.$output.next = core.$output.val();)*
@@ -60,7 +56,7 @@ macro_rules! core_select {
                     Chosen::Fast(core) => core.has_changed(),
                     Chosen::Serial(core) => core.has_changed(),
                 };
-                core || self.boot_address.has_changed() $(|| self.$input.has_changed())* $(|| self.$output.has_changed())*
+                core  $(|| self.$input.has_changed())* $(|| self.$output.has_changed())*
             }
 
             fn accept(&self, name: &str, probe: &mut dyn Probe) {
@@ -75,7 +71,7 @@ macro_rules! core_select {
 
 core_select! {
     in clk: Clock, rst: Bit, read_data: Bus, in_valid: Bit, in_bit: Bit, in_end: Bit, out_ready: Bit,
-        stall: Bit;
+        stall: Bit, boot_address: Bus;
     out read_address: Bus, write_enable: Bit, write_address: Bus, write_data: Bus, in_ready: Bit,
         out_valid: Bit, out_bit: Bit, halted: Bit, fault: Bit, state: Bus, read_enable: Bit
 }

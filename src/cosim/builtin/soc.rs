@@ -1,0 +1,73 @@
+//! A system with a UART, and its flash: the twin of `sim/soc_probe.vh`.
+
+use super::State;
+use super::flash_model::FlashModel;
+use crate::cosim::sample::Sample;
+use crate::cosim::simulator::{Error, FLASH_WAKE_MICROSECONDS, Hold, Simulator};
+use crate::machine::{Image, flash_image};
+use crate::rtl::System;
+
+/// The last three are registers, which the flash needs before the edge.
+pub const INPUTS: &[&str] =
+    &["uart_rx", "rst", "pins_in", "flash_miso", "flash_cs_n", "flash_clk", "flash_mosi"];
+pub const OUTPUTS: &[&str] = &[
+    "uart_rx uart_tx halted fault overrun uart_cts_n processor.core.rst processor.core.write_enable \
+     processor.core.in_ready processor.core.in_valid processor.core.in_bit processor.core.in_end \
+     processor.core.out_valid processor.core.out_ready processor.core.out_bit rst pins_used",
+    "processor.core.state",
+    "processor.core.read_address",
+    "processor.core.write_address",
+    "processor.core.write_data",
+    "pins_out",
+];
+
+pub struct Soc<'a> {
+    state: State<'a>,
+    flash: Option<FlashModel>,
+}
+
+impl<'a> Soc<'a> {
+    pub(super) fn new(state: State<'a>, system: &System, image: &Image) -> Self {
+        let wake_clocks = system.uart.clocks_in(FLASH_WAKE_MICROSECONDS);
+        Self {
+            state,
+            flash: system
+                .boots_from_flash()
+                .then(|| FlashModel::new(flash_image::encode(image), wake_clocks)),
+        }
+    }
+}
+
+impl Simulator for Soc<'_> {
+    fn collect(&mut self, hold: Hold, samples: &mut Vec<Sample>) -> Result<(), Error> {
+        let Self { state, flash } = self;
+        for (number, value) in
+            [hold.uart_rx.into(), hold.rst.into(), hold.pins.into()].into_iter().enumerate()
+        {
+            *state.input(number) = value;
+        }
+        state.circuit.schedule.expect(hold.clocks);
+        samples.clear();
+        samples.extend((0..hold.clocks).map(|_| {
+            if let Some(flash) = flash {
+                let [cs_n, sck, mosi] = [4, 5, 6].map(|number| *state.input(number) == 1);
+                *state.input(3) = flash.clock(cs_n, sck, mosi).into();
+            }
+            let [flags, code, read_address, write_address, write_data, pins_out] = state.clock();
+            Sample {
+                flags: flags as u32,
+                state: code as u8,
+                read_address: read_address as u32,
+                write_address: write_address as u32,
+                write_data,
+                pins_out: pins_out as u16,
+                pins_in: hold.pins,
+            }
+        }));
+        Ok(())
+    }
+
+    fn memory(&mut self) -> Result<Vec<Option<u64>>, Error> {
+        Ok(self.state.memory())
+    }
+}
