@@ -43,6 +43,8 @@ const PARTS: &[File] = &[
     file!("riscv/memory.bbj"),
     file!("riscv/alu.bbj"),
     file!("riscv/shift.bbj"),
+    file!("riscv/multiply.bbj"),
+    file!("riscv/unrolled.bbj"),
 ];
 
 /// The files that `.include lib` reads.

@@ -1,6 +1,7 @@
 //! Reads an ELF file, and refuses one that cannot run here.
 
 use std::ops::Range;
+use std::sync::Arc;
 
 use object::elf;
 use object::read::elf::{ElfFile32, FileHeader, SectionHeader};
@@ -28,7 +29,7 @@ pub enum Error {
     Damaged(String),
     #[error("it is not for 32-bit little-endian RISC-V\n{REBUILD}")]
     Machine,
-    #[error("it has {0} instructions, and the interpreter runs only RV32I\n{REBUILD}")]
+    #[error("it has {0} instructions, and the interpreter runs only RV32IM\n{REBUILD}")]
     Extension(&'static str),
     #[error("it is not a linked program\n`bchdl cc` links object files.")]
     Unlinked,
@@ -46,6 +47,7 @@ impl From<object::Error> for Error {
     }
 }
 
+#[derive(Clone)]
 pub struct Executable {
     pub start: u32,
     pub code: Range<u32>,
@@ -53,7 +55,15 @@ pub struct Executable {
     pub data: Range<u32>,
     /// From address 0 to the data's end.
     pub words: Vec<u32>,
-    pub symbols: Symbols,
+    /// The part of the data that is never written.
+    pub constants: Range<u32>,
+    pub symbols: Arc<Symbols>,
+}
+
+impl Executable {
+    pub fn instruction(&self, pc: u32) -> Option<isa::Instruction> {
+        self.code.contains(&pc).then(|| isa::decode(self.words[pc as usize / 4], pc))
+    }
 }
 
 struct Section<'a> {
@@ -103,9 +113,7 @@ fn check_extensions(file: &ElfFile32<LittleEndian>, code: &[u32]) -> Result<(), 
     let attributes =
         file.section_by_name(".riscv.attributes").and_then(|section| section.data().ok());
     let attributes = String::from_utf8_lossy(attributes.unwrap_or_default());
-    for (letter, name) in
-        [('f', "floating-point"), ('m', "multiplying or dividing"), ('a', "atomic")]
-    {
+    for (letter, name) in [('f', "floating-point"), ('a', "atomic")] {
         if attributes.contains(&format!("_{letter}2p"))
             && code.iter().any(|&word| isa::extension(word) == Some(letter))
         {
@@ -162,5 +170,15 @@ pub fn read(bytes: &[u8]) -> Result<Executable, Error> {
     check_extensions(&file, &words[code.start as usize / 4..code.end as usize / 4])?;
     let (code, data) =
         (code.start as u32..code.end as u32, data_start as u32..4 * words.len() as u32);
-    Ok(Executable { start: start as u32, code, data, words, symbols: Symbols::read(&file) })
+    let constants = file.section_by_name(".rodata").map_or(0..0, |section| {
+        section.address() as u32..(section.address() + section.size()).min(data.end.into()) as u32
+    });
+    Ok(Executable {
+        start: start as u32,
+        code,
+        data,
+        words,
+        constants,
+        symbols: Symbols::read(&file).into(),
+    })
 }

@@ -3,7 +3,7 @@
 use std::collections::{BTreeSet, HashMap};
 use std::ops::Range;
 
-use super::isa::{Condition, Instruction, Operand, Operation, Pointer, Register, Service};
+use super::isa::{Condition, Instruction, Operand, Operation, Pointer, Product, Register, Service};
 use crate::machine::pins;
 
 /// The index of the word that holds x0.
@@ -17,7 +17,10 @@ const C: u32 = 16;
 const F: u32 = 32;
 
 /// The kinds of work that are linked only if a program has them.
-pub const KINDS: [&str; 11] = [
+pub const KINDS: [&str; 14] = [
+    "MULTIPLY",
+    "HIGH_PRODUCT",
+    "DIVIDE",
     "DIRECT",
     "SMALL_ADD",
     "LOGIC",
@@ -30,6 +33,20 @@ pub const KINDS: [&str; 11] = [
     "GET",
     "OUTPUTS",
 ];
+
+/// The forms of the interpreter, smallest first. Each is quicker than the one before.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Form {
+    /// Without the kinds of work that only save steps.
+    Compact,
+    Plain,
+    UnrolledFetch,
+    UnrolledSums,
+    UnrolledAlu,
+}
+
+/// For the unrolled ALU, this bit of Y is 1 if the operand is a register.
+const IS_REGISTER: usize = 1 << 12;
 
 /// A word of the pool.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -44,8 +61,10 @@ pub struct Encoder {
     code: Range<u32>,
     /// The index of the pool's first word.
     pool_start: usize,
-    /// Leave out the kinds of work that only save steps.
-    compact: bool,
+    pub form: Form,
+    /// A bit for each register that the ALU reads, and for each that it writes.
+    pub read: u32,
+    pub written: u32,
     pub pool: Vec<Constant>,
     places: HashMap<Constant, usize>,
     pub kinds: BTreeSet<&'static str>,
@@ -71,11 +90,13 @@ fn nothing() -> u32 {
 }
 
 impl Encoder {
-    pub fn new(code: Range<u32>, pool_start: usize, compact: bool) -> Self {
+    pub fn new(code: Range<u32>, pool_start: usize, form: Form) -> Self {
         Self {
             code,
             pool_start,
-            compact,
+            form,
+            read: 0,
+            written: 0,
             pool: Vec::new(),
             places: HashMap::new(),
             kinds: BTreeSet::new(),
@@ -104,17 +125,47 @@ impl Encoder {
         }
     }
 
+    /// The Y of an instruction whose ALU has `rs1` and `operand`.
+    fn operands(&mut self, rs1: Register, operand: Operand) -> usize {
+        self.read |= 1 << rs1.0;
+        match operand {
+            _ if self.form < Form::UnrolledAlu => self.y(operand),
+            Operand::Constant(value) => value as usize % IS_REGISTER,
+            Operand::Register(rs2) => {
+                self.read |= 1 << rs2.0;
+                IS_REGISTER | rs2.0 as usize
+            }
+        }
+    }
+
+    /// The looped ALU is slow enough to be worth going round.
+    fn has_shortcuts(&self) -> bool {
+        !matches!(self.form, Form::Compact | Form::UnrolledAlu)
+    }
+
+    fn multiply(&mut self, product: Product, rd: Register, rs1: Register, rs2: Register) -> u32 {
+        use Product::*;
+        let dividing = self.needs("DIVIDE", matches!(product, Div | Divu | Rem | Remu));
+        self.needs("MULTIPLY", !dividing);
+        let high = self.needs("HIGH_PRODUCT", !dividing && product != Mul);
+        let both_signed = matches!(product, Mulh | Div | Rem);
+        let more = only(dividing, 1)
+            | only(high || matches!(product, Rem | Remu), 2)
+            | only(both_signed || product == Mulhsu, 4);
+        word(F | only(both_signed, E), rd, rs1, (rs2.0 | (more ^ 7) << 5) as usize)
+    }
+
     fn target(&self, address: u32) -> Option<usize> {
         (self.code.contains(&address) && address.is_multiple_of(4)).then_some(address as usize / 4)
     }
 
     fn access(&mut self, flags: u32, rd: Register, Pointer(base, offset): Pointer) -> u32 {
-        if self.needs("DIRECT", !self.compact && (offset == 0 || base == Register::ZERO)) {
+        if self.needs("DIRECT", self.has_shortcuts() && (offset == 0 || base == Register::ZERO)) {
             let address =
                 if offset == 0 { Operand::Register(base) } else { Operand::Constant(offset) };
             word(ADDRESS | flags, rd, Register::ZERO, self.y(address))
         } else {
-            word(ADDRESS | ALU | flags, rd, base, self.y(Operand::Constant(offset)))
+            word(ADDRESS | ALU | flags, rd, base, self.operands(base, Operand::Constant(offset)))
         }
     }
 
@@ -127,10 +178,11 @@ impl Encoder {
     ) -> u32 {
         use Operation::*;
         let flags = match (operation, operand) {
+            (Add, _) if self.form == Form::UnrolledAlu => ALU | E,
             (Add, _) if rs1 == Register::ZERO => 0,
             (Add, Operand::Constant(0)) => return word(0, rd, rs1, self.y(Operand::Register(rs1))),
             (Add, Operand::Constant(value)) => {
-                let small = !self.compact && rd == rs1 && i8::try_from(value as i32).is_ok();
+                let small = self.has_shortcuts() && rd == rs1 && i8::try_from(value as i32).is_ok();
                 ALU | E | only(self.needs("SMALL_ADD", small), F)
             }
             (Add, _) => ALU | E,
@@ -145,7 +197,7 @@ impl Encoder {
         self.needs("LOGIC", matches!(operation, And | Or | Xor));
         self.needs("SET", matches!(operation, Slt | Sltu));
         self.needs("SHIFT", matches!(operation, Sll | Srl | Sra));
-        word(flags, rd, rs1, self.y(operand))
+        word(flags, rd, rs1, self.operands(rs1, operand))
     }
 
     fn service(&mut self, service: Service, rd: Register) -> u32 {
@@ -169,16 +221,20 @@ impl Encoder {
 
     pub fn encode(&mut self, instruction: Instruction) -> u32 {
         let size = |bytes: u32| only(bytes < 4, D) | only(bytes == 1, E);
+        self.written |= instruction.destination().map_or(0, |rd| 1 << rd.0);
         match instruction {
             Instruction::Fence
+            | Instruction::Multiply(_, Register::ZERO, ..)
             | Instruction::Constant(Register::ZERO, _)
             | Instruction::Calculate(_, Register::ZERO, ..) => nothing(),
             Instruction::Constant(rd, value) => word(0, rd, rd, self.y(Operand::Constant(value))),
             Instruction::Calculate(operation, rd, rs1, operand) => {
                 self.calculate(operation, rd, rs1, operand)
             }
+            Instruction::Multiply(product, rd, rs1, rs2) => self.multiply(product, rd, rs1, rs2),
             Instruction::Branch(condition, rs1, rs2, target) => {
                 use Condition::*;
+                self.read |= 1 << rs1.0 | 1 << rs2.0;
                 let flags = only(matches!(condition, Eq | Ne), D)
                     | only(matches!(condition, Eq | Ge | Geu), E)
                     | only(matches!(condition, Lt | Ge), F);

@@ -67,10 +67,7 @@ impl Guest {
     }
 
     fn instruction(&self, pc: u32) -> Option<Instruction> {
-        self.program
-            .code
-            .contains(&pc)
-            .then(|| isa::decode(self.program.words[pc as usize / 4], pc))
+        self.program.instruction(pc)
     }
 
     pub fn disassembly(&self, pc: u32) -> Option<String> {

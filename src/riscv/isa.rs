@@ -1,4 +1,4 @@
-//! The instructions of RV32I, and the interpreter's services.
+//! The instructions of RV32IM, and the interpreter's services.
 
 use std::fmt;
 
@@ -15,6 +15,8 @@ impl Register {
     pub const ZERO: Self = Self(0);
     pub const RA: Self = Self(1);
     pub const SP: Self = Self(2);
+    pub const GP: Self = Self(3);
+    pub const T0: Self = Self(5);
     pub const A0: Self = Self(10);
 }
 
@@ -42,6 +44,19 @@ pub enum Operation {
     Sra,
     Or,
     And,
+}
+
+/// The operations of RV32M.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Product {
+    Mul,
+    Mulh,
+    Mulhsu,
+    Mulhu,
+    Div,
+    Divu,
+    Rem,
+    Remu,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -79,6 +94,7 @@ pub enum Instruction {
     /// `lui` or `auipc`.
     Constant(Register, u32),
     Calculate(Operation, Register, Register, Operand),
+    Multiply(Product, Register, Register, Register),
     Branch(Condition, Register, Register, u32),
     Jal(Register, u32),
     Jalr(Register, Pointer),
@@ -103,7 +119,6 @@ pub enum Instruction {
 /// The extension that the instruction `word` would belong to, as `-march` names it.
 pub fn extension(word: u32) -> Option<char> {
     match word & 0x7f {
-        0x33 if word >> 25 == 1 => Some('m'),
         0x2f => Some('a'),
         0x07 | 0x27 | 0x43 | 0x47 | 0x4b | 0x4f | 0x53 => Some('f'),
         _ => None,
@@ -152,6 +167,15 @@ pub fn decode(word: u32, pc: u32) -> Instruction {
         (0x13, 1 | 5) if plain => Calculate(operation, rd, rs1, Operand::Constant(rs2.0)),
         (0x13, 0 | 2..=4 | 6 | 7) => Calculate(operation, rd, rs1, Operand::Constant(immediate)),
         (0x33, _) if plain => Calculate(operation, rd, rs1, Operand::Register(rs2)),
+        (0x33, _) if funct7 == 1 => {
+            use Product::*;
+            Multiply(
+                [Mul, Mulh, Mulhsu, Mulhu, Div, Divu, Rem, Remu][funct3 as usize],
+                rd,
+                rs1,
+                rs2,
+            )
+        }
         (0x0f, 0 | 1) => Fence,
         (0x0b, 0) if word == 0x10_000b => Service(self::Service::Fail, rd),
         (0x0b, _) if word >> 15 == 0 => {
@@ -164,6 +188,22 @@ pub fn decode(word: u32, pc: u32) -> Instruction {
         _ if word == 0x73 => Ecall,
         _ if word == 0x10_0073 => Ebreak,
         _ => Illegal(word),
+    }
+}
+
+impl Instruction {
+    /// The register that it writes.
+    pub fn destination(self) -> Option<Register> {
+        match self {
+            Self::Constant(rd, _)
+            | Self::Calculate(_, rd, ..)
+            | Self::Multiply(_, rd, ..)
+            | Self::Jal(rd, _)
+            | Self::Jalr(rd, _)
+            | Self::Load { rd, .. }
+            | Self::Service(_, rd) => Some(rd).filter(|&rd| rd != Register::ZERO),
+            _ => None,
+        }
     }
 }
 
@@ -195,6 +235,9 @@ impl fmt::Display for Instruction {
                     (name(&operation) + "i").replace("ui", "iu"),
                     value as i32
                 )
+            }
+            Self::Multiply(product, rd, rs1, rs2) => {
+                write!(f, "{} {rd}, {rs1}, {rs2}", name(&product))
             }
             Self::Branch(condition, rs1, rs2, target) => {
                 write!(f, "b{} {rs1}, {rs2}, {target:#x}", name(&condition))

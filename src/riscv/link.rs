@@ -4,15 +4,23 @@ use std::fmt::Write;
 use std::ops::Range;
 
 use super::elf::{self, Executable, FIRST_ADDRESS, LAST_ADDRESS, PAGE};
-use super::encode::{self, Constant, Encoder, KINDS, REGISTERS};
+use super::encode::{self, Constant, Encoder, Form, KINDS, REGISTERS};
+use super::flow::{Flow, Stack};
 use super::guest::{Guest, STACK_MARK};
-use super::isa::{self, Register};
+use super::isa::{self, Instruction, Register};
 use crate::asm::{self, Assembly, Root, SourceMap};
 use crate::machine::{Image, Width};
 
 const MOST_WORDS: u64 = 1 << 22;
 /// In bytes. A program that has a heap needs as much again for that.
 const LEAST_STACK: u32 = 128;
+
+/// In bytes: what "it needs N words" allows for a heap, and for recursion.
+const ALLOWANCE: u32 = 2048;
+/// In bytes. Of several memories, a program whose needs have no bound takes one that leaves this.
+const AMPLE: u32 = 16 << 10;
+/// In bytes. Quicker parts take at most half of the stack, and leave it at least this.
+const KEPT_STACK: u32 = 8 << 10;
 
 #[derive(Debug, thiserror::Error)]
 pub enum Error {
@@ -21,11 +29,11 @@ pub enum Error {
     #[error(transparent)]
     Interpreter(#[from] asm::Error),
     #[error(
-        "it needs {} words, and the memory has {memory}\n  interpreter {interpreter}, code {code}, data {data}, {} at least {rest}\n\
+        "it needs {needed} words, and the memory has {memory}\n  interpreter {interpreter}, code {code}, data {data}, {} {}\n\
          Choose a larger memory or board. printf is large, and much larger with %f or %lld; puts is small.",
-        interpreter + code + data + rest, if *heap { "stack and heap" } else { "stack" }
+        if *heap { "stack and heap" } else { "stack" }, needed - interpreter - code - data
     )]
-    TooBig { memory: u64, interpreter: u64, code: u64, data: u64, rest: u64, heap: bool },
+    TooBig { needed: u64, memory: u64, interpreter: u64, code: u64, data: u64, heap: bool },
     #[error("a RISC-V program has at most {MOST_WORDS} words of memory, not {0}")]
     TooMuchMemory(u64),
 }
@@ -33,7 +41,7 @@ pub enum Error {
 /// How much memory a program gets.
 #[derive(Clone, Copy)]
 pub enum Room<'a> {
-    /// The last of these sizes.
+    /// The first of these sizes that leaves enough, or else the last.
     OneOf(&'a [u64]),
     /// The first power of two that leaves about so many words for the stack and the heap.
     Spare(u64),
@@ -45,95 +53,210 @@ pub struct Linked {
     pub guest: Guest,
     /// Rendered: what was chosen to make it fit.
     pub note: Option<String>,
+    /// It has at least the heap, and half the stack, that it would have without RV32M.
+    pub roomy: bool,
 }
 
 /// `stack` is in bytes. Without it, the stack has all that is left, or a quarter if there is a heap.
 pub fn link(file: &[u8], room: Room, stack: Option<u32>, compact: bool) -> Result<Linked, Error> {
+    let program = elf::read(file)?;
+    let linker = Linker { calls: Flow::of(&program).stack(), program: &program, stack };
+    let memory = linker.memory(room)?;
+    let plain = linker.lay_out(memory, if compact { Form::Compact } else { Form::Plain }, true)?;
+    if let Some(stack_bytes) = linker.stack_in(&plain) {
+        return linker.quickest(plain, stack_bytes);
+    }
+    let small = linker.lay_out(memory, Form::Compact, true)?;
+    let stack_bytes = linker
+        .stack_in(&small)
+        .ok_or_else(|| linker.too_big(memory).unwrap_or_else(|error| error))?;
     let note = "note: the program fits only when compact, so it is linked with --compact, and takes more steps";
-    lay_out(file, room, stack, compact)
-        .or_else(|_| Ok(Linked { note: Some(note.into()), ..lay_out(file, room, stack, true)? }))
+    Ok(Linked { note: Some(note.into()), ..linker.finish(small, stack_bytes) })
 }
 
-fn lay_out(file: &[u8], room: Room, stack: Option<u32>, compact: bool) -> Result<Linked, Error> {
-    let program = elf::read(file)?;
-    let memory = match room {
-        Room::OneOf(sizes) => sizes[sizes.len() - 1],
-        Room::Spare(spare) => {
-            // No interpreter is larger than this.
-            const INTERPRETER: u64 = 2048;
-            (program.words.len() as u64 + INTERPRETER + spare + u64::from(stack.unwrap_or(0) / 4))
-                .next_power_of_two()
+struct Linker<'a> {
+    program: &'a Executable,
+    /// As the user gave it.
+    stack: Option<u32>,
+    calls: Stack,
+}
+
+/// All but the stack and the heap.
+struct Layout {
+    memory: u64,
+    encoder: Encoder,
+    /// From address 0 to the pool.
+    contents: Vec<u32>,
+    interpreter: Assembly,
+    /// In words.
+    page_map: Range<usize>,
+}
+
+impl Layout {
+    fn free(&self) -> Range<u32> {
+        (4 * self.page_map.end as u32).next_multiple_of(PAGE)..4 * self.memory as u32 / PAGE * PAGE
+    }
+
+    fn free_bytes(&self) -> u32 {
+        self.free().len() as u32
+    }
+
+    fn has_heap(&self) -> bool {
+        self.encoder.pool.contains(&Constant::HeapStart)
+    }
+}
+
+impl Linker<'_> {
+    fn memory(&self, room: Room) -> Result<u64, Error> {
+        match room {
+            Room::Spare(spare) => {
+                // No plain interpreter is larger than this, without RV32M.
+                const INTERPRETER: u64 = 2048;
+                let stack = u64::from(self.stack.unwrap_or(0) / 4);
+                Ok((self.program.words.len() as u64 + INTERPRETER + spare + stack)
+                    .next_power_of_two())
+            }
+            Room::OneOf(sizes) => {
+                for &memory in &sizes[..sizes.len() - 1] {
+                    let layout = self.lay_out(memory, Form::Plain, true)?;
+                    let bounded = !self.calls.unbounded && !layout.has_heap();
+                    if self.suffices(&layout) && (bounded || layout.free_bytes() >= AMPLE) {
+                        return Ok(memory);
+                    }
+                }
+                Ok(sizes[sizes.len() - 1])
+            }
         }
-    };
-    if memory > MOST_WORDS {
-        return Err(Error::TooMuchMemory(memory));
-    }
-    let Executable { code, data, .. } = &program;
-    let (code_words, pool_start) = (
-        code.start as usize / 4..code.end as usize / 4,
-        data.end.next_multiple_of(PAGE) as usize / 4,
-    );
-    let (mut encoder, mut contents) =
-        (Encoder::new(code.clone(), pool_start, compact), program.words.clone());
-    contents[..data.start as usize / 4].fill(encode::trap());
-    for index in code_words.clone() {
-        contents[index] = encoder.encode(isa::decode(program.words[index], 4 * index as u32));
-    }
-    let pool_end = pool_start + encoder.pool.len();
-    if pool_end > LAST_ADDRESS as usize / 4 {
-        return Err(elf::Error::TooLarge(4 * pool_end as u64).into());
     }
 
-    let memory_bits = (4 * memory.max(pool_end as u64 + 1024)).next_power_of_two().ilog2();
-    let Assembly { mut image, map, .. } = interpreter(&program, &encoder, pool_end, memory_bits)?;
-    let page_map_words = 4 << (memory_bits - PAGE.ilog2()) >> 5;
-    let page_map = image.words.len().next_multiple_of(page_map_words);
-    let first = FIRST_ADDRESS as usize / 4;
-    let interpreter_words = first + image.words.len() - pool_end + page_map_words;
-
-    let free = (4 * (page_map + page_map_words) as u32).next_multiple_of(PAGE)
-        ..4 * memory as u32 / PAGE * PAGE;
-    let has_heap = encoder.pool.contains(&Constant::HeapStart);
-    let (least_heap, free_bytes) = (if has_heap { LEAST_STACK } else { 0 }, free.len() as u32);
-    let usual = (if has_heap { free_bytes / 4 } else { free_bytes })
-        .max(LEAST_STACK)
-        .max(free_bytes.min(2048) / 2);
-    let stack_bytes = stack.unwrap_or(usual).next_multiple_of(PAGE);
-    if stack_bytes + least_heap > free_bytes {
-        let (code, data) = (
-            (data.start as usize / 4 - first + encoder.pool.len()) as u64,
-            (pool_start - data.start as usize / 4) as u64,
-        );
-        let (interpreter, rest) =
-            (u64::from(free.start / 4) - code - data, u64::from(stack_bytes + least_heap) / 4);
-        return Err(Error::TooBig { memory, interpreter, code, data, rest, heap: has_heap });
+    /// The stack's size, if there is room for it.
+    fn stack_in(&self, layout: &Layout) -> Option<u32> {
+        let (free, heap) = (layout.free_bytes(), layout.has_heap());
+        let usual = (if heap { free / 4 } else { free }).max(LEAST_STACK).max(free.min(2048) / 2);
+        let bytes = self.stack.unwrap_or(usual).next_multiple_of(PAGE);
+        (bytes + if heap { LEAST_STACK } else { 0 } <= free).then_some(bytes)
     }
-    let stack = free.start..free.start + stack_bytes;
-    let heap = stack.end..if has_heap { free.end } else { stack.end };
 
-    contents.resize(pool_start, 0);
-    contents.extend(encoder.pool.iter().map(|constant| match constant {
-        Constant::Number(value) => value,
-        Constant::HeapStart => &heap.start,
-        Constant::HeapEnd => &heap.end,
-    }));
-    image.words.splice(first..pool_end, contents[first..].iter().map(|&word| word.into()));
-    let label = |name| map.find(name, 0).expect("the interpreter has this label");
-    image.words[Width::W32.word_of(label("permit"))] = Width::W32.address_of(page_map).0;
-    image.words[REGISTERS + Register::SP.0 as usize] = (STACK_MARK | stack.end).into();
-    image.words.resize(page_map, 0);
-    for allowed in [&[code][..], &[], &[data, &heap], &[&stack]] {
-        image.words.extend(forbidden(allowed, page_map_words / 4));
+    /// There is room for the deepest calls, and an allowance for what cannot be known.
+    fn suffices(&self, layout: &Layout) -> bool {
+        let calls =
+            self.calls.bytes.saturating_add(if self.calls.unbounded { ALLOWANCE } else { 0 });
+        self.stack_in(layout).is_some_and(|stack| {
+            stack >= self.stack.unwrap_or(calls)
+                && (!layout.has_heap() || layout.free_bytes() - stack >= ALLOWANCE)
+        })
     }
-    (image.reserved_words, image.pins) = (memory as usize - image.words.len(), encoder.pins);
-    let (counter, fetched, constants) =
-        (Width::W32.word_of(label("fetch")), label("fetched"), encoder.pool.len());
-    Ok(Linked {
-        image,
-        map,
-        guest: Guest { program, stack, heap, counter, fetched, interpreter_words, constants },
-        note: None,
-    })
+
+    /// The error for a program that `memory` cannot hold, with a size that suffices in either form.
+    fn too_big(&self, memory: u64) -> Result<Error, Error> {
+        let mut layout = self.lay_out(memory, Form::Plain, true)?;
+        while !self.suffices(&layout) {
+            let least = u64::from(layout.free().start / 4);
+            let next = least.max(layout.memory + layout.memory / 64 + 1).next_multiple_of(64);
+            layout = self.lay_out(next, Form::Plain, true)?;
+        }
+        let data = &self.program.data;
+        let code = u64::from(data.start - FIRST_ADDRESS) / 4 + layout.encoder.pool.len() as u64;
+        let data = layout.contents.len() as u64 - u64::from(data.start / 4);
+        let interpreter = u64::from(layout.free().start / 4) - code - data;
+        Ok(Error::TooBig {
+            needed: layout.memory,
+            memory,
+            interpreter,
+            code,
+            data,
+            heap: layout.has_heap(),
+        })
+    }
+
+    /// Takes the quickest form that the stack can pay for. The heap pays nothing.
+    fn quickest(&self, plain: Layout, stack_bytes: u32) -> Result<Linked, Error> {
+        let least = self.lay_out(plain.memory, plain.encoder.form, false)?;
+        let usual = self.stack_in(&least).unwrap_or(stack_bytes);
+        let heap = if least.has_heap() { least.free_bytes() - usual } else { 0 };
+        let kept = self.stack.map_or((usual / 2).max(KEPT_STACK).max(self.calls.bytes), |_| usual);
+        let forms = [Form::UnrolledAlu, Form::UnrolledSums, Form::UnrolledFetch, Form::Plain];
+        for form in forms
+            .into_iter()
+            .filter(|_| plain.encoder.form == Form::Plain && kept + heap <= plain.free_bytes())
+        {
+            let layout = self.lay_out(plain.memory, form, true)?;
+            if let Some(left) = layout.free_bytes().checked_sub(heap).filter(|&left| left >= kept) {
+                return Ok(Linked { roomy: true, ..self.finish(layout, left.min(usual)) });
+            }
+        }
+        Ok(self.finish(plain, stack_bytes))
+    }
+
+    /// Without `products`, the layout only tells what room there would be without RV32M.
+    fn lay_out(&self, memory: u64, form: Form, products: bool) -> Result<Layout, Error> {
+        if memory > MOST_WORDS {
+            return Err(Error::TooMuchMemory(memory));
+        }
+        let Executable { code, data, words, .. } = self.program;
+        let pool_start = data.end.next_multiple_of(PAGE) as usize / 4;
+        let (mut encoder, mut contents) =
+            (Encoder::new(code.clone(), pool_start, form), words.clone());
+        contents[..data.start as usize / 4].fill(encode::trap());
+        contents.resize(pool_start, 0);
+        for pc in code.clone().step_by(4) {
+            let instruction = isa::decode(words[pc as usize / 4], pc);
+            if products || !matches!(instruction, Instruction::Multiply(..)) {
+                contents[pc as usize / 4] = encoder.encode(instruction);
+            }
+        }
+        let pool_end = pool_start + encoder.pool.len();
+        if pool_end > LAST_ADDRESS as usize / 4 {
+            return Err(elf::Error::TooLarge(4 * pool_end as u64).into());
+        }
+        let memory_bits = (4 * memory.max(pool_end as u64 + 1024)).next_power_of_two().ilog2();
+        let interpreter = interpreter(self.program, &encoder, pool_end, memory_bits)?;
+        let map_words = 4 << (memory_bits - PAGE.ilog2()) >> 5;
+        let map_start = interpreter.image.words.len().next_multiple_of(map_words);
+        Ok(Layout {
+            memory,
+            encoder,
+            contents,
+            interpreter,
+            page_map: map_start..map_start + map_words,
+        })
+    }
+
+    fn finish(&self, layout: Layout, stack_bytes: u32) -> Linked {
+        let (free, has_heap) = (layout.free(), layout.has_heap());
+        let Layout {
+            memory,
+            encoder,
+            mut contents,
+            interpreter: Assembly { mut image, map, .. },
+            page_map,
+        } = layout;
+        let stack = free.start..free.start + stack_bytes;
+        let heap = stack.end..if has_heap { free.end } else { stack.end };
+        contents.extend(encoder.pool.iter().map(|constant| match constant {
+            Constant::Number(value) => value,
+            Constant::HeapStart => &heap.start,
+            Constant::HeapEnd => &heap.end,
+        }));
+        let first = FIRST_ADDRESS as usize / 4;
+        let interpreter_words = first + image.words.len() - contents.len() + page_map.len();
+        image
+            .words
+            .splice(first..contents.len(), contents[first..].iter().map(|&word| word.into()));
+        let label = |name| map.find(name, 0).expect("the interpreter has this label");
+        image.words[Width::W32.word_of(label("permit"))] = Width::W32.address_of(page_map.start).0;
+        image.words[REGISTERS + Register::SP.0 as usize] = (STACK_MARK | stack.end).into();
+        image.words.resize(page_map.start, 0);
+        let Executable { code, data, .. } = self.program;
+        for allowed in [&[code][..], &[], &[data, &heap], &[&stack]] {
+            image.words.extend(forbidden(allowed, page_map.len() / 4));
+        }
+        (image.reserved_words, image.pins) = (memory as usize - image.words.len(), encoder.pins);
+        let (counter, fetched) = (Width::W32.word_of(label("fetch")), label("fetched"));
+        let (program, constants) = (self.program.clone(), encoder.pool.len());
+        let guest = Guest { program, stack, heap, counter, fetched, interpreter_words, constants };
+        Linked { image, map, guest, note: None, roomy: false }
+    }
 }
 
 /// A part of the map: a 1 for each page that none of `allowed` touches.
@@ -153,12 +276,19 @@ fn interpreter(
     memory_bits: u32,
 ) -> Result<Assembly, Error> {
     let bits_for = |last: usize| u64::from(last.ilog2() + 1);
+    let unrolled_alu = encoder.form == Form::UnrolledAlu;
+    let products = ["MULTIPLY", "DIVIDE"].iter().any(|kind| encoder.kinds.contains(kind));
     let sizes = [
+        ("UNROLLED_FETCH", (encoder.form >= Form::UnrolledFetch).into()),
+        ("UNROLLED_SUMS", (unrolled_alu || products && encoder.form == Form::UnrolledSums).into()),
+        ("UNROLLED_ALU", unrolled_alu.into()),
+        ("READ", encoder.read.into()),
+        ("WRITTEN", encoder.written.into()),
         ("START", program.start.into()),
         ("PROGRAM_WORDS", pool_end as u64 - u64::from(FIRST_ADDRESS / 4)),
         // The counter passes the trap that follows the code.
         ("CODE_BITS", bits_for(program.data.start as usize / 4).min(16)),
-        ("Y_BITS", bits_for(pool_end - 1)),
+        ("Y_BITS", bits_for(pool_end - 1).max(if unrolled_alu { 13 } else { 0 })),
         ("MEMORY_BITS", memory_bits.into()),
     ];
     let kinds = KINDS.map(|kind| (format!("HAS_{kind}"), u64::from(encoder.kinds.contains(kind))));
@@ -169,5 +299,8 @@ fn interpreter(
         let _ = writeln!(text, "%const {name} = {value}");
     }
     text += ".include riscv/interpreter.bbj\n";
+    if !unrolled_alu {
+        text += ".include riscv/alu.bbj\n.include riscv/shift.bbj\n";
+    }
     Ok(asm::assemble(&Root::built_in("<riscv>", text), &asm::Options::new(Width::W32))?)
 }

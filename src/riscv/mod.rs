@@ -1,4 +1,4 @@
-//! C on the machine: a real compiler makes RV32I code, and the interpreter in `lib/riscv` runs it.
+//! C on the machine: a real compiler makes RV32I or RV32IM code, and the interpreter in `lib/riscv` runs it.
 //!
 //! | stage | gives |
 //! | --- | --- |
@@ -10,6 +10,7 @@
 pub mod compiler;
 mod elf;
 mod encode;
+mod flow;
 mod formats;
 mod guest;
 mod isa;
@@ -19,4 +20,4 @@ mod symbols;
 pub use elf::MOST_BYTES;
 pub use guest::{Ending, Guest, Part};
 pub use isa::{REGISTERS, register_number};
-pub use link::{Linked, Room, link};
+pub use link::{Error as LinkError, Linked, Room, link};
