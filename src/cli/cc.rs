@@ -36,7 +36,11 @@ pub struct Args {
 impl Args {
     pub fn run(mut self) -> Result<Exit> {
         if let Some(part) = self.print {
-            let flags = format!("{} -nostartfiles -T bchdl.ld\n", compiler::COMPILE_FLAGS);
+            let flags = format!(
+                "{} {} -nostartfiles -T bchdl.ld\n",
+                compiler::COMPILE_FLAGS,
+                compiler::OWN_FORMATS
+            );
             streams::print(match part {
                 Part::Flags => &flags,
                 Part::Script => compiler::SCRIPT,
@@ -48,7 +52,7 @@ impl Args {
         } else {
             let path = self.take_output()?;
             self.arguments.iter().for_each(|argument| output::protect(Path::new(argument)));
-            let file = Compiler::new()?.build(&self.arguments, &mut std::io::stderr())?;
+            let file = Compiler::new()?.build(&self.arguments, false, &mut std::io::stderr())?;
             streams::deliver(Some(&path), |out| out.write_all(&file))?;
         }
         Ok(Exit::Done)

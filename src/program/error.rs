@@ -48,6 +48,8 @@ pub struct Error {
     kind: ErrorKind,
     message: String,
     run: Option<Run>,
+    /// The words that would hold a program which is too big.
+    pub(crate) needed_words: Option<u64>,
 }
 
 impl Error {
@@ -66,7 +68,7 @@ impl Error {
     }
 
     pub(crate) fn rendered(kind: ErrorKind, message: String) -> Self {
-        Self { kind, message, run: None }
+        Self { kind, message, run: None, needed_words: None }
     }
 
     pub(crate) fn program(cause: impl Display) -> Self {

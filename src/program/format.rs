@@ -1,5 +1,7 @@
 //! Tells what a file holds.
 
+use std::fs::File;
+use std::io::Read;
 use std::path::Path;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -10,7 +12,11 @@ pub enum Format {
     /// An image in a form that is made for other tools.
     WriteOnly,
     C,
-    RiscvAssembly,
+    Cpp,
+    /// With the C preprocessor, as in a `.S` file, or without.
+    RiscvAssembly {
+        preprocessed: bool,
+    },
     Elf,
 }
 
@@ -22,10 +28,39 @@ impl Format {
             "bin" | "flash" | "ihex" | "memb" | "mif" | "bits" | "mem" | "coe" => Self::WriteOnly,
             "c" => Self::C,
             "elf" => Self::Elf,
-            _ if path.extension().is_some_and(|name| name == "S") => Self::RiscvAssembly,
+            _ if path.extension().is_some_and(|name| name == "S") => {
+                Self::RiscvAssembly { preprocessed: true }
+            }
+            _ if is_elf(path) => Self::Elf,
             _ => Self::Source,
         }
     }
+
+    /// What a file that does not assemble as BitBitJump seems to be instead.
+    pub fn other(path: &Path, text: &str) -> Option<Self> {
+        let has = |starts: &[&str]| {
+            text.lines().any(|line| starts.iter().any(|start| line.trim_start().starts_with(start)))
+        };
+        match extension(path).as_str() {
+            "bbj" => None,
+            "cpp" | "cc" | "cxx" | "c++" => Some(Self::Cpp),
+            _ if has(&["#include <iostream>", "using namespace "]) => Some(Self::Cpp),
+            _ if has(&["int main(", "int main (", "void main("]) => Some(Self::C),
+            _ if has(&[".include lib", ".def "]) => None,
+            _ if has(&[".globl", ".global", ".text", ".section"]) => {
+                Some(Self::RiscvAssembly { preprocessed: false })
+            }
+            name => (name == "s").then_some(Self::RiscvAssembly { preprocessed: false }),
+        }
+    }
+}
+
+/// A pipe is not looked into, for that would take its bytes.
+fn is_elf(path: &Path) -> bool {
+    let mut start = [0; 4];
+    path.is_file()
+        && File::open(path).and_then(|mut file| file.read_exact(&mut start)).is_ok()
+        && start == *b"\x7fELF"
 }
 
 pub fn extension(path: &Path) -> String {

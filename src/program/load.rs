@@ -9,7 +9,7 @@ use crate::asm::{self, Assembly, Root};
 use crate::host::{stack, text};
 use crate::machine::{Width, read};
 use crate::riscv::compiler::Compiler;
-use crate::riscv::{self, Linked};
+use crate::riscv::{self, LinkError, Linked};
 
 /// The memory that a program is loaded for.
 #[derive(Clone, Debug, Default)]
@@ -96,7 +96,11 @@ impl ProgramBuilder {
     fn load(&self, path: &Path) -> Result<Program, Error> {
         let width = self.options()?.width;
         match Format::of(path) {
-            Format::Source => self.assemble(&Root::open(path).map_err(Error::program)?),
+            Format::Source => {
+                let root = Root::open(path).map_err(Error::program)?;
+                let other = Format::other(path, &root.text.content).filter(|_| path.is_file());
+                self.assemble(&root).or_else(|error| self.link(path, other.ok_or(error)?))
+            }
             Format::Decimal => {
                 Ok(self.finish(Program::bare(read::decimal(path, width).map_err(Error::program)?)))
             }
@@ -155,37 +159,82 @@ impl ProgramBuilder {
 
     /// Compiles a RISC-V program if it must, and joins it to the interpreter.
     fn link(&self, path: &Path, format: Format) -> Result<Program, Error> {
-        let (width, mut notes) = (self.options()?.width, Vec::new());
-        if width != Width::W32 {
+        let width = self.options()?.width;
+        if format == Format::Cpp {
+            return Err(Error::program(format!(
+                "{} is C++, and this machine has only a C library\nWrite it in C. C++ that needs no more than that \
+                 library builds with `bchdl cc -fno-exceptions -fno-rtti`.",
+                path.display()
+            )));
+        } else if width != Width::W32 {
             return Err(Error::program(format!("a RISC-V program needs --width 32, not {width}")));
         }
-        let mut file = text::read_bytes(path, riscv::MOST_BYTES).map_err(Error::program)?;
-        if format != Format::Elf {
-            let mut said = Vec::new();
-            let built = Compiler::new()
-                .and_then(|compiler| compiler.build(&self.gcc_arguments(path, format), &mut said));
-            let said = String::from_utf8_lossy(said.trim_ascii_end());
-            notes.extend((!said.is_empty()).then(|| said.into()));
-            file = built.map_err(|cause| Error::program(cause).after(&notes))?;
-        }
-        let room = match (self.sizes(), &self.room) {
-            ([], Room::Emulator) => riscv::Room::Spare(1 << 16),
-            ([], _) => riscv::Room::Spare(1 << 10),
-            (sizes, _) => riscv::Room::OneOf(sizes),
+        let file = text::read_bytes(path, riscv::MOST_BYTES).map_err(Error::program)?;
+        let (linked, mut notes) = match format {
+            Format::Elf => (self.join(&file), Vec::new()),
+            _ => self.compile(path, format)?,
         };
-        let Linked { image, map, guest, note } = riscv::link(&file, room, self.stack, self.compact)
-            .map_err(|cause| {
-                Error::program(format!("cannot load {}: {cause}", path.display())).after(&notes)
-            })?;
+        let Linked { image, map, guest, note, .. } = linked.map_err(|cause| {
+            let mut error =
+                Error::program(format!("cannot load {}: {cause}", path.display())).after(&notes);
+            if let LinkError::TooBig { needed, .. } = cause {
+                error.needed_words = Some(needed);
+            }
+            error
+        })?;
         notes.extend(note);
         let (map, guest) = (map.into(), Some(guest.into()));
         Ok(self.finish(Program { map, guest, notes, ..Program::bare(image) }))
     }
 
+    fn join(&self, elf: &[u8]) -> Result<Linked, LinkError> {
+        let room = match (self.sizes(), &self.room) {
+            ([], Room::Emulator) => riscv::Room::Spare(1 << 16),
+            ([], _) => riscv::Room::Spare(1 << 10),
+            (sizes, _) => riscv::Room::OneOf(sizes),
+        };
+        riscv::link(elf, room, self.stack, self.compact)
+    }
+
+    /// Builds for RV32IM where there is room, and else for RV32I, at last as small as it can be.
+    /// It also gives what the compiler said.
+    fn compile(
+        &self,
+        path: &Path,
+        format: Format,
+    ) -> Result<(Result<Linked, LinkError>, Vec<String>), Error> {
+        let compiler = Compiler::new().map_err(Error::program)?;
+        let attempt = |machine: &str, least| {
+            let (mut arguments, mut said) = (self.gcc_arguments(path, format), Vec::new());
+            arguments.push(format!("-march={machine}").into());
+            let built = compiler.build(&arguments, least, &mut said);
+            let said = String::from_utf8_lossy(said.trim_ascii_end());
+            let notes = Vec::from_iter((!said.is_empty()).then(|| said.into()));
+            Ok((self.join(&built.map_err(|cause| Error::program(cause).after(&notes))?), notes))
+        };
+        let with_products: Result<_, Error> = attempt("rv32im", false);
+        if with_products
+            .as_ref()
+            .map_or(true, |(linked, _)| linked.as_ref().is_ok_and(|linked| linked.roomy))
+        {
+            return with_products;
+        }
+        // Assembly may itself multiply.
+        let Ok(usual) = attempt("rv32i", false) else { return with_products };
+        if usual.0.as_ref().is_ok_and(|linked| linked.note.is_none()) {
+            return Ok(usual);
+        }
+        attempt("rv32i", true).map(|least| if least.0.is_ok() { least } else { usual })
+    }
+
     fn gcc_arguments(&self, path: &Path, format: Format) -> Vec<OsString> {
         // GCC would take a name that starts with - or @ for an option.
         let risky = path.to_string_lossy().starts_with(['-', '@']);
-        let language = if format == Format::C { "c" } else { "assembler-with-cpp" };
+        let language = match format {
+            Format::RiscvAssembly { preprocessed: true } => "assembler-with-cpp",
+            Format::RiscvAssembly { .. } => "assembler",
+            _ => "c",
+        };
         let file = Path::new(if risky { "." } else { "" }).join(path);
         let mut arguments = vec!["-x".into(), language.into(), file.into()];
         arguments.extend(self.include.iter().flat_map(|folder| ["-I".into(), folder.into()]));

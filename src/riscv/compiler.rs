@@ -1,22 +1,32 @@
 //! Runs GCC, with the start-up code, the linker script and the header that are built in.
 
+use std::collections::BTreeSet;
 use std::ffi::{OsStr, OsString};
 use std::io;
 use std::path::Path;
 
-use super::elf::MOST_BYTES;
+use super::elf::{self, MOST_BYTES};
 use super::formats::{self, Needs};
 use crate::host::output::{self, Scratch};
 use crate::host::text;
 use crate::host::tool::{self, Tool};
 
 pub const SCRIPT: &str = include_str!("../../lib/c/bchdl.ld");
-pub const RUNTIME: &str = include_str!("../../lib/c/runtime.c");
+pub const RUNTIME: &str = concat!(
+    include_str!("../../lib/c/start.c"),
+    include_str!("../../lib/c/system.c"),
+    include_str!("../../lib/c/streams.c"),
+    include_str!("../../lib/c/memory.c"),
+    include_str!("../../lib/c/formats.c"),
+);
 pub const HEADER: &str = include_str!("../../lib/c/bchdl.h");
 
 /// For every file. The user's flags follow these, and so win.
 pub const COMPILE_FLAGS: &str =
     "-march=rv32i -mabi=ilp32 --specs=picolibc.specs -Os -g -ffunction-sections -fdata-sections";
+
+/// Sends printf and scanf to the runtime's own.
+pub const OWN_FORMATS: &str = "-Wl,--wrap=vfprintf,--wrap=vfscanf";
 
 const GCC: Tool = Tool {
     aliases: &[
@@ -47,6 +57,14 @@ pub enum Error {
         "picolibc's printf and scanf cannot convert a long double, as %Lf asks\nCast it to double, and use %f."
     )]
     LongDouble,
+    #[error("the program has no `main`\nIn assembly, `main` also needs `.globl main`.")]
+    NoMain,
+    #[error(
+        "`{0}`: defined neither in the program nor in this machine's C library\n\
+         Check the spelling, and give `bchdl cc` all of the program's files. There are no processes, threads, \
+         folders, terminal settings or wide streams here."
+    )]
+    Undefined(String),
 }
 
 pub struct Compiler {
@@ -93,56 +111,78 @@ impl Compiler {
         self.call(arguments, more, echo)?.map(drop).ok_or(Error::Failed)
     }
 
-    /// The small printf serves only if every format can be read in the sources.
-    fn needs(&self, arguments: &[OsString]) -> Result<Needs, Error> {
-        let hidden = |argument: &OsString| {
-            let (word, extension) = (argument.to_string_lossy(), Path::new(argument).extension());
-            word == "-w"
-                || word.starts_with("-l") && word != "-lm"
-                || extension.is_some_and(|name| ["o", "a", "s"].map(OsStr::new).contains(&name))
-        };
-        let quietly = |flags: &str| {
-            self.call(
-                arguments,
-                &flags.split(' ').map(OsStr::new).collect::<Vec<_>>(),
-                &mut io::sink(),
-            )
-        };
-        let seen = quietly("-E")?.map_or(Needs::Everything, |text| formats::needs(&text));
-        let literal =
-            || quietly("-fsyntax-only -Wformat -Werror=format-nonliteral -Werror=format-security");
-        let unsure =
-            seen == Needs::Integers && (arguments.iter().any(hidden) || literal()?.is_none());
-        Ok(if unsure { Needs::Everything } else { seen })
-    }
-
-    /// Compiles and links the files among `arguments`, and gives the ELF file.
+    /// Compiles and links the files among `arguments`, and gives the ELF file. `least` makes it
+    /// as small as it can be: with slower copies, and the small printf wherever that may serve.
     pub fn build(
         &self,
         arguments: &[OsString],
+        least: bool,
+        echo: &mut dyn io::Write,
+    ) -> Result<Vec<u8>, Error> {
+        let chose = |kind: &str| {
+            arguments.iter().any(|flag| *flag == *format!("-DPICOLIBC_{kind}_PRINTF_SCANF"))
+        };
+        // That printf takes floats, where ours takes doubles.
+        let own_formats = !chose("FLOAT");
+        let file = self.link(arguments, least, own_formats.then_some(chose("DOUBLE")), echo)?;
+        match elf::read(&file).map_or(Needs::Integers, |program| formats::needs(&program)) {
+            Needs::LongDouble => Err(Error::LongDouble),
+            Needs::Integers => Ok(file),
+            Needs::Unknown if least => Ok(file),
+            _ if ["INTEGER", "FLOAT", "DOUBLE"].into_iter().any(chose) => Ok(file),
+            _ => self.link(arguments, least, Some(true), &mut io::sink()),
+        }
+    }
+
+    /// `large_formats` is `None` for picolibc's own printf and scanf.
+    fn link(
+        &self,
+        arguments: &[OsString],
+        least: bool,
+        large_formats: Option<bool>,
         echo: &mut dyn io::Write,
     ) -> Result<Vec<u8>, Error> {
         let [runtime, object, script, elf] =
             ["runtime.c", "runtime.o", "bchdl.ld", "program.elf"].map(|name| self.path(name));
         // It needs no line table, and of the user's flags only those without which it would not link.
-        let machine = arguments.iter().filter(|flag| {
-            ["-march=", "-mabi="].iter().any(|name| flag.to_string_lossy().starts_with(name))
-        });
-        self.run(
-            &[runtime, "-g0".into(), "-c".into(), "-o".into(), object.clone()],
-            &machine.map(OsString::as_os_str).collect::<Vec<_>>(),
-            echo,
-        )?;
-        let chosen =
-            arguments.iter().any(|argument| argument.to_string_lossy().ends_with("_PRINTF_SCANF"));
-        let small = match self.needs(arguments)? {
-            Needs::LongDouble => return Err(Error::LongDouble),
-            needs => needs == Needs::Integers && !chosen,
-        };
+        let mut flags: Vec<&OsStr> = arguments
+            .iter()
+            .map(OsString::as_os_str)
+            .filter(|flag| {
+                ["-march=", "-mabi="].iter().any(|name| flag.to_string_lossy().starts_with(name))
+            })
+            .collect();
+        flags.extend(least.then_some(OsStr::new("-DBCHDL_SMALL_COPIES")));
+        flags.extend(
+            (large_formats != Some(true)).then_some(OsStr::new("-DPICOLIBC_INTEGER_PRINTF_SCANF")),
+        );
+        self.run(&[runtime, "-g0".into(), "-c".into(), "-o".into(), object.clone()], &flags, echo)?;
+
         let mut more = ["-nostartfiles", "-x", "none", "-lm", "-T"].map(OsStr::new).to_vec();
         more.extend([&*script, &object, "-o".as_ref(), &elf]);
-        more.extend(small.then_some(OsStr::new("-DPICOLIBC_INTEGER_PRINTF_SCANF")));
-        self.run(arguments, &more, echo)?;
-        Ok(text::read_bytes(Path::new(&elf), MOST_BYTES)?)
+        more.extend(large_formats.map(|_| OsStr::new(OWN_FORMATS)));
+        let mut said = Vec::new();
+        let linked = self.run(arguments, &more, &mut said);
+        let said = String::from_utf8_lossy(&said);
+        let missing: BTreeSet<&str> = said
+            .lines()
+            .filter_map(|line| {
+                line.split_once("undefined reference to ")?.1.get(1..)?.strip_suffix('\'')
+            })
+            .collect();
+        let is_the_linkers = |line: &&str| {
+            ["undefined reference", "ld: ", "collect2"].iter().any(|mark| line.contains(mark))
+        };
+        for line in said.lines().filter(|line| missing.is_empty() || !is_the_linkers(line)) {
+            // A closed stderr must not fail the build.
+            let _ = writeln!(echo, "{line}");
+        }
+        match linked {
+            Err(Error::Failed) if missing.contains("main") => Err(Error::NoMain),
+            Err(Error::Failed) if !missing.is_empty() => {
+                Err(Error::Undefined(Vec::from_iter(missing).join("`, `")))
+            }
+            linked => linked.and_then(|()| Ok(text::read_bytes(Path::new(&elf), MOST_BYTES)?)),
+        }
     }
 }

@@ -1,38 +1,61 @@
-//! Decides from a program's text whether the small printf and scanf will serve it.
+//! Decides from a linked program whether the small printf and scanf will serve it.
 
-/// What the formats in a text need of the C library, least first.
+use super::elf::Executable;
+use super::flow::Flow;
+
+/// What the formats in a program need of the C library, least first.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Needs {
     Integers,
+    /// A format is made or chosen at run time.
+    Unknown,
     Everything,
     /// Which picolibc cannot convert.
     LongDouble,
 }
 
-/// `text` has been through the preprocessor. Every string in it is taken for a format.
-pub fn needs(text: &str) -> Needs {
-    // A function with a variable list of arguments may hand on a format that it has built.
-    let least =
-        if text.contains("__builtin_va_start") { Needs::Everything } else { Needs::Integers };
-    let strings = strings(text);
-    strings.replace("%%", "").split('%').skip(1).map(conversion).fold(least, Needs::max)
+/// The argument that is the format, if `name` is of the family of printf or scanf.
+fn format_argument(name: &str) -> Option<usize> {
+    let name = name.trim_start_matches("__wrap_");
+    let kind = name.strip_suffix("printf").or(name.strip_suffix("scanf"))?;
+    match kind.strip_prefix('v').unwrap_or(kind) {
+        "" => Some(0),
+        "f" | "s" | "as" | "d" => Some(1),
+        "sn" => Some(2),
+        _ => None,
+    }
 }
 
-/// The contents of all string literals, joined where the compiler joins them.
-fn strings(text: &str) -> String {
-    let mut characters = text.lines().filter(|line| !line.starts_with('#')).flat_map(str::chars);
-    let mut contents = String::new();
-    while let Some(first) = characters.next() {
-        if first == '"' || first == '\'' {
-            while let Some(next) = characters.next().filter(|&next| next != first) {
-                contents.push(next);
-                contents.extend(if next == '\\' { characters.next() } else { None });
-            }
-        } else if first == ';' || first == ')' {
-            contents.push('\n');
-        }
-    }
-    contents
+/// Reads the strings that reach a format argument, and no others.
+pub fn needs(program: &Executable) -> Needs {
+    let flow = Flow::of(program);
+    let callers = flow.functions.values().filter(|caller| format_argument(caller.name).is_none());
+    let formats = callers.flat_map(|caller| &caller.calls).filter_map(|call| {
+        let callee = flow.functions.get(&call.callee?)?;
+        Some(&call.arguments[format_argument(callee.name)?])
+    });
+    let of = |&address: &u32| {
+        constant_text(program, address).map_or(Needs::Unknown, |format| {
+            format
+                .replace("%%", "")
+                .split('%')
+                .skip(1)
+                .map(conversion)
+                .fold(Needs::Integers, Needs::max)
+        })
+    };
+    let each =
+        formats.map(|addresses| addresses.iter().flatten().map(of).max().unwrap_or(Needs::Unknown));
+    each.fold(Needs::Integers, Needs::max)
+}
+
+fn constant_text(program: &Executable, address: u32) -> Option<String> {
+    let bytes = (address..program.constants.end)
+        .map(|at| program.words[at as usize / 4].to_le_bytes()[at as usize % 4]);
+    program
+        .constants
+        .contains(&address)
+        .then(|| bytes.take_while(|&byte| byte != 0).map(char::from).collect())
 }
 
 /// `rest` follows a `%`.

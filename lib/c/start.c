@@ -1,10 +1,19 @@
-/* The start-up code, and what picolibc needs of a system. */
+/* The start-up code, and the port. `bchdl cc` joins the files of this folder into runtime.c. */
 #include <errno.h>
+#include <stdarg.h>
 #include <stddef.h>
+#include <stdint.h>
 #include <stdio.h>
+#include <stdlib.h>
+#include <sys/time.h>
+#include <sys/times.h>
+#include <time.h>
 
 #define SERVICE(number, reg) ".insn i 0x0b, " #number ", " reg ", x0, 0\n"
 #define WEAK __attribute__((weak, used))
+
+/* The program has no name: argv[0] points at the 0 that is argv[1]. */
+__attribute__((used)) static void *arguments[2] = {&arguments[1]};
 
 /* bchdl sets sp, and the image holds the data where it belongs. The halt is service 0. Any other
    status ends in an instruction that faults, so that a board shows it. */
@@ -27,12 +36,26 @@ __asm__(".section .text.start, \"ax\"\n"
         "    jalr a0\n"
         "    addi s0, s0, 4\n"
         "    j 1b\n"
-        "2:  mv a1, s0\n" /* no arguments: argv[0] is that last 0 */
+        "2:  li a0, 1\n"
+        "    lui a1, %hi(arguments)\n"
+        "    addi a1, a1, %lo(arguments)\n"
         "    call main\n"
         "    call exit\n"
         "_exit:\n"
         "    bnez a0, 3f\n" SERVICE(0, "x0") "3:  .insn i 0x0b, 0, x0, x0, 1\n"
         ".text");
+
+extern void (*__fini_array_start[])(void), (*__fini_array_end[])(void);
+/* Linked only with atexit(). */
+void __call_exitprocs(int status, void *library) __attribute__((weak));
+void _exit(int status) __attribute__((noreturn));
+
+WEAK void exit(int status) {
+    void (**destructor)(void) = __fini_array_end;
+    if (__call_exitprocs) __call_exitprocs(status, NULL);
+    while (destructor != __fini_array_start) (*--destructor)();
+    _exit(status);
+}
 
 static int put(char byte, FILE *file) {
     register unsigned a0 __asm__("a0") = (unsigned char)byte;
@@ -42,7 +65,8 @@ static int put(char byte, FILE *file) {
 }
 
 /* At end of input the machine reads nothing, so a byte keeps the value that it had. Input has
-   ended when all four bytes of this mark stay as they were. Its first is never part of UTF-8. */
+   ended when all four bytes of this mark stay as they were, or arrive: the two cannot be told
+   apart. Its first is never part of UTF-8. */
 #define MARK 0x9b27e8c1u
 
 static int get(FILE *file) {
@@ -70,49 +94,3 @@ static FILE _output = FDEV_SETUP_STREAM(put, NULL, NULL, _FDEV_SETUP_WRITE);
 WEAK FILE *const stdin = &_input;
 WEAK FILE *const stdout = &_output;
 WEAK FILE *const stderr = &_output;
-
-/* Services 6 and 7 give the ends of the heap. Only a program that holds them gets one. */
-WEAK void *sbrk(ptrdiff_t more) {
-    static size_t used;
-    char *start, *end;
-    __asm__(SERVICE(6, "%0") SERVICE(7, "%1") : "=r"(start), "=r"(end));
-    if (used + (size_t)more > (size_t)(end - start)) {
-        errno = ENOMEM;
-        return (void *)-1;
-    }
-    start += used;
-    used += (size_t)more;
-    return start;
-}
-
-WEAK int write(int descriptor, const void *bytes, size_t count) {
-    size_t i;
-    if (descriptor != 1 && descriptor != 2) {
-        errno = EBADF;
-        return -1;
-    }
-    for (i = 0; i < count; i++) put(((const char *)bytes)[i], NULL);
-    return (int)count;
-}
-
-/* One byte at a time, for nothing says whether another is waiting. */
-WEAK int read(int descriptor, void *bytes, size_t count) {
-    int byte;
-    if (descriptor != 0) {
-        errno = EBADF;
-        return -1;
-    }
-    if (count == 0 || (byte = get(NULL)) < 0) return 0;
-    *(char *)bytes = (char)byte;
-    return 1;
-}
-
-/* For abort() and raise(), which so end with the status that a shell would show. */
-void _exit(int status) __attribute__((noreturn));
-
-WEAK int getpid(void) { return 1; }
-
-WEAK int kill(int process, int signal) {
-    (void)process;
-    _exit(128 + signal);
-}

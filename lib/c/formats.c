@@ -1,0 +1,299 @@
+
+/* printf and scanf, which the linker's --wrap sends here. The small ones have no floating-point
+   numbers, no long long and no numbered arguments, and stop the program if they meet one. */
+#ifdef PICOLIBC_INTEGER_PRINTF_SCANF
+#define LARGE 0
+typedef unsigned long scanned;
+#else
+#define LARGE 1
+typedef unsigned long long scanned;
+#endif
+
+int __real_vfprintf(FILE *stream, const char *format, va_list values);
+
+static __attribute__((noreturn)) void lacks_conversion(const char *format) {
+    const char *text = LARGE ? "\nno such conversion: " : "\nnot in the small printf or scanf: ";
+    while (*text) put(*text++, NULL);
+    while (*format) put(*format++, NULL);
+    _exit(134);
+}
+
+/* The place of `byte` in `set`, from 1, or else 0. */
+static __attribute__((noinline)) int among(int byte, const char *set) {
+    int place = 1;
+    for (; *set; set++, place++) if (*set == byte) return place;
+    return 0;
+}
+
+static int is_digit(int byte) { return (unsigned)(byte - '0') < 10; }
+
+static __attribute__((noinline)) const char *read_count(const char *format, int *count) {
+    for (*count = 0; is_digit(*format); format++) *count = 10 * *count + (*format - '0');
+    return format;
+}
+
+/* Gives the integer's size in bytes. `l` gives 5, which is 4 for an integer and a double otherwise. */
+static __attribute__((noinline)) const char *read_size(const char *format, int *size) {
+    for (*size = 4; among(*format, "hlzt"); format++) {
+        if (*format == 'h') *size /= 2;
+        if (*format == 'l') *size = *size == 5 ? 8 : 5;
+    }
+    if (among(*format, "jqL")) *size = 8, format++;
+    return format;
+}
+
+static __attribute__((noinline)) void store(void *target, int size, scanned value) {
+    if (size == 1) *(char *)target = (char)value;
+    else if (size == 2) *(short *)target = (short)value;
+    else if (LARGE && size == 8) *(scanned *)target = value;
+    else *(int *)target = (int)value;
+}
+
+struct output {
+    FILE *stream;
+    int count, failed;
+};
+
+/* Writes `count` bytes, which are all the first if `step` is 0. */
+static __attribute__((noinline)) void emit(struct output *out, const char *text, int count, int step) {
+    for (; count > 0; count--, text += step, out->count++) {
+        if (out->stream->put(*text, out->stream) < 0) out->failed = -1;
+    }
+}
+
+static int print_one(FILE *stream, const char *format, ...) {
+    va_list values;
+    int count;
+    va_start(values, format);
+    count = __real_vfprintf(stream, format, values);
+    va_end(values);
+    return count;
+}
+
+#define FLAGS "-0+ #'"
+enum { LEFT = 1 << 1, ZEROS = 1 << 2, PLUS = 1 << 3, SPACE = 1 << 4, ALTERNATE = 1 << 5 };
+
+WEAK int __wrap_vfprintf(FILE *stream, const char *format, va_list values) {
+    struct output out = {stream, 0, 0};
+    if (!(stream->flags & __SWR)) return EOF;
+    while (*format) {
+        const char *start = format++, *text = start, *prefix = "";
+        char digits[32];
+        int flags = 0, width = 0, precision = -1, size, length = 1, zeros = 0, prefixed = 0, kind;
+        if (*start != '%') goto write;
+        for (; (kind = among(*format, FLAGS)); format++) flags |= 1 << kind;
+        if (*format == '*') format++, width = va_arg(values, int);
+        else format = read_count(format, &width);
+        if (width < 0) width = -width, flags |= LEFT;
+        if (*format == '.' && *++format == '*') format++, precision = va_arg(values, int);
+        else if (format[-1] == '.') format = read_count(format, &precision);
+        format = read_size(format, &size);
+        kind = *format;
+        if (kind) format++;
+
+        if (size == 8 || among(kind, "$aAeEfFgG")) {
+            char *end = digits;
+            if (!LARGE || (format[-2] == 'L' && among(kind, "aAeEfFgG"))) lacks_conversion(start);
+            if (kind == '$') return out.count + __real_vfprintf(stream, start, values);
+            if (kind != 'n') {
+                /* picolibc converts this one value. */
+                *end++ = '%';
+                for (int i = 0; i < 5; i++) if (flags >> i & LEFT) *end++ = FLAGS[i];
+                *end++ = '*';
+                if (precision >= 0) *end++ = '.', *end++ = '*';
+                if (size == 8) *end++ = 'l', *end++ = 'l';
+                *end++ = (char)kind, *end = 0;
+                if (size == 8) {
+                    long long value = va_arg(values, long long);
+                    length = precision < 0 ? print_one(stream, digits, width, value)
+                                           : print_one(stream, digits, width, precision, value);
+                } else {
+                    double value = va_arg(values, double);
+                    length = precision < 0 ? print_one(stream, digits, width, value)
+                                           : print_one(stream, digits, width, precision, value);
+                }
+                out.failed |= length >> 31;
+                out.count += length;
+                continue;
+            }
+        }
+        if (kind == 'n') {
+            store(va_arg(values, void *), size, (scanned)out.count);
+            continue;
+        } else if (kind == 'c' || kind == 's') {
+            text = va_arg(values, const char *);
+            if (size == 5) lacks_conversion(start);
+            if (kind == 'c') digits[0] = (char)(uintptr_t)text, text = digits;
+            else for (text = text ? text : "(null)", length = 0; length != precision && text[length];) length++;
+        } else if ((length = among(kind, "diuobxXp"))) {
+            unsigned value = va_arg(values, unsigned), base = (unsigned)"\12\12\12\10\2\20\20\20"[length - 1];
+            int unused = size < 4 ? 32 - 8 * size : 0;
+            char *digit = digits + sizeof digits;
+            value <<= unused;
+            if (length <= 2) {
+                prefix = (int)value < 0 ? "-" : flags & PLUS ? "+" : " ";
+                prefixed = (int)value < 0 || flags & (PLUS | SPACE);
+                if ((int)value < 0) value = -value;
+            } else if (value && (kind == 'p' || (flags & ALTERNATE && length > 4))) {
+                prefix = kind == 'X' ? "0X" : kind == 'b' ? "0b" : "0x";
+                prefixed = 2;
+            }
+            for (value >>= unused; value; value /= base) {
+                unsigned rest = value % base;
+                *--digit = (char)(rest + (rest < 10 ? '0' : kind == 'X' ? 'A' - 10 : 'a' - 10));
+            }
+            if (kind == 'o' && flags & ALTERNATE) *--digit = '0';
+            text = digit;
+            length = digits + sizeof digits - digit;
+            if (precision < 0) precision = (flags & (ZEROS | LEFT)) == ZEROS && width > prefixed ? width - prefixed : 1;
+            if (precision > length) zeros = precision - length;
+        } else {
+            /* %% is one %, and anything unknown stands for itself. */
+            length = kind == '%' ? 1 : format - start;
+            width = 0;
+        }
+    write:
+        width -= prefixed + zeros + length;
+        if (!(flags & LEFT)) emit(&out, " ", width, 0), width = 0;
+        emit(&out, prefix, prefixed, 1);
+        emit(&out, "0", zeros, 0);
+        emit(&out, text, length, 1);
+        emit(&out, " ", width, 0);
+    }
+    return out.count | out.failed;
+}
+
+struct input {
+    FILE *stream;
+    /* The bytes taken, and those that the field may still take. */
+    int count, room;
+};
+
+/* The next byte of the field, which stays unread, or EOF. */
+static __attribute__((noinline)) int peek(struct input *in) {
+    return in->room ? ungetc(getc(in->stream), in->stream) : EOF;
+}
+
+static __attribute__((noinline)) int take(struct input *in) {
+    in->count++, in->room--;
+    return getc(in->stream);
+}
+
+/* Takes the next byte if it is in `set`, and gives it. Otherwise 0. */
+static __attribute__((noinline)) int accept(struct input *in, const char *set) {
+    return among(peek(in), set) ? take(in) : 0;
+}
+
+#define BLANKS " \t\n\v\f\r"
+
+static int scan_integer(struct input *in, unsigned base, scanned *value) {
+    int negative = accept(in, "+-") == '-', seen = accept(in, "0");
+    if (seen && base % 16 == 0 && accept(in, "xX")) base = 16;
+    if (!base) base = seen ? 8 : 10;
+    for (*value = 0;; seen = take(in)) {
+        int byte = peek(in);
+        unsigned digit = is_digit(byte) ? (unsigned)byte - '0' : ((unsigned)byte | 32) - 'a' + 10;
+        if (digit >= base || (digit < 10 && !is_digit(byte))) break;
+        *value = *value * base + digit;
+    }
+    if (negative) *value = -*value;
+    return seen;
+}
+
+/* Gathers the longest start of a number, for strtod. */
+static int scan_float(struct input *in, void *target, int is_double) {
+    char text[128], *end = text, *used;
+    const char *digits = "0123456789", *exponent = "eE";
+    int in_words;
+    if ((unsigned)in->room >= sizeof text) in->room = sizeof text - 1;
+#define GATHER(set) ((*end = (char)accept(in, set)) && end++)
+    (void)GATHER("+-");
+    if ((in_words = among(peek(in) | 32, "in"))) {
+        const char *name = in_words == 1 ? "infinity" : "nan";
+        for (; *name && (peek(in) | 32) == *name; name++) *end++ = (char)take(in);
+    } else {
+        char *first = end;
+        if (GATHER("0") && GATHER("xX")) digits = "0123456789abcdefABCDEF", exponent = "pP";
+        while (GATHER(digits)) continue;
+        if (GATHER(".")) while (GATHER(digits)) continue;
+        if (end > first + (*first == '.') && GATHER(exponent)) {
+            for ((void)GATHER("+-"); GATHER("0123456789");) continue;
+        }
+    }
+    *end = 0;
+    if (is_double) {
+        double value = strtod(text, &used);
+        if (target && used != text) *(double *)target = value;
+    } else {
+        float value = strtof(text, &used);
+        if (target && used != text) *(float *)target = value;
+    }
+    return used != text;
+}
+
+/* `set` follows a `[` and ends before `end`. */
+static int in_set(int byte, const char *set, const char *end) {
+    int inverted = *set == '^';
+    for (set += inverted; set < end; set++) {
+        int least = (unsigned char)*set;
+        if (set[1] == '-' && set + 2 < end) set += 2;
+        if (least <= byte && byte <= (unsigned char)*set) return !inverted;
+    }
+    return inverted;
+}
+
+WEAK int __wrap_vfscanf(FILE *stream, const char *format, va_list targets) {
+    struct input in = {stream, 0, 0};
+    int assigned = 0;
+    while (*format) {
+        const char *start = format;
+        int kind = (unsigned char)*format++, converts = kind == '%', skipped, width = 0, size = 4, base;
+        char *target = NULL;
+        scanned value;
+        in.room = -1;
+        if (converts) {
+            format += skipped = *format == '*';
+            format = read_size(read_count(format, &width), &size);
+            kind = *format++;
+            converts = kind != '%';
+            if (converts && !skipped) target = va_arg(targets, char *);
+        }
+        if (*start == '%' ? !among(kind, "c[n") : among(kind, BLANKS)) {
+            while (accept(&in, BLANKS)) continue;
+            if (*start != '%') continue;
+        }
+        if (converts && kind == 'n') {
+            if (target) store(target, size, (scanned)in.count);
+            continue;
+        }
+        if (peek(&in) == EOF) return assigned ? assigned : EOF;
+        if (width || kind == 'c') in.room = width ? width : 1;
+        if (!converts) {
+            if (peek(&in) != kind) break;
+            take(&in);
+        } else if (among(kind, "cs[") && size == 4) {
+            const char *set = format;
+            int before = in.count, byte;
+            if (kind == '[') {
+                format += *format == '^';
+                do format += !!*format; while (*format && *format != ']');
+            }
+            while ((byte = peek(&in)) != EOF && (kind == 's' ? !among(byte, BLANKS) : kind == 'c' || in_set(byte, set, format))) {
+                take(&in);
+                if (target) target[in.count - before - 1] = (char)byte;
+            }
+            if (in.count == before) break;
+            if (target && kind != 'c') target[in.count - before] = 0;
+            format += kind == '[' && *format;
+        } else if ((base = among(kind, "iduoxXp")) && (LARGE || size != 8)) {
+            if (!scan_integer(&in, (unsigned)"\0\12\12\10\20\20\20"[base - 1], &value)) break;
+            if (target) store(target, size, value);
+        } else if (LARGE && among(kind, "aAeEfFgG") && size != 8) {
+            if (!scan_float(&in, target, size == 5)) break;
+        } else {
+            lacks_conversion(start);
+        }
+        assigned += target != NULL;
+    }
+    return assigned;
+}
