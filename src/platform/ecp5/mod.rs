@@ -12,10 +12,8 @@ const NEXTPNR: Tool =
 const PACK: Tool = Tool { aliases: &["yowasp-ecppack"], ..Tool::new("ecppack", INSTALL) };
 const PLACED: &str = "bchdl.config";
 
-const SMALL: [&[u64]; 2] =
-    [&[75_000, 62_500, 60_000, 50_000, 40_000], &[62_500, 60_000, 50_000, 40_000]];
-const LARGE: [&[u64]; 2] =
-    [&[62_500, 50_000, 40_000, 30_000, 25_000], &[50_000, 40_000, 30_000, 25_000]];
+const SMALL: [&[u64]; 2] = [&[62_500, 60_000, 50_000, 40_000], &[62_500, 60_000, 50_000, 40_000]];
+const LARGE: [&[u64]; 2] = [&[50_000, 40_000, 30_000, 25_000], &[50_000, 40_000, 30_000, 25_000]];
 
 /// More blocks lie further apart, and so lower the clock. A design gets at most 64 by default.
 const fn device(name: &'static str, blocks: u64, clocks_khz: [&'static [u64]; 2]) -> Device {
