@@ -128,6 +128,23 @@ impl SourceMap {
             && (own() || literal())
     }
 
+    /// The literal that `word` is part of, as it was first written, with the word's offset in it.
+    pub fn literal(&self, word: usize) -> Option<String> {
+        let pool = |word| self.expansions(word).next().filter(|part| part.name.starts_with('('));
+        let Expansion { id, site, .. } = pool(word)?;
+        let line = self.line(site);
+        let text =
+            line.text.get((site.start - line.start) as usize..(site.end - line.start) as usize)?;
+        let before = (0..word)
+            .rev()
+            .take(256)
+            .take_while(|&word| pool(word).is_some_and(|part| part.id == id));
+        Some(match self.width.address_of(before.count()).0 {
+            0 => text.into(),
+            offset => format!("{text}'{offset}"),
+        })
+    }
+
     /// `word` was appended on demand.
     pub fn in_routine(&self, word: usize) -> bool {
         (self.layout.own_words..self.words()).contains(&word)

@@ -61,11 +61,14 @@ impl Args {
             shape.words()
         );
         let info = DebugInfo::new(&program.map, program.guest.as_deref());
-        let names = if self.cells.is_empty() { view::variables(&info) } else { self.cells };
-        let cells = names
-            .into_iter()
-            .map(|name| Ok((Scope { info: &info, shape, word: 0 }.cell(&name)?, name)));
-        let cells: Vec<_> = cells.collect::<Result<_, String>>().map_err(Error::msg)?;
+        let cells_of = |name: &String| view::cells(Scope { info: &info, shape, word: 0 }, name);
+        let cells = match &self.cells[..] {
+            [] => view::variables(&info).iter().flat_map(cells_of).collect(),
+            names => {
+                names.iter().map(cells_of).collect::<Result<Vec<_>, _>>().map_err(Error::msg)?
+            }
+        }
+        .concat();
 
         // Whoever types the input needs to see the questions.
         let mut recorder = Recorder::new(&info, system, start..end, io::stdin().is_terminal());

@@ -50,6 +50,8 @@ pub fn calls(
         lines.push(format!("the routine {}{REACHED_FROM}", routine.name));
         lines.extend(map.lines(location.own_word).map(excerpt));
     }
+    let calls = location.calls().take(DEEPEST).flat_map(|call| map.lines(call as usize).skip(1));
+    lines.extend(calls.map(excerpt));
     lines
 }
 

@@ -24,10 +24,14 @@ struct Belonging {
     line: u32,
     /// The innermost line of the main file, and the expansion that it is in.
     statement: (u32, Option<FrameId>),
+    /// It is part of the jump of a `.call`, or of a `.return`.
+    calls: bool,
+    returns: bool,
 }
 
-/// A RISC-V call that has not returned.
+/// A call that has not returned.
 struct Call {
+    /// The address of a RISC-V instruction, or the first word of the jump of a `.call`.
     pc: u32,
     stack_pointer: u32,
     outer: Option<Rc<Call>>,
@@ -49,7 +53,25 @@ pub struct Location {
 }
 
 impl Location {
-    /// Where the RISC-V calls that have not returned were made, innermost first.
+    /// The stack pointer at the innermost RISC-V call.
+    pub fn frame(&self) -> Option<u32> {
+        self.calls.as_ref().map(|call| call.stack_pointer)
+    }
+
+    fn enter(&mut self, pc: u32, stack_pointer: u32) {
+        self.calls = Some(Rc::new(Call { pc, stack_pointer, outer: self.calls.take() }));
+        self.depth += 1;
+    }
+
+    /// Leaves the innermost call that `ends`, and those within it. It gives where that was made.
+    fn leave(&mut self, ends: impl Fn(&Call) -> bool) -> Option<u32> {
+        let (count, call) = (1..).zip(self.frames()).find(|(_, call)| ends(call))?;
+        let (pc, outer) = (call.pc, call.outer.clone());
+        (self.calls, self.depth) = (outer, self.depth - count);
+        Some(pc)
+    }
+
+    /// Where the calls that have not returned were made, innermost first.
     pub fn calls(&self) -> impl Iterator<Item = u32> {
         self.frames().map(|call| call.pc)
     }
@@ -77,7 +99,12 @@ impl<'a> DebugInfo<'a> {
             let statement = inner.map(|(depth, line)| {
                 (line.start, map.expansions(word).nth(depth).map(|around| around.id))
             });
-            Some(Belonging { line, statement: statement.unwrap_or((line, None)) })
+            let built_in = map.written_at(word)?.built_in;
+            let made_by = |name| {
+                built_in && map.expansions(word).next().is_some_and(|part| part.name == name)
+            };
+            let (calls, returns) = (made_by("call"), made_by("return"));
+            Some(Belonging { line, statement: statement.unwrap_or((line, None)), calls, returns })
         };
         let own = (0..map.words()).take_while(|&word| guest.is_none() && !map.in_routine(word));
         Self { map, guest, words: own.map_while(belonging).collect() }
@@ -111,6 +138,15 @@ impl<'a> DebugInfo<'a> {
             None if self.map.in_routine(word) => {}
             None => {
                 let before = std::mem::replace(&mut location.own_word, word);
+                match self.words.get(before) {
+                    Some(from) if from.calls && word != before + 3 => {
+                        location.enter(before as u32, 0)
+                    }
+                    Some(from) if from.returns => {
+                        _ = location.leave(|call| call.pc as usize + 3 == word)
+                    }
+                    _ => {}
+                }
                 // A jump to the first word of a line starts it, even from within.
                 let others = [before, word.wrapping_sub(1)]
                     .map(|other| self.words.get(other).zip(self.words.get(word)));
@@ -135,9 +171,7 @@ fn follow_instruction(guest: &Guest, location: &mut Location, machine: &Machine)
     let (pc, stack_pointer) = (guest.pc(machine), guest.stack_pointer(machine));
     let mut before = std::mem::replace(&mut location.guest_pc, pc);
     if guest.calls(before) {
-        location.calls =
-            Some(Rc::new(Call { pc: before, stack_pointer, outer: location.calls.take() }));
-        location.depth += 1;
+        location.enter(before, stack_pointer);
     } else if guest.may_return(before) {
         // `longjmp` ends several calls at once, and lands elsewhere than after the last of them.
         let ends = |call: &Call| {
@@ -145,13 +179,7 @@ fn follow_instruction(guest: &Guest, location: &mut Location, machine: &Machine)
                 || stack_pointer >= call.stack_pointer
                     && guest.function(pc) == guest.function(call.pc)
         };
-        let ended = (1..).zip(location.frames()).find(|(_, call)| ends(call));
-        if let Some((count, call, outer)) =
-            ended.map(|(count, call)| (count, call.pc, call.outer.clone()))
-        {
-            (before, location.calls) = (call, outer);
-            location.depth -= count;
-        }
+        before = location.leave(ends).unwrap_or(before);
     }
     location.starts_statement = true;
     location.starts_line = guest.line(pc).is_none() || guest.line(pc) != guest.line(before);

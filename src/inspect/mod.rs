@@ -5,6 +5,7 @@ mod debugger;
 mod describe;
 mod functions;
 mod location;
+mod object;
 mod profile;
 mod scope;
 
@@ -13,5 +14,6 @@ pub use debugger::{Debugger, Flow, HELP, Typed, command_names};
 pub use describe::{REACHED_FROM, calls, source, trace_line};
 pub use functions::FunctionProfile;
 pub use location::{DebugInfo, Location};
+pub use object::Object;
 pub use profile::Profile;
 pub use scope::{Cell, Scope};

@@ -76,11 +76,8 @@ impl<'a> Scope<'a> {
             .and_then(of_guest)
             .or_else(|| Some((self.info.map.find(name, self.word)?, width)));
         found.ok_or_else(|| {
-            let kind = if self.info.guest.is_some() {
-                "function, global variable or register"
-            } else {
-                "label"
-            };
+            let kind =
+                if self.info.guest.is_some() { "function, variable or register" } else { "label" };
             let close = text::closest(name, self.names())
                 .filter(|&close| close != name)
                 .map(|close| format!("; did you mean `{close}`?"));

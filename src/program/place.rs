@@ -18,6 +18,17 @@ pub fn one_line(code: &str) -> String {
     text::printable(&words.join(" ").chars().take(LONGEST).collect::<String>())
 }
 
+/// The cause of a fault that the library makes on purpose: the comment on its `._fault`.
+pub fn library_fault(map: &SourceMap, pc: Address) -> Option<&str> {
+    let call =
+        map.expansions(map.width().word_of(pc)).next().filter(|call| call.name == "_fault")?;
+    Some(map.line(call.site))
+        .filter(|line| line.built_in)?
+        .text
+        .split_once("# ")
+        .map(|(_, cause)| cause.trim())
+}
+
 /// The instruction at `pc`: its address, its source line and the calls that led there. In a
 /// routine, those end with the line of `caller`.
 pub fn place(map: &SourceMap, width: Width, pc: Address, caller: Address) -> String {

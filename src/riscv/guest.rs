@@ -6,6 +6,7 @@ use super::elf::{Executable, FIRST_ADDRESS};
 use super::encode::REGISTERS;
 use super::isa::{self, Instruction, Pointer, Register, Service};
 use super::symbols::SourceLine;
+use super::variables::Variables;
 use crate::machine::{Address, Machine};
 
 /// Addresses on the stack have this bit, so that no overflow can reach anything else.
@@ -105,6 +106,17 @@ impl Guest {
             let bits = if matches!(symbol.bytes, 1 | 2) { 8 * symbol.bytes } else { 32 };
             (&*symbol.name, Address(8 * u64::from(symbol.address)), bits)
         })
+    }
+
+    /// The C pointer to a bit of the program's data.
+    pub fn pointer_to(&self, Address(bit): Address) -> Option<u32> {
+        let byte = u32::try_from(bit / 8).ok()?;
+        self.owns(byte as usize / 4)
+            .map(|_| if self.stack.contains(&byte) { byte | STACK_MARK } else { byte })
+    }
+
+    pub fn typed(&self) -> &Variables {
+        &self.program.symbols.typed
     }
 
     /// The register or the variable at a bit address.

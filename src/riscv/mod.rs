@@ -16,8 +16,9 @@ mod guest;
 mod isa;
 mod link;
 mod symbols;
+pub mod variables;
 
 pub use elf::MOST_BYTES;
-pub use guest::{Ending, Guest, Part};
+pub use guest::{Ending, Guest, Part, STACK_MARK};
 pub use isa::{REGISTERS, register_number};
 pub use link::{Error as LinkError, Linked, Room, link};

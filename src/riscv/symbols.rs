@@ -5,6 +5,7 @@ use std::ops::Range;
 use object::read::elf::ElfFile32;
 use object::{LittleEndian, Object, ObjectSection, ObjectSymbol, SymbolKind};
 
+use super::variables::{Reader, Variables};
 use crate::host::text;
 
 pub struct Symbol {
@@ -25,6 +26,7 @@ pub struct Symbols {
     pub functions: Vec<Symbol>,
     pub variables: Vec<Symbol>,
     pub lines: Vec<SourceLine>,
+    pub typed: Variables,
 }
 
 impl Symbols {
@@ -51,7 +53,19 @@ impl Symbols {
         // Of several names for one function, the plainest comes last, and so is the one that is found.
         functions.sort_by_key(|symbol| (symbol.address, !symbol.name.starts_with('_')));
         variables.sort_by_key(|symbol| symbol.address);
-        Self { functions, variables, lines: lines(file).unwrap_or_default() }
+        let Ok(dwarf) = gimli::Dwarf::load(|id| {
+            let bytes = file.section_by_name(id.name()).and_then(|section| section.data().ok());
+            Ok::<_, std::convert::Infallible>(Reader::new(
+                bytes.unwrap_or_default(),
+                gimli::LittleEndian,
+            ))
+        });
+        Self {
+            functions,
+            variables,
+            lines: lines(&dwarf).unwrap_or_default(),
+            typed: Variables::read(&dwarf),
+        }
     }
 
     /// The index of the function at `address`.
@@ -65,14 +79,7 @@ impl Symbols {
     }
 }
 
-fn lines(file: &ElfFile32<LittleEndian>) -> Result<Vec<SourceLine>, gimli::Error> {
-    let dwarf = gimli::Dwarf::load(|id| {
-        let bytes = file.section_by_name(id.name()).and_then(|section| section.data().ok());
-        Ok::<_, gimli::Error>(gimli::EndianSlice::new(
-            bytes.unwrap_or_default(),
-            gimli::LittleEndian,
-        ))
-    })?;
+fn lines(dwarf: &gimli::Dwarf<Reader>) -> Result<Vec<SourceLine>, gimli::Error> {
     let (here, mut lines) = (std::env::current_dir().unwrap_or_default(), Vec::new());
     let mut headers = dwarf.units();
     while let Some(header) = headers.next()? {

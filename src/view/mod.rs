@@ -8,7 +8,7 @@ mod source_index;
 
 pub use page::page;
 pub use recorder::Recorder;
-pub use source_index::variables;
+pub use source_index::{cells, variables};
 
 pub const USUAL_STEPS: u64 = 100_000;
 pub const MOST_STEPS: u64 = 1_000_000;

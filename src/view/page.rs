@@ -9,7 +9,7 @@ use super::packing::put;
 use super::recorder::Recording;
 use super::{clocks, source_index};
 use crate::cosim::Source;
-use crate::inspect::{Cell, DebugInfo};
+use crate::inspect::DebugInfo;
 use crate::machine::pins;
 use crate::rtl::{Contents, System};
 
@@ -29,7 +29,7 @@ fn payload(
     title: &str,
     info: &DebugInfo,
     system: &System,
-    cells: &[(Cell, String)],
+    cells: &[source_index::Shown],
     recording: &Recording,
 ) -> Vec<u8> {
     let width = system.shape.width();
@@ -37,8 +37,13 @@ fn payload(
         Contents::Image(image) => (image.words.len(), image.pins),
         _ => (0, false),
     };
-    let cells_end =
-        cells.iter().map(|(cell, _)| width.word_of(cell.address) + 2).max().unwrap_or(0);
+    let cells_end = cells
+        .iter()
+        .map(|(_, cell, _)| {
+            width.word_of(cell.address) + (cell.bits.div_ceil(width.bits()) + 1) as usize
+        })
+        .max()
+        .unwrap_or(0);
     let words = image_words.max(recording.reach).max(cells_end).min(system.shape.words());
     let signals = clocks::signals(system).into_iter().map(|(name, source)| match source {
         Source::Bits(bits, _) => json!([name, bits]),
@@ -58,7 +63,7 @@ fn payload(
         "sites": sites,
         "texts": texts,
         "files": files,
-        "cells": cells.iter().map(|(cell, name)| json!([name, cell.address.0, cell.bits])).collect::<Vec<_>>(),
+        "cells": cells.iter().map(|(name, cell, form)| json!([name, cell.address.0, cell.bits, form])).collect::<Vec<_>>(),
         "signals": signals.collect::<Vec<_>>(),
         "states": (0..128).map(|code| system.core.state_name(code)).collect::<Vec<_>>(),
         "pins": if has_pins { json!([[pins::OUTPUTS, names(pins::output_name)], [pins::INPUTS, names(pins::input_name)]]) } else { json!([]) },
@@ -87,7 +92,7 @@ pub fn page(
     title: &str,
     info: &DebugInfo,
     system: &System,
-    cells: &[(Cell, String)],
+    cells: &[source_index::Shown],
     recording: &Recording,
 ) -> String {
     let packed = miniz_oxide::deflate::compress_to_vec_zlib(

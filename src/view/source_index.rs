@@ -9,7 +9,7 @@ use serde_json::{Value, json};
 
 use super::packing::Table;
 use crate::host::text;
-use crate::inspect::{self, DebugInfo, Location};
+use crate::inspect::{self, Cell, DebugInfo, Location, Object, Scope};
 use crate::machine::Width;
 use crate::riscv::Part;
 
@@ -35,6 +35,23 @@ pub fn variables(&DebugInfo { map, guest, .. }: &DebugInfo) -> Vec<String> {
             .collect(),
     };
     names.into_iter().take(MOST_VARIABLES).map(str::to_owned).collect()
+}
+
+/// A cell on the page: its name, its bits, and how they are read.
+pub type Shown = (String, Cell, &'static str);
+
+/// The cells for `name`: one, or the first elements and members of a C variable.
+pub fn cells(scope: Scope, name: &str) -> Result<Vec<Shown>, String> {
+    const LONGEST_TEXT: u64 = 8 * 64;
+    let Some(object) = scope.info.guest.and_then(|guest| Object::find(guest, name, 0, None)) else {
+        return scope.cell(name).map(|cell| vec![(name.into(), cell, "")]);
+    };
+    let leaves =
+        object?.leaves(name, MOST_VARIABLES).into_iter().filter_map(|(name, leaf, form)| {
+            let cell = Cell { address: leaf.address()?, bits: leaf.bits.min(LONGEST_TEXT) as u32 };
+            scope.holds(cell.address, 0).then_some((name, cell, form))
+        });
+    Ok(leaves.collect())
 }
 
 /// For each word: its kind, its name, and what made it.
@@ -64,6 +81,7 @@ pub fn words(
                 };
                 let name = guest
                     .and_then(|guest| guest.describe(address))
+                    .or_else(|| map.literal(word))
                     .unwrap_or_else(|| map.describe(address));
                 let routine = map
                     .expansions(word)

@@ -11,7 +11,7 @@ Commands:
   condition N [TEST]         give a breakpoint or a watch a test, or take it away
   display CELL [N]           show cells at every stop
   delete [N], d              remove one of the above, or all of them
-  info [registers], i        list them, or show the RISC-V registers
+  info [locals|registers], i list them, or show a C function's locals or the RISC-V registers
   continue, c                run on; Ctrl-C stops
   step [N], s, si            take one step, or one RISC-V instruction; step/m is always a step
   next [N], n                run to the next line, over a call
@@ -28,6 +28,7 @@ Commands:
   backtrace, bt, where       show the calls that led here
   help, h, quit, q
 A CELL is a label, a C variable, a register such as $a0, or a bit address. It may have an offset: text'64.
+A C variable may have elements and members: *p, row[i], node->next.
 A VALUE is a number, a character in quotes, a cell, or &CELL for its address.
 A TEST compares two values with ==, !=, <, <=, > or >=.
 ";

@@ -10,9 +10,9 @@ pub enum Goal {
     Instruction,
     /// The start of a line, in no deeper call than this.
     Line(u32),
-    /// The end of a macro call.
-    OutOf(FrameId),
-    /// The end of the RISC-V call that has this depth.
+    /// The end of a macro call, in no deeper call than this.
+    OutOf(FrameId, u32),
+    /// The end of the call that has this depth.
     Above(u32),
 }
 
@@ -25,14 +25,21 @@ impl Goal {
             Motion::Step | Motion::ReverseStep if form == "m" => Self::Step,
             Motion::Step | Motion::ReverseStep => Self::Instruction,
             Motion::Next | Motion::ReverseNext => Self::Line(location.depth),
-            Motion::Finish if location.depth > 0 => Self::Above(location.depth),
-            Motion::Finish if view.info.guest.is_some() => {
-                return Err("this is not in a call".into());
-            }
             Motion::Finish => {
-                let call =
-                    map.expansions(location.own_word).find(|call| !map.line(call.site).built_in);
-                Self::OutOf(call.ok_or("this is not in a macro call")?.id)
+                let mut macros =
+                    map.expansions(location.own_word).filter(|_| view.info.guest.is_none());
+                let in_macro = macros.find(|call| !map.line(call.site).built_in);
+                // In a `.call`, a line of the program that is one library macro is no call of its own.
+                let own_macro =
+                    map.lines(location.own_word).filter(|line| !line.built_in).count() > 1;
+                match in_macro {
+                    Some(call) if location.depth == 0 || own_macro => {
+                        Self::OutOf(call.id, location.depth)
+                    }
+                    _ if location.depth > 0 => Self::Above(location.depth),
+                    _ if view.info.guest.is_some() => return Err("this is not in a call".into()),
+                    _ => return Err("this is not in a macro call, nor in a `.call`".into()),
+                }
             }
         })
     }
@@ -43,7 +50,10 @@ impl Goal {
             Self::Step => true,
             Self::Instruction => location.starts_instruction,
             Self::Line(depth) => location.starts_line && location.depth <= depth,
-            Self::OutOf(call) => info.map.expansions(location.own_word).all(|part| part.id != call),
+            Self::OutOf(call, depth) => {
+                location.depth <= depth
+                    && info.map.expansions(location.own_word).all(|part| part.id != call)
+            }
             Self::Above(depth) => location.depth < depth,
         }
     }

@@ -22,9 +22,10 @@ use value::Value;
 use view::View;
 
 use super::location::DebugInfo;
+use super::object::{Number, first_name};
 use super::scope::{Cell, Spot, number};
 use crate::host::text;
-use crate::machine::{Machine, pins};
+use crate::machine::{Address, Machine, pins};
 
 const LISTED_LINES: usize = 10;
 
@@ -132,7 +133,42 @@ impl<'a, W: Write> Debugger<'a, W> {
         let with_form = |command: &str| {
             format!("{} {name}", [command, order.form].join("/").trim_end_matches('/'))
         };
+        // With a count, the words from a variable on are meant.
+        let object = view.object(name).filter(|_| order.arguments.len() == 1);
         Ok(match order.command {
+            Command::Print if let Some(object) = object => {
+                object.map(|_| view.show(name, order.form))?
+            }
+            Command::Display if object.is_some() => {
+                let display =
+                    Kind::DisplayObject { expression: name.into(), form: order.form.into() };
+                self.stops.add(with_form("display"), display, "", view)?;
+                self.stops.displays(view)
+            }
+            Command::Watch
+                if order.form.is_empty()
+                    && let Some(object) = object =>
+            {
+                let variable = self.info.guest.and_then(|guest| {
+                    guest.typed().find(first_name(name).0, view.location.guest_pc)
+                });
+                let depth = variable
+                    .filter(|variable| !variable.scope.is_empty())
+                    .map(|_| view.location.depth);
+                // A local may get its value later.
+                let seen = object
+                    .map(|object| Some(object.show(view.machine, "")))
+                    .or_else(|cause| depth.map(|_| None).ok_or(cause))?;
+                self.stops.add(
+                    with_form("watch"),
+                    Kind::WatchObject { expression: name.into(), seen, depth },
+                    order.text,
+                    view,
+                )?
+            }
+            Command::Info if first.is_some_and(|word| "locals".starts_with(word)) => {
+                view.locals()?
+            }
             Command::Break => {
                 let place = match (first, here) {
                     (Some(place), _) => place.into(),
@@ -143,7 +179,7 @@ impl<'a, W: Write> Debugger<'a, W> {
                     format!("break at {place}"),
                     Kind::Break(spots()?),
                     order.text,
-                    scope,
+                    view,
                 )?
             }
             Command::Watch => {
@@ -155,12 +191,12 @@ impl<'a, W: Write> Debugger<'a, W> {
                     seen: cell.read(view.machine),
                     eager: !order.form.is_empty(),
                 };
-                self.stops.add(with_form("watch"), watch, order.text, scope)?
+                self.stops.add(with_form("watch"), watch, order.text, view)?
             }
             Command::Condition => {
                 let stop =
                     number(first.ok_or("give the number of a breakpoint or a watch".to_owned())?)?;
-                self.stops.set_condition(stop, order.text[name.len()..].trim(), scope)?
+                self.stops.set_condition(stop, order.text[name.len()..].trim(), view)?
             }
             Command::Display if first.is_none() => self.stops.displays(view),
             Command::Display => {
@@ -169,7 +205,7 @@ impl<'a, W: Write> Debugger<'a, W> {
                     count: order.count(1, 1)?,
                     form: order.form.into(),
                 };
-                self.stops.add(with_form("display"), display, "", scope)?;
+                self.stops.add(with_form("display"), display, "", view)?;
                 self.stops.displays(view)
             }
             Command::Delete => self.stops.delete(first.map(number).transpose()?)?,
@@ -193,7 +229,7 @@ impl<'a, W: Write> Debugger<'a, W> {
             Command::Help | Command::Quit => HELP.into(),
             Command::Start | Command::Run => {
                 self.timeline.restart();
-                self.stops.look(self.timeline.machine());
+                self.look();
                 self.travel(Motion::Continue, "", (order.command == Command::Run).into(), keyboard)?
             }
             Command::Move(motion) => {
@@ -208,18 +244,43 @@ impl<'a, W: Write> Debugger<'a, W> {
             .split_once('=')
             .or(text.split_once(' '))
             .ok_or("write it as `set CELL = VALUE`")?;
-        let cell = view.scope().cell(name.trim())?;
-        let new = Value::parse(value, view.scope())?.read(view.machine);
-        let signed = view.machine.width().signed(new) >> (cell.bits - 1);
-        if new > cell.ones() && signed != -1 {
-            return Err(format!("{} does not fit {} bits", text::quote(value.trim()), cell.bits));
+        let (name, object) = (name.trim(), view.object(name.trim()).transpose()?);
+        let number = Value::parse(value, view.scope(), view.location.guest_pc)?.read(view)?;
+        let misfit = |bits| format!("{} does not fit {bits} bits", text::quote(value.trim()));
+        let (cell, new) = match (object, number) {
+            (Some(object), _) => {
+                let address = object
+                    .raw(view.machine)
+                    .map(|_| object.address())?
+                    .ok_or("here the compiler has made it a constant")?;
+                (
+                    Cell { address, bits: object.bits as u32 },
+                    object.encode(number).ok_or_else(|| misfit(object.bits as u32))?,
+                )
+            }
+            (None, Number::Float(_)) => {
+                return Err("only a float or a double takes a fraction".into());
+            }
+            (None, Number::Integer(new)) => {
+                let cell = view.scope().cell(name)?;
+                let fits = (-1 << (cell.bits - 1)..1 << cell.bits).contains(&new);
+                (cell, fits.then_some(new as u64).ok_or_else(|| misfit(cell.bits))?)
+            }
+        };
+        let (width, is_object) = (view.machine.width(), object.is_some());
+        for index in 0..cell.bits {
+            let address = Address(cell.address.0 + u64::from(index));
+            let (word, offset) =
+                (width.address_of(width.word_of(address)), width.offset_of(address));
+            let old = self.timeline.machine().word_at(word);
+            self.timeline.set(word, old & !(1 << offset) | (new >> index & 1) << offset);
         }
-        self.timeline.set(
-            cell.address,
-            view.machine.word_at(cell.address) & !cell.ones() | new & cell.ones(),
-        );
-        self.stops.look(self.timeline.machine());
-        Ok(self.view().cells(cell, 1, ""))
+        self.look();
+        Ok(if is_object { self.view().show(name, "") } else { self.view().cells(cell, 1, "") })
+    }
+
+    fn look(&mut self) {
+        self.stops.look(view(self.info, &self.timeline));
     }
 
     /// Without a place it shows the line that is running, and the next time what follows.

@@ -6,7 +6,6 @@ use std::fmt::Write;
 use super::value::Test;
 use super::view::View;
 use crate::inspect::scope::{Cell, Scope, Spot};
-use crate::machine::Machine;
 
 pub enum Kind {
     /// Sorted.
@@ -17,6 +16,17 @@ pub enum Kind {
         seen: u64,
         /// It is looked at after every step, and so also when half of its bits have changed.
         eager: bool,
+    },
+    /// A watch on an object of a C program.
+    WatchObject {
+        expression: String,
+        seen: Option<String>,
+        /// For a local: the depth of its call.
+        depth: Option<u32>,
+    },
+    DisplayObject {
+        expression: String,
+        form: String,
     },
     Display {
         cell: Cell,
@@ -41,18 +51,21 @@ pub struct Stops {
 }
 
 impl Stop {
-    fn set_condition(&mut self, text: &str, scope: Scope) -> Result<(), String> {
-        let at = |spot: &Spot| match spot {
-            Spot::Step(address) => Scope { word: scope.shape.width().word_of(*address), ..scope },
-            Spot::Instruction(_) => scope,
+    fn set_condition(&mut self, text: &str, view: View) -> Result<(), String> {
+        let scope = view.scope();
+        let test_at = |spot: &Spot| match *spot {
+            Spot::Step(address) => {
+                Test::parse(text, Scope { word: scope.shape.width().word_of(address), ..scope }, 0)
+            }
+            Spot::Instruction(pc) => Test::parse(text, scope, pc),
         };
         self.tests = match &self.kind {
             _ if text.is_empty() => Vec::new(),
-            Kind::Break(spots) => {
-                spots.iter().map(|spot| Test::parse(text, at(spot))).collect::<Result<_, _>>()?
+            Kind::Break(spots) => spots.iter().map(test_at).collect::<Result<_, _>>()?,
+            Kind::Watch { .. } | Kind::WatchObject { .. } => vec![test_at(&view.spot())?],
+            Kind::Display { .. } | Kind::DisplayObject { .. } => {
+                return Err("a display takes no test".into());
             }
-            Kind::Watch { .. } => vec![Test::parse(text, scope)?],
-            Kind::Display { .. } => return Err("a display takes no test".into()),
         };
         self.condition = if text.is_empty() { String::new() } else { format!(" if {text}") };
         Ok(())
@@ -73,22 +86,17 @@ impl Stops {
         text: String,
         kind: Kind,
         condition: &str,
-        scope: Scope,
+        view: View,
     ) -> Result<String, String> {
         let mut stop = Stop { text, condition: String::new(), kind, tests: Vec::new() };
-        stop.set_condition(condition, scope)?;
+        stop.set_condition(condition, view)?;
         self.made += 1;
         Ok(self.all.entry(self.made).or_insert(stop).title(self.made))
     }
 
-    pub fn set_condition(
-        &mut self,
-        number: u64,
-        text: &str,
-        scope: Scope,
-    ) -> Result<String, String> {
+    pub fn set_condition(&mut self, number: u64, text: &str, view: View) -> Result<String, String> {
         let stop = self.all.get_mut(&number).ok_or_else(|| missing(number))?;
-        stop.set_condition(text, scope).map(|()| stop.title(number))
+        stop.set_condition(text, view).map(|()| stop.title(number))
     }
 
     pub fn delete(&mut self, number: Option<u64>) -> Result<String, String> {
@@ -112,16 +120,23 @@ impl Stops {
             Kind::Display { cell, count, form } => {
                 Some(format!("{number}: {}", view.cells(*cell, *count, form)))
             }
+            Kind::DisplayObject { expression, form } => {
+                Some(format!("{number}: {}", view.show(expression, form)))
+            }
             _ => None,
         });
         shown.collect()
     }
 
     /// Takes the watched cells as they are, after a change that the program did not make.
-    pub fn look(&mut self, machine: &Machine) {
+    pub fn look(&mut self, view: View) {
         for stop in self.all.values_mut() {
-            if let Kind::Watch { cell, seen, .. } = &mut stop.kind {
-                *seen = cell.read(machine);
+            match &mut stop.kind {
+                Kind::Watch { cell, seen, .. } => *seen = cell.read(view.machine),
+                Kind::WatchObject { expression, seen, depth } => {
+                    *seen = settled(view, expression, *depth, true)
+                }
+                _ => {}
             }
         }
     }
@@ -131,15 +146,23 @@ impl Stops {
         let (machine, location, mut news) = (view.machine, view.location, String::new());
         let stopped = machine.end().is_some();
         for (&number, stop) in &mut self.all {
-            let passes =
-                |index: usize| stop.tests.get(index).is_none_or(|test| test.passes(machine));
+            // A test that cannot be made stops the run, and says why.
+            let mut doubt = None;
+            let mut passes = |index: usize| {
+                stop.tests.get(index).is_none_or(|test| {
+                    test.passes(view).map_err(|cause| doubt = Some(cause)).unwrap_or(true)
+                })
+            };
             match &mut stop.kind {
                 Kind::Break(spots) if !stopped => {
                     let here = [
                         Some(Spot::Step(machine.pc())),
                         location.starts_instruction.then_some(Spot::Instruction(location.guest_pc)),
                     ];
-                    if here.iter().flatten().any(|spot| spots.binary_search(spot).is_ok_and(passes))
+                    if here
+                        .iter()
+                        .flatten()
+                        .any(|spot| spots.binary_search(spot).is_ok_and(&mut passes))
                     {
                         let _ = writeln!(news, "{}", stop.title(number));
                     }
@@ -158,9 +181,31 @@ impl Stops {
                         );
                     }
                 }
+                Kind::WatchObject { expression, seen, depth }
+                    if location.starts_statement || stopped =>
+                {
+                    if let Some(new) = settled(view, expression, *depth, stopped)
+                        && let Some(old) = seen.replace(new.clone()).filter(|old| *old != new)
+                        && passes(0)
+                    {
+                        let _ = writeln!(news, "{}: {old} -> {new}", stop.title(number));
+                    }
+                }
                 _ => {}
             }
+            news.extend(doubt.map(|cause| format!("the test cannot be made: {cause}\n")));
         }
         news
     }
+}
+
+/// The value of a watched object, unless it has none now. One of several words may be half
+/// written within a line, and is then read only `anyway`.
+fn settled(view: View, expression: &str, depth: Option<u32>, anyway: bool) -> Option<String> {
+    let object = view
+        .object(expression)?
+        .ok()
+        .filter(|_| depth.is_none_or(|depth| depth == view.location.depth))?;
+    (anyway || object.bits <= 32 || view.location.starts_line)
+        .then(|| object.show(view.machine, ""))
 }

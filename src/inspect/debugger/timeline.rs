@@ -42,7 +42,8 @@ pub struct Timeline<'a> {
     interrupted: &'a AtomicBool,
     pub input: Input,
     now: State,
-    history: VecDeque<(Step, Progress)>,
+    /// Each step, what was before it, and the old values of the cells that were set after it.
+    history: VecDeque<(Step, Progress, Vec<(Address, u64)>)>,
     first: State,
     checkpoints: Vec<State>,
     /// The cells that the user has set, by the step after which that was.
@@ -104,11 +105,11 @@ impl<'a> Timeline<'a> {
     /// Changes a cell from this step on. What came after it is forgotten.
     pub fn set(&mut self, cell: Address, value: u64) {
         let steps = self.machine().steps();
-        self.edits.retain(|&step, _| step <= steps);
+        self.edits.split_off(&(steps + 1));
         self.edits.entry(steps).or_default().push((cell, value));
         self.checkpoints.retain(|state| state.machine.steps() < steps);
         self.furthest = self.now.progress.bits_written;
-        self.apply_edits();
+        self.edit(cell, value);
     }
 
     /// The next step reads input that has not been given yet.
@@ -129,7 +130,7 @@ impl<'a> Timeline<'a> {
         if self.history.len() == REMEMBERED {
             self.history.pop_front();
         }
-        self.history.push_back((step, progress.clone()));
+        self.history.push_back((step, progress.clone(), Vec::new()));
         self.info.follow(&mut progress.location, machine);
         if step.instruction.is_some_and(|instruction| instruction.from == Place::Port) {
             match step.bit {
@@ -157,9 +158,10 @@ impl<'a> Timeline<'a> {
         } else if self.interrupted.load(Ordering::Relaxed) {
             return Err(Blocked::Interrupted);
         }
-        let Some((step, progress)) = self.history.pop_back() else {
+        let Some((step, progress, edited)) = self.history.pop_back() else {
             return self.replay_to(steps - 1);
         };
+        edited.into_iter().rev().for_each(|(cell, old)| self.now.machine.set_word(cell, old));
         self.now.machine.undo(step);
         self.now.progress = progress;
         Ok(())
@@ -179,12 +181,17 @@ impl<'a> Timeline<'a> {
         })
     }
 
-    /// An edit cannot be undone as a step is, so the history ends there.
     fn apply_edits(&mut self) {
-        for &(cell, value) in self.edits.get(&self.machine().steps()).into_iter().flatten() {
-            self.now.machine.set_word(cell, value);
-            self.history.clear();
+        for (cell, value) in self.edits.get(&self.machine().steps()).cloned().unwrap_or_default() {
+            self.edit(cell, value);
         }
+    }
+
+    fn edit(&mut self, cell: Address, value: u64) {
+        if let Some((.., edited)) = self.history.back_mut() {
+            edited.push((cell, self.now.machine.word_at(cell)));
+        }
+        self.now.machine.set_word(cell, value);
     }
 
     fn keep_checkpoint(&mut self) {

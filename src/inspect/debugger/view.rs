@@ -5,9 +5,10 @@ use std::fmt::Write;
 use crate::host::text;
 use crate::inspect::describe;
 use crate::inspect::location::{DebugInfo, Location};
+use crate::inspect::object::Object;
 use crate::inspect::scope::{Cell, Scope, Spot};
 use crate::machine::{Address, End, Machine};
-use crate::program::place::excerpt;
+use crate::program::place::{self, excerpt};
 use crate::riscv::{self, Ending};
 
 #[derive(Clone, Copy)]
@@ -24,6 +25,36 @@ impl<'a> View<'a> {
             shape: self.machine.shape(),
             word: self.machine.width().word_of(self.machine.pc()),
         }
+    }
+
+    /// What `expression` names in a C program, if it starts with a variable whose type is known.
+    pub fn object(self, expression: &str) -> Option<Result<Object<'a>, String>> {
+        Object::find(
+            self.info.guest?,
+            expression,
+            self.location.guest_pc,
+            Some((self.machine, self.location)),
+        )
+    }
+
+    /// A line for that object, which says so if it has no value now.
+    pub fn show(self, expression: &str, form: &str) -> String {
+        let object = self.object(expression).unwrap_or(Err("it is not in scope".into()));
+        let value = object
+            .map_or_else(|cause| format!("<{cause}>"), |object| object.show(self.machine, form));
+        format!("{expression} = {value}\n")
+    }
+
+    pub fn locals(self) -> Result<String, String> {
+        let guest = self.info.guest.ok_or("only a C program has locals")?;
+        let pc = u64::from(self.location.guest_pc);
+        let seen = guest
+            .typed()
+            .all
+            .iter()
+            .filter(|variable| variable.scope.iter().any(|code| code.contains(&pc)));
+        let lines: String = seen.map(|variable| self.show(&variable.name, "")).collect();
+        Ok(if lines.is_empty() { "no locals".into() } else { lines })
     }
 
     pub fn spot(self) -> Spot {
@@ -127,7 +158,9 @@ impl<'a> View<'a> {
         match (self.machine.end(), self.info.guest) {
             (Some(End::Halt), _) => format!("halted at step {steps}\n"),
             (Some(End::Fault(fault)), None) => {
-                format!("fault at step {steps}: {fault}\n{instruction}")
+                let cause = place::library_fault(self.info.map, self.machine.pc())
+                    .map_or(fault.to_string(), str::to_owned);
+                format!("fault at step {steps}: {cause}\n{instruction}")
             }
             (Some(_), Some(guest)) => match guest.ending(self.machine) {
                 Ending::Status(code) => format!("ended with status {code} at step {steps}\n"),

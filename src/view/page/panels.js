@@ -34,7 +34,7 @@ export class Panels {
   /** @param {number} address */
   watch(address) {
     const { cells, width } = this.recording.facts;
-    if (cells.every((cell) => cell[1] !== address)) cells.push([this.recording.name(address), address, width]);
+    if (cells.every((cell) => cell[1] !== address)) cells.push([this.recording.name(address), address, width, ""]);
     this.drawCells();
   }
 
@@ -107,9 +107,9 @@ export class Panels {
 
   drawCells() {
     const { facts, step } = this.recording;
-    const buttons = facts.cells.map(([name, address, size], index) => {
+    const buttons = facts.cells.map(([name, address, size, form], index) => {
       const mark = step.to >= address && step.to < address + size ? "written" : "";
-      const button = make("button", mark, make("span", "", name), make("b", "", String(this.recording.value(address, size))));
+      const button = make("button", mark, make("span", "", name), make("b", "", this.recording.shown(address, size, form)));
       button.title = "Remove";
       button.addEventListener("click", () => {
         facts.cells.splice(index, 1);

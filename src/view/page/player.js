@@ -32,6 +32,7 @@ export class Player {
       ["line-back", ["ArrowUp"], () => this.go(recording.nextLine(-1))],
       ["faster", ["+", "="], () => this.changeSpeed(1)],
       ["slower", ["-"], () => this.changeSpeed(-1)],
+      ["", ["Escape"], () => this.escape()],
       ["", ["."], () => this.tick(1)],
       ["", [","], () => this.tick(-1)],
       ["", ["PageDown"], () => this.go(recording.position + stride)],
@@ -42,10 +43,13 @@ export class Player {
     for (const [button, , action] of controls) if (button) byId(button).addEventListener("click", action);
     addEventListener("keydown", (event) => {
       const action = controls.find(([, keys]) => keys.includes(event.key))?.[2];
-      if (!action || event.target === byId("watch") || event.ctrlKey || event.metaKey || event.altKey) return;
+      const typing = event.target === byId("watch") && event.key !== " " && event.key !== "Escape";
+      if (!action || typing || event.ctrlKey || event.metaKey || event.altKey) return;
       event.preventDefault();
       action();
     });
+    // Space would also press the button that has the focus.
+    addEventListener("keyup", (event) => event.key === " " && event.preventDefault());
     // A link may name a step, as in run.html#1200.
     const follow = () => this.go((Math.trunc(Number(location.hash.slice(1))) || 0) - recording.facts.first);
     addEventListener("hashchange", follow);
@@ -65,6 +69,13 @@ export class Player {
   go(position) {
     this.play(false);
     this.seek(position);
+  }
+
+  /** Pauses, and gives the keys back to the page. */
+  escape() {
+    this.play(false);
+    byId("tip").hidden = true;
+    if (document.activeElement instanceof HTMLElement) document.activeElement.blur();
   }
 
   /** @param {number} direction by one column of clocks, and into the next step at the edge */

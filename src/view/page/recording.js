@@ -13,7 +13,7 @@
  * @property {[file: number, line: number, calls: number[]][]} sites whose texts are in `texts`
  * @property {string[]} texts
  * @property {[name: string, lines: [number, string][]][]} files
- * @property {[name: string, address: number, bits: number][]} cells
+ * @property {[name: string, address: number, bits: number, form: string][]} cells
  * @property {[name: string, bits: number][]} signals
  * @property {string[]} states
  * @property {[word: number, names: string[]][]} pins
@@ -137,6 +137,28 @@ export class Recording {
     return size === this.facts.width ? BigInt.asIntN(size, value) : value;
   }
 
+  /**
+   * A cell's value, as its C type shows it.
+   * @param {number} address
+   * @param {number} size
+   * @param {string} form
+   */
+  shown(address, size, form) {
+    const value = this.value(address, size);
+    const bits = BigInt.asUintN(size, value);
+    if (form === "text") {
+      const bytes = Array.from({ length: size / 8 }, (_, index) => Number(this.value(address + 8 * index, 8)));
+      return JSON.stringify(String.fromCharCode(...bytes).split("\0")[0]);
+    }
+    if (form === "float") {
+      const view = new DataView(new ArrayBuffer(8));
+      view.setBigUint64(0, bits, true);
+      return String(size === 32 ? Number(view.getFloat32(0, true).toPrecision(7)) : view.getFloat64(0, true));
+    }
+    if (form === "pointer") return `0x${bits.toString(16)}`;
+    return String(form === "signed" ? BigInt.asIntN(size, bits) : form === "unsigned" ? bits : value);
+  }
+
   /** @param {number} address */
   wordOf(address) {
     return Math.floor(address / this.facts.width);
@@ -144,7 +166,7 @@ export class Recording {
 
   /** @param {number} address */
   name(address) {
-    const [label, offset] = this.facts.words[this.wordOf(address)]?.[1].split("'") ?? ["0"];
+    const [label, offset] = this.facts.words[this.wordOf(address)]?.[1].split(/'(?=\d+$)/) ?? ["0"];
     const bit = Number(offset ?? 0) + (address % this.facts.width);
     if (/^\d/.test(label)) return String(address);
     return bit === 0 ? label : `${label}'${bit}`;
