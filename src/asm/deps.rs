@@ -20,12 +20,31 @@ type Graph = BTreeMap<Item, BTreeSet<Item>>;
 /// The graph of the program `root`, or of the built-in library, in Graphviz DOT. The
 /// library's private macros and single cells are drawn only if `private` is set.
 pub fn dot(root: Option<&Root>, options: &Options, private: bool) -> Result<String, Error> {
-    let (_, syntax) = super::read(root, options)?;
+    let (_, mut syntax) = super::read(root, options)?;
+    // Only the layout decides most conditions. A program that has none is drawn with every branch.
+    let layout = root.and_then(|_| super::layout::relax(&mut syntax, options).ok());
+    let linked: Option<BTreeSet<(&str, bool)>> = layout.map(|object| {
+        object
+            .layout
+            .frames
+            .iter()
+            .map(|frame| (&syntax.names[frame.name], frame.routine))
+            .collect()
+    });
+    let is_linked = |item: &Item| {
+        linked.as_ref().is_none_or(|linked| match *item {
+            Item::Program => true,
+            Item::Macro(name) => linked.contains(&(&syntax.names[name], false)),
+            Item::Routine(index) => {
+                linked.contains(&(&syntax.names[syntax.routines[index as usize].name], true))
+            }
+        })
+    };
     let roots = match root {
         Some(_) => vec![Item::Program],
         None => syntax.macros.keys().map(|&name| Item::Macro(name)).collect(),
     };
-    let mut graph = explore(&syntax, roots);
+    let mut graph = explore(&syntax, roots, is_linked);
     if !private {
         bypass(&mut graph, |item| match item {
             Item::Program => false,
@@ -61,7 +80,7 @@ pub fn dot(root: Option<&Root>, options: &Options, private: bool) -> Result<Stri
     Ok(format!("digraph deps {{\n  rankdir=LR;\n  node [fontname=\"monospace\"];\n{body}}}\n"))
 }
 
-fn explore(syntax: &Syntax, mut pending: Vec<Item>) -> Graph {
+fn explore(syntax: &Syntax, mut pending: Vec<Item>, is_linked: impl Fn(&Item) -> bool) -> Graph {
     let mut graph = Graph::new();
     while let Some(item) = pending.pop() {
         if graph.contains_key(&item) {
@@ -78,7 +97,7 @@ fn explore(syntax: &Syntax, mut pending: Vec<Item>) -> Graph {
                 finder.statements(&definition.scope.body);
             }
         }
-        finder.uses.remove(&item);
+        finder.uses.retain(|used| *used != item && is_linked(used));
         pending.extend(&finder.uses);
         graph.insert(item, finder.uses);
     }

@@ -91,13 +91,15 @@ pub enum Sort {
     Literal,
     /// `"text"`
     Text,
-    /// A constant from further down, or addresses in a calculation.
+    /// The sum of two addresses, or a multiple of one.
+    Mangled,
+    /// A constant from further down, or addresses in another calculation.
     Unknown,
 }
 
 impl Sort {
     pub fn is_address(self) -> bool {
-        !matches!(self, Self::Number | Self::Unknown)
+        !matches!(self, Self::Number | Self::Mangled | Self::Unknown)
     }
 
     fn of(operator: Operator, a: Self, b: Self) -> Self {
@@ -106,6 +108,8 @@ impl Sort {
             (Operator::Add | Operator::Subtract, sort, Self::Number)
             | (Operator::Add, Self::Number, sort) => sort,
             (Operator::Subtract, ..) if a.is_address() && b.is_address() => Self::Number,
+            (Operator::Add, ..) if a.is_address() && b.is_address() => Self::Mangled,
+            (Operator::Multiply, ..) if a.is_address() || b.is_address() => Self::Mangled,
             _ => Self::Unknown,
         }
     }

@@ -7,6 +7,7 @@ use anyhow::{Result, ensure};
 use super::Exit;
 use super::streams::{self, say};
 use crate::asm::Root;
+use crate::board::Board;
 use crate::host::tool;
 use crate::machine::{Shape, Status, Width};
 use crate::program::{Error, Program, ProgramBuilder, Room};
@@ -66,11 +67,15 @@ impl Flags {
     /// It may make no words.
     pub fn load_any(&self, path: &Path, room: Room) -> Result<Program> {
         let builder = self.builder(room);
-        self.report(if path == "-" {
-            builder.assemble(&Root::stdin()?)
-        } else {
-            builder.file(path)
-        }?)
+        let loaded =
+            if path == "-" { builder.assemble(&Root::stdin()?) } else { builder.file(path) };
+        self.report(loaded.map_err(|error| match error.needed_words {
+            Some(words) => Error::rendered(
+                error.kind(),
+                format!("{error}\n{}", Board::advice(self.width, words)),
+            ),
+            None => error,
+        })?)
     }
 
     /// Loads a program that is going to run.

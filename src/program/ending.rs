@@ -1,6 +1,6 @@
 //! Says how a run ended.
 
-use super::place::place;
+use super::place::{library_fault, place};
 use super::{Error, ErrorKind, Program};
 use crate::asm::Stray;
 use crate::machine::{End, Fault, Machine, Status};
@@ -25,6 +25,11 @@ impl Program {
                 ),
                 Ending::Fault(cause) => fault(cause),
             },
+            (Some(End::Fault(_)), None)
+                if let Some(cause) = library_fault(&self.map, status.pc) =>
+            {
+                fault(format!("{cause}\n{place}"))
+            }
             (Some(End::Fault(cause)), None) => {
                 fault(format!("{cause}\n{place}\n{}", self.advice(machine, status, cause)))
             }

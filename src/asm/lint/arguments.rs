@@ -5,15 +5,13 @@ use std::cell::LazyCell;
 use rustc_hash::FxHashSet;
 
 use super::linked::Linked;
+use super::sorts::{self, Complaint};
 use crate::asm::diagnostic::Diagnostic;
 use crate::asm::limits;
 use crate::asm::link::argument_rule::ArgumentRule;
 use crate::asm::origin::FrameId;
 use crate::asm::syntax::{Slot, Usage};
 use crate::asm::value::{Base, Sort};
-
-/// What is wrong, to follow the name of the argument, and the cure.
-type Complaint = (String, String);
 
 /// Gives the warnings, and the calls that they are about.
 pub fn check(linked: &Linked, whole: bool) -> (Vec<Diagnostic>, FxHashSet<FrameId>) {
@@ -31,8 +29,11 @@ pub fn check(linked: &Linked, whole: bool) -> (Vec<Diagnostic>, FxHashSet<FrameI
         let complaint = match rule.usage {
             Usage::Number => number(rule, text),
             Usage::Target | Usage::Calls => target(linked, rule, text),
-            _ => cell(linked, rule, text, |word| named.contains(&word))
-                .or_else(|| string(linked, rule, text).filter(|_| whole)),
+            _ => cell(linked, rule, text, |word| named.contains(&word)).or_else(|| {
+                whole.then(|| {
+                    string(linked, rule, text).or_else(|| sorts::check(linked, rule, text))
+                })?
+            }),
         };
         if let Some((what, cure)) = complaint {
             faulty.insert(rule.frame);
@@ -141,7 +142,13 @@ fn string(linked: &Linked, rule: &ArgumentRule, text: &str) -> Option<Complaint>
     let is_text = |&word: &usize| linked.role(word).1 != Sort::Label && !linked.built_in(word);
     let variable = |word| linked.role(word).0 != Slot::Padding && linked.written.contains(&word);
     // A string that starts with 0 is a buffer, which the program will fill.
-    let ends = |word| object.words[word] as u8 == 0 && (word == first || !variable(word));
+    let is_zero = |word| object.words[word] as u8 == 0 && (word == first || !variable(word));
+    // So it may end any other, by an index, a pointer or an offset.
+    let is_changed = |word| {
+        linked.filled.contains(&word)
+            || word != first && linked.written.contains(&word) && !linked.labelled(word)
+    };
+    let ends = |word| is_zero(word) || is_changed(word) || linked.follows_pointers;
     let cure = "`%string` places a text with a 0 after it".to_owned();
     (!(first..end).take_while(is_text).any(ends))
         .then(|| (format!("is a string, and no 0 ends the one at `{text}`"), cure))

@@ -16,6 +16,7 @@ use crate::asm::link::argument_rule::ArgumentRule;
 use crate::asm::origin::FrameId;
 use crate::asm::syntax::{Slot, Usage};
 use crate::asm::value::Sort;
+use crate::machine::pins;
 
 /// A place at which the program leaves its code.
 pub struct Stray {
@@ -59,12 +60,16 @@ pub fn check(
         let excused =
             |word| linked.frames(linked.origin(word).frame).any(|frame| faulty.contains(&frame));
         if let Some(cause) = walk.stray(way) {
+            if way.falls && always_jumps(linked, way.to) {
+                continue;
+            }
             if !std::mem::replace(&mut seen[way.to], true) && !excused(way.from) {
                 warnings.push(stray_warning(linked, way, cause));
             }
             strays.push(Stray { from: way.from, cause });
         } else if !std::mem::replace(&mut seen[way.to], true) && way.to + 3 <= end {
             warnings.extend(constant_written(linked, way.to + 1).filter(|_| !excused(way.to)));
+            warnings.extend(pin_from_number(linked, way.to));
             ways.extend(walk.ways_from(way.to).unwrap_or_default());
             if let Some(call) = calls.get(&way.to)
                 && let Some(target) = call.number.and_then(|address| walk.word_at(address))
@@ -84,6 +89,62 @@ fn stray_warning(linked: &Linked, way: Way, cause: &str) -> Diagnostic {
         _ => (way.from, "end the code with `.halt`, or with `0 0 -1`"),
     };
     linked.warning(linked.origin(place), format!("the program {cause} here"), cure.into())
+}
+
+/// The lines before `word` are jumps on the same cells, which between them take every case.
+fn always_jumps(linked: &Linked, mut word: usize) -> bool {
+    const LESS: u8 = 1;
+    const EQUAL: u8 = 2;
+    const GREATER: u8 = 4;
+    let (mut cases, mut compared) = (0, None);
+    while cases != LESS | EQUAL | GREATER {
+        let mut calls = word
+            .checked_sub(1)
+            .into_iter()
+            .flat_map(|last| linked.frames(linked.origin(last).frame));
+        let Some(call) = calls
+            .find_map(|frame| linked.arguments_of(frame).next())
+            .filter(|call| call.start < word)
+        else {
+            return false;
+        };
+        let name = &linked.names[call.called];
+        cases |= match name {
+            "jlt" | "jltu" => LESS,
+            "jeq" | "jz" => EQUAL,
+            "jgt" => GREATER,
+            "jle" => LESS | EQUAL,
+            "jge" | "jgeu" => GREATER | EQUAL,
+            "jne" | "jnz" => LESS | GREATER,
+            _ => return false,
+        };
+        let cells: Vec<_> = linked
+            .arguments_of(call.frame)
+            .filter(|rule| rule.usage == Usage::Reads)
+            .map(|rule| rule.number)
+            .collect();
+        if *compared.get_or_insert_with(|| cells.clone()) != cells {
+            return false;
+        }
+        word = call.start;
+    }
+    true
+}
+
+/// `1 LED0` copies the bit at address 1.
+fn pin_from_number(linked: &Linked, a: usize) -> Option<Diagnostic> {
+    let object = linked.object;
+    let to_pin =
+        object.pins && (object.words[a + 1] >> object.width.shift()) as usize == pins::OUTPUTS;
+    (to_pin
+        && object.words[a] == 1
+        && linked.role(a).1 == Sort::Number
+        && !linked.built_in(a)
+        && !linked.labelled(a))
+    .then(|| {
+        let message = "this copies the bit at address 1, not the number 1".into();
+        linked.warning(linked.origin(a), message, "`=1` is a cell that holds the number".into())
+    })
 }
 
 /// A B with a label is a pointer, whose first value means nothing.

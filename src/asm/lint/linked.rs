@@ -1,9 +1,10 @@
 //! What the checks ask about a linked program.
 
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::asm::diagnostic::Diagnostic;
 use crate::asm::link::Object;
+use crate::asm::link::argument_rule::ArgumentRule;
 use crate::asm::names::Names;
 use crate::asm::origin::{FrameId, Origin};
 use crate::asm::source::{Sources, Span};
@@ -17,6 +18,11 @@ pub struct Linked<'a> {
     /// The words that macros were given as cells, and those among them that they write.
     pub cells: FxHashSet<usize>,
     pub written: FxHashSet<usize>,
+    /// The first words of the arrays that `.put` writes to.
+    pub filled: FxHashSet<usize>,
+    /// It has `.deref` or the like, or writes into instructions of its own.
+    pub follows_pointers: bool,
+    calls: FxHashMap<FrameId, Vec<&'a ArgumentRule>>,
 }
 
 impl<'a> Linked<'a> {
@@ -28,7 +34,44 @@ impl<'a> Linked<'a> {
                 .collect()
         };
         let cells = words(&[Usage::Reads, Usage::Writes, Usage::Tests, Usage::Text]);
-        Self { object, names, sources, cells, written: words(&[Usage::Writes]) }
+        let (written, filled, calls) =
+            (words(&[Usage::Writes]), FxHashSet::default(), FxHashMap::default());
+        let mut linked =
+            Self { object, names, sources, cells, written, filled, follows_pointers: false, calls };
+        for rule in object.rules.arguments.iter().filter(|rule| !rule.trusted) {
+            linked.calls.entry(rule.frame).or_default().push(rule);
+            linked.follows_pointers |=
+                matches!(&names[rule.called], "deref" | "toref" | "next" | "prev");
+            if rule.usage == Usage::Writes && linked.is_array(rule) {
+                linked.filled.extend(linked.word_of(rule));
+            }
+        }
+        let own = |word: usize| {
+            word < object.layout.own_words.min(object.words.len()) && !linked.built_in(word)
+        };
+        let raw =
+            (0..object.words.len()).filter(|&word| own(word) && linked.role(word).0 == Slot::B);
+        let mut changed = raw
+            .map(|b| (object.words[b] >> object.width.shift()) as usize)
+            .chain(linked.written.iter().copied());
+        let rewrites = changed
+            .any(|word| own(word) && matches!(linked.role(word).0, Slot::A | Slot::B | Slot::C));
+        linked.follows_pointers |= rewrites;
+        linked
+    }
+
+    /// The word in which an argument starts, if it is an address.
+    pub fn word_of(&self, rule: &ArgumentRule) -> Option<usize> {
+        usize::try_from(rule.number? >> self.object.width.shift()).ok()
+    }
+
+    pub fn is_array(&self, rule: &ArgumentRule) -> bool {
+        matches!((&self.names[rule.called], &self.names[rule.parameter]), ("get" | "put", "A"))
+    }
+
+    /// The arguments of a call that the program has written.
+    pub fn arguments_of(&self, call: FrameId) -> impl Iterator<Item = &'a ArgumentRule> {
+        self.calls.get(&call).into_iter().flatten().copied()
     }
 
     pub fn text(&self, span: Span) -> &str {

@@ -5,6 +5,7 @@
 mod arguments;
 mod flow;
 mod linked;
+mod sorts;
 
 use super::diagnostic::Diagnostic;
 use super::link::Object;

@@ -64,7 +64,23 @@ impl Parser<'_> {
         externals.sort_unstable();
         let mut body = Vec::new();
         let outer = std::mem::replace(&mut self.parameters, parameters);
-        let closer = self.statements(lines, Within::Macro, &mut body)?;
+        let rest = lines.file.text.get(lines.offset..).unwrap_or_default();
+        // Without its end, a macro swallows lines that then fail for no fault of their own.
+        let closer = self.statements(lines, Within::Macro, &mut body).map_err(|error| {
+            let count = |word| {
+                rest.lines().filter(|line| line.split_whitespace().next() == Some(word)).count()
+            };
+            if count(".end") + count("%end").saturating_sub(count("%if") + count("%rep"))
+                > count(".def")
+            {
+                return error;
+            }
+            Diagnostic::error(
+                span,
+                format!("the macro `.{}` has no `.end`", &self.syntax.names[name]),
+            )
+            .help("put `.end` after its last line".to_owned())
+        })?;
         let parameters = std::mem::replace(&mut self.parameters, outer);
         match closer {
             Closer::MacroEnd(_) => {}

@@ -133,7 +133,10 @@ impl Parser<'_> {
                 file.legacy,
             );
             lines.offset += text.len() + 1;
-            closer = self.line(&mut line, lines, within, out)?;
+            let start = line.position();
+            closer = self
+                .line(&mut line, lines, within, out)
+                .map_err(|error| bad_label(text, start).unwrap_or(error))?;
         }
         self.depth -= 1;
         Ok(closer.unwrap_or(Closer::EndOfFile))
@@ -289,4 +292,22 @@ impl Parser<'_> {
         let help = "`%word` places any number of words".to_owned();
         Err(Diagnostic::error(line.since(start), "a line has at most three words").help(help))
     }
+}
+
+/// The error for a line, which starts at `start`, if its label is two names with a sign between.
+fn bad_label(line: &str, start: u32) -> Option<Box<Diagnostic>> {
+    let label = line.trim_start().split_once(':')?.0;
+    let sign =
+        label.chars().find(|&c| !c.is_alphanumeric() && c != '_').filter(|&c| "-.".contains(c))?;
+    let is_name =
+        |part: &str| !part.is_empty() && part.chars().all(|c| c.is_alphanumeric() || c == '_');
+    let start = start + (line.len() - line.trim_start().len()) as u32;
+    (label.starts_with(char::is_alphabetic) && label.split(sign).all(is_name)).then(|| {
+        let what = if sign == '-' { "a hyphen, which is a minus sign here" } else { "a dot" };
+        Diagnostic::error(
+            Span { start, end: start + label.len() as u32 },
+            format!("a label cannot have {what}"),
+        )
+        .help(format!("write `{}`", label.replace(sign, "_")))
+    })
 }

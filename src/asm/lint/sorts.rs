@@ -1,0 +1,122 @@
+//! Finds a cell of the wrong sort: a pin for a word, an address for a value, code for data, or
+//! text for a number. Only the built-in macros are judged, for only their use of a cell is known.
+
+use super::linked::Linked;
+use crate::asm::link::argument_rule::ArgumentRule;
+use crate::asm::syntax::{Slot, Usage};
+use crate::asm::value::Sort;
+use crate::machine::pins;
+
+/// What is wrong, to follow the name of the argument, and the cure.
+pub type Complaint = (String, String);
+
+pub fn check(linked: &Linked, rule: &ArgumentRule, text: &str) -> Option<Complaint> {
+    let (object, width) = (linked.object, linked.object.width);
+    let by_library = rule.start < object.words.len() && linked.built_in(rule.start);
+    if !matches!(rule.usage, Usage::Reads | Usage::Writes) || !by_library {
+        return None;
+    }
+    let word = linked.word_of(rule)?;
+    let askew = rule.number? % i128::from(width.bits()) != 0;
+    let complaint = |what: &str, cure: String| Some((what.to_owned(), cure));
+    let is_pin = ["LED", "OUT", "BUTTON", "IN"]
+        .iter()
+        .any(|kind| text.strip_prefix(kind).is_some_and(|number| number.parse::<u8>().is_ok()));
+    match rule.value.sort {
+        _ if object.pins && pins::WORDS.contains(&word) && (askew || is_pin) => complaint(
+            &format!("is a whole word, and `{text}` is one pin"),
+            match rule.usage {
+                Usage::Writes => format!("copy one bit: `=1 {text}` or `=0 {text}`"),
+                _ => format!("test one bit: `.testL {text} low high`"),
+            },
+        ),
+        Sort::Mangled => complaint(
+            "is a cell, and this calculates with addresses, not with their values",
+            "calculate when the program runs, as with `.add x y z`".into(),
+        ),
+        Sort::Label if askew && !text.contains(['\'', '*', '?']) && text.contains(['+', '-']) => {
+            complaint(
+                "starts within a word, for addresses count bits",
+                "the next word is `(a+??)`, `.get` takes an index, and `.add` adds to a value"
+                    .into(),
+            )
+        }
+        Sort::Label if askew => None,
+        Sort::Label if word == object.layout.own_words && word < object.words.len() => complaint(
+            &format!(
+                "has no word of its own: `{text}` is the end of the program, where the library lies"
+            ),
+            format!("write `{text}: %word 0`, or `{text}: %space N`"),
+        ),
+        Sort::Label if word >= object.layout.own_words => None,
+        Sort::Label
+            if linked.built_in(word)
+                && linked.role(word).0 == Slot::A
+                && !text.contains(['\'', '(']) =>
+        {
+            complaint(
+                &format!("is a cell, and `{text}` is a line of code"),
+                "give the cell a name of its own, as in `x: %word 0` after the code".into(),
+            )
+        }
+        Sort::Label if linked.is_array(rule) && has_padded_line(linked, word) => complaint(
+            "is an array, and a line of two words in it gets a third, as an instruction does",
+            format!("start its lines with `%word`: `{text}: %word ...`"),
+        ),
+        Sort::Text if word < object.words.len() && !linked.is_array(rule) => {
+            let is_one_character = object.words.get(word + 1) == Some(&0);
+            (!is_one_character || matches!(&linked.names[rule.called], "prn" | "prx")).then(|| {
+                (
+                    "is a number, and gets the code of this text's first character".into(),
+                    "a number is written as `=42`, and `.prs` prints a text".into(),
+                )
+            })
+        }
+        Sort::Literal => is_stray_address(linked, rule, word).then(|| {
+            (
+                format!(
+                    "gets the address of `{}`, not its value, and the program follows no pointer",
+                    text.trim_start_matches('=')
+                ),
+                "leave out the `=`".into(),
+            )
+        }),
+        _ => None,
+    }
+}
+
+/// Two lines of numbers follow `first`, and the assembler has given the upper one a C.
+fn has_padded_line(linked: &Linked, first: usize) -> bool {
+    let is_part =
+        |&word: &usize| !linked.built_in(word) && (word == first || !linked.labelled(word));
+    let roles: Vec<_> = (first..linked.object.layout.own_words)
+        .take_while(is_part)
+        .take(1024)
+        .map(|word| linked.role(word))
+        .collect();
+    let padded = [
+        (Slot::A, Sort::Number),
+        (Slot::B, Sort::Number),
+        (Slot::C, Sort::Label),
+        (Slot::A, Sort::Number),
+    ];
+    roles.windows(4).any(|words| words == padded)
+}
+
+/// The literal in `word` is the address of a variable, and nothing could use it as one.
+fn is_stray_address(linked: &Linked, rule: &ArgumentRule, word: usize) -> bool {
+    let object = linked.object;
+    let is_address = |word: usize| word < object.words.len() && linked.role(word).1 == Sort::Label;
+    if !is_address(word) || linked.follows_pointers {
+        return false;
+    }
+    let target = (object.words[word] >> object.width.shift()) as usize;
+    let is_variable = target < object.layout.own_words
+        && linked.role(target).0 == Slot::Data
+        && !linked.built_in(target);
+    // The distance between two addresses is a number.
+    let others = linked.arguments_of(rule.frame).filter(|other| other.value.sort == Sort::Literal);
+    is_variable
+        && others.filter_map(|other| linked.word_of(other)).filter(|&word| is_address(word)).count()
+            == 1
+}
