@@ -15,16 +15,7 @@ module bchdl_core_proof #(
   input wire in_valid, in_bit, in_end, out_ready,
   input wire [W-1:0] garbage
 );
-  localparam K = $clog2(W), N = $clog2(WORDS);
-  localparam [W-1:0] PORT = {W{1'b1}};
-  localparam [W:0] BITS = WORDS * W;
-`ifdef SERIAL
-  `define CORE bchdl_serial_core
-  localparam SHIFT = K, DATA = 1, STEP_CLOCKS = 3 * W + 7;
-`else
-  `define CORE bchdl_core
-  localparam SHIFT = 0, DATA = W, STEP_CLOCKS = 5 + SINGLE_PORT;
-`endif
+  `include "shape.vh"
 
   wire [N+SHIFT-1:0] read_address, write_address;
   wire [DATA-1:0] write_data;
@@ -40,9 +31,6 @@ module bchdl_core_proof #(
     .halted(halted), .fault(fault), .state(state)
   );
 
-  function [W-1:0] with_bit(input [W-1:0] word, input [K-1:0] place, input value);
-    with_bit = value ? word | 1'b1 << place : word & ~(1'b1 << place);
-  endfunction
 
   // A memory of bits is kept here in words too. A read that real memory does not define gives
   // anything at all.
@@ -60,7 +48,7 @@ module bchdl_core_proof #(
     if (write_enable) memory[write_index] <= written_word;
   end
 
-  wire copying, jumping;
+  wire copying, jumping, advance = 1;
   `include "step.vh"
 `ifdef SERIAL
   `include "serial_timing.vh"

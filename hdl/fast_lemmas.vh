@@ -41,7 +41,7 @@ always @* begin
     READ_B: begin
       assert (read_address == b_index && clocks <= 1 + SINGLE_PORT);
       assert (core_was_on_last == (a_index == WORDS - 1));
-      if (a_index < WORDS) assert (read_data == memory[a_index]);
+      if (jump_lands) assert (read_data == memory[a_index]);
       if (owed) assert (!SINGLE_PORT && a_index == target_index && core_was_on_target);
     end
     READ_SOURCE: begin

@@ -7,7 +7,7 @@ wire reads_port = phase == READ_C && !b_faults && a == PORT;
 assign copying = phase == READ_C && !b_faults && (a != PORT || in_valid || in_end);
 assign jumping = phase == READ_TARGET && !output_waits;
 
-always @(posedge clk) begin
+always @(posedge clk) if (advance) begin
   case (phase)
     READ_A:      if (!(SINGLE_PORT && owed)) phase <= READ_B;
     READ_B:      phase <= jump_halts ? HALTED : jump_faults ? FAULTED : READ_SOURCE;
@@ -22,7 +22,7 @@ always @* begin
   follows_the_states: assert (state == phase && halted == (phase == HALTED) && fault == (phase == FAULTED));
   asks_in_read_c: assert (in_ready == reads_port);
   if (phase == READ_A && jump_lands) fetches_at_c: assert (read_address == a_index);
-  if (owed && !rst) writes_in_time: assert (phase == READ_TARGET || phase == READ_A || phase == READ_B && write_enable);
+  if (owed && !rst && advance) writes_in_time: assert (phase == READ_TARGET || phase == READ_A || phase == READ_B && write_enable);
   if (!SINGLE_PORT) never_collides: assert (!collision);
 end
 

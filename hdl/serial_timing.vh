@@ -11,7 +11,7 @@ wire uses_b = clock == USE && word == 1 && jump_lands && !b_faults;
 assign copying = uses_b && (a != PORT || in_valid || in_end);
 assign jumping = clock == USE && word == 2;
 
-always @(posedge clk) begin
+always @(posedge clk) if (advance) begin
   if (clock < USE) clock <= clock + 1'b1;
   else if (clock == STORE) clock <= output_waits ? STORE : 0;
   else if (clock == USE && word == 0) {word, clock} <= {2'd1, a_faults || pc + W >= BITS ? FAULTED : 8'd0};
@@ -25,7 +25,7 @@ always @* begin
   shows_the_end: assert (halted == (clock == HALTED) && fault == (clock == FAULTED));
   asks_when_it_uses_b: assert (in_ready == (uses_b && a == PORT));
   if (clock < W) fetches_in_order: assert (read_address == pc + word * W + clock);
-  if (owed && !rst) writes_in_time: assert (clock == STORE && write_enable);
+  if (owed && !rst && advance) writes_in_time: assert (clock == STORE && write_enable);
   has_one_address: assert (read_address == write_address);
 end
 

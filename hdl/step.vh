@@ -1,5 +1,5 @@
 // The machine's step, and what any core must do to be that machine. A core only chooses the clocks,
-// through `copying` and `jumping`.
+// through `copying` and `jumping`. A clock without `advance` is a wait for the memory, and does not count.
 
 reg [W-1:0] pc = 0;  // the last C: a bit address, or anything if the machine is stopping
 reg halfway = 0;     // the copy is made, and the jump is not
@@ -23,7 +23,7 @@ wire [W-1:0] source = `WORD(source_index), target = `WORD(target_index);
 wire [W-1:0] a = `WORD(a_index), b = `WORD(b_index), c = `WORD(c_index);
 wire the_bit = a == PORT ? in_bit : source[a[K-1:0]];
 wire has_bit = a != PORT || in_valid;
-always @(posedge clk) begin
+always @(posedge clk) if (advance) begin
   source_index <= word_of(a);
   if (write_enable) owed <= 0;
   if (out_ready) offered <= 0;
@@ -47,7 +47,7 @@ wire output_waits = offered && !out_ready;
 // The clocks since the last jump, without the waits for the port.
 reg [7:0] clocks = 0;
 reg was_halted = 0, was_faulted = 0;
-always @(posedge clk) begin
+always @(posedge clk) if (advance) begin
   if (rst || jumping) clocks <= 0;
   else if (!halted && !fault && !input_waits && !output_waits) clocks <= clocks + 1'b1;
   {was_halted, was_faulted} <= rst ? 2'b00 : {halted, fault};
@@ -58,7 +58,7 @@ end
 wire [N-1:0] watched_index = watched >> K;
 wire [W-1:0] watched_word = `WORD(watched_index);
 reg known = 0, should_be;
-always @(posedge clk) begin
+always @(posedge clk) if (advance) begin
   known <= !rst;
   should_be <= copying && has_bit && b == watched ? the_bit : watched_word[watched[K-1:0]];
 end

@@ -79,3 +79,32 @@ fn a_broken_serial_core_fails_it() {
         assert!(proof.induce("broken.v").is_err(), "{right}");
     }
 }
+
+#[test]
+fn holds_on_the_wishbone_top_for_any_waits() {
+    for (width, words) in [(8, 11), (16, 1000), (32, 4096), (64, 1024)] {
+        for core in [Core::OnePort, Core::Serial] {
+            assert_eq!(
+                Proof::of_wishbone(width, words, core).induce("core.v"),
+                Ok(()),
+                "{width}, {core:?}"
+            );
+        }
+    }
+}
+
+#[test]
+fn a_broken_wishbone_top_fails_it() {
+    let proof = Proof::of_wishbone(8, 16, Core::OnePort);
+    let top = proof.folder.read("core.v");
+    for (right, wrong) in [
+        ("wb_ack_i && !wb_we_o", "!wb_we_o && !wb_ack_i"),
+        ("wants_bus && !bus_error;", "wants_bus;"),
+        (" && !reset_delay_hold;", ";"),
+        ("if (!stall) begin", "begin"),
+    ] {
+        assert!(top.contains(right), "{right}");
+        proof.folder.write("broken.v", top.replace(right, wrong));
+        assert!(proof.induce("broken.v").is_err(), "{right}");
+    }
+}

@@ -1,4 +1,4 @@
-//! Drives yosys and yosys-smtbmc on `hdl/core_proof.v`.
+//! Drives yosys and yosys-smtbmc on `hdl/core_proof.v` and `hdl/wishbone_proof.v`.
 
 use super::{Done, Folder};
 
@@ -8,6 +8,8 @@ pub enum Core {
     OnePort,
     Serial,
 }
+
+const WISHBONE: &str = "bchdl_wishbone";
 
 pub struct Proof {
     pub folder: Folder,
@@ -41,6 +43,30 @@ impl Proof {
         }
     }
 
+    /// The same for the Wishbone top, whose fast core has one port.
+    pub fn of_wishbone(width: u32, words: u32, core: Core) -> Self {
+        let proof = Self { top: WISHBONE, ..Self::new(width, words, core) };
+        let name = if core == Core::Serial { "serial" } else { "fast" };
+        let (folder, lemmas) = (&proof.folder, format!("{name}_lemmas.ys"));
+        folder
+            .run(&format!(
+                "gen --top wishbone --width {width} --words {words} --core {name} -o core.v"
+            ))
+            .ok();
+        let lane = if core == Core::Serial {
+            "connect -nounset -set lane_offset top.bit_lane.offset\n"
+        } else {
+            ""
+        };
+        folder.write(
+            &lemmas,
+            folder.read(&lemmas).replace(" core.", " top.core.")
+                + &folder.read("wishbone_proof.ys")
+                + lane,
+        );
+        proof
+    }
+
     /// The start of a yosys script: the properties around the core in `file`, flattened.
     pub fn elaborate(&self, file: &str, lemmas: bool) -> String {
         let (kind, name) =
@@ -49,9 +75,10 @@ impl Proof {
             true => (format!("{kind} -DLEMMAS"), format!("script {name}_lemmas.ys;")),
             false => (kind.into(), String::new()),
         };
+        let proof = if self.top == WISHBONE { "wishbone_proof" } else { "core_proof" };
         format!(
-            "read_verilog {file}; read_verilog -formal {define} core_proof.v; chparam {} bchdl_core_proof; \
-             hierarchy -top bchdl_core_proof; proc; flatten; {join} prep -top bchdl_core_proof; check -assert; dffunmap",
+            "read_verilog {file}; read_verilog -formal {define} {proof}.v; chparam {} bchdl_{proof}; \
+             hierarchy -top bchdl_{proof}; proc; flatten; {join} prep -top bchdl_{proof}; check -assert; dffunmap",
             self.parameters
         )
     }

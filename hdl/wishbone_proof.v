@@ -1,0 +1,76 @@
+// The formal properties of bchdl_wishbone: the step of step.vh, for any waits, and the bus's rules.
+//
+// Every input is free on every clock, and there is no `assume`. The slave below may wait for ever,
+// answer at once, answer when it is not asked, or end a transfer with an error. The specification
+// sees the clocks on which the core advances, and the memory on the bus.
+module bchdl_wishbone_proof #(
+  parameter W = 32,
+  parameter WORDS = 4096,
+  parameter SINGLE_PORT = 1
+) (
+  input wire clk, reset, answers, errs,
+  input wire [7:0] s_axis_tdata,
+  input wire s_axis_tvalid, s_axis_tlast, m_axis_tready,
+  input wire [W-1:0] garbage
+);
+  `include "shape.vh"
+
+  wire cyc, stb, we, ack = answers && !errs, m_axis_tvalid, top_halted, top_fault;
+  wire [31:0] adr;
+  wire [W/8-1:0] sel;
+  wire [W-1:0] written_word;
+  wire [N-1:0] write_index = adr / (W / 8);
+  wire write_enable = stb && we;
+  reg [W-1:0] memory [0:(1 << N) - 1];
+  always @(posedge clk) if (write_enable && ack) memory[write_index] <= written_word;
+
+  bchdl_wishbone top (
+    .clk(clk), .rst(reset), .wb_cyc_o(cyc), .wb_stb_o(stb), .wb_we_o(we), .wb_adr_o(adr), .wb_sel_o(sel),
+    .wb_dat_o(written_word), .wb_dat_i(stb && ack && !we ? memory[write_index] : garbage), .wb_ack_i(ack), .wb_err_i(errs),
+    .s_axis_tdata(s_axis_tdata), .s_axis_tvalid(s_axis_tvalid), .s_axis_tready(), .s_axis_tlast(s_axis_tlast),
+    .m_axis_tdata(), .m_axis_tvalid(m_axis_tvalid), .m_axis_tready(m_axis_tready), .halted(top_halted), .fault(top_fault)
+  );
+
+  // wishbone_proof.ys joins these wires to the ports of the core, and to the registers around it.
+  wire [N+SHIFT-1:0] read_address, write_address;
+  wire [DATA-1:0] read_data;
+  wire [6:0] state;
+  wire [W-1:0] fetched;
+  wire [K-1:0] lane_offset;
+  wire delay_is_over, rst, stall, bus_error, in_ready, in_valid, in_bit, in_end, out_valid, out_ready, out_bit, halted, fault;
+  wire advance = !stall, collision = 0;
+
+  wire copying, jumping;
+  `include "step.vh"
+`ifdef SERIAL
+  `include "serial_timing.vh"
+  always @* begin
+    if (clock >= 1 && clock <= W) assert (fetched == current && lane_offset == got[K-1:0]);
+    if (owed) assert (fetched == memory[target_index] && lane_offset == to[K-1:0]);
+  end
+`else
+  `include "fast_timing.vh"
+`endif
+
+  reg waited = 0, failed = 0, had_we;
+  reg [31:0] had_adr;
+  reg [W-1:0] had_data;
+  always @(posedge clk) begin
+    {waited, had_we, had_adr, had_data} <= {stb && !ack && !errs, we, adr, written_word};
+    failed <= !reset && (failed || stb && errs);
+  end
+  always @* begin
+    strobes_within_a_cycle: assert (cyc == stb);
+    if (reset) is_idle_in_reset: assert (!cyc && !m_axis_tvalid);
+    if (stb) names_a_whole_word: assert (adr % (W / 8) == 0 && adr < WORDS * (W / 8) && &sel);
+    if (waited && !reset) holds_its_request: assert (stb && we == had_we && adr == had_adr && (!we || written_word == had_data));
+    if (failed) stops_at_an_error: assert (!stb && (stall || reset));
+    if (!failed) waits_only_for_the_bus: assert (stall == (stb && !ack));
+    shows_the_end_after_the_output: assert ({top_halted, top_fault} == (m_axis_tvalid ? 2'b00 : {halted, fault || failed}));
+    if (out_valid) gives_a_bit_once: assert (advance);
+    assert (bus_error == failed && (rst || delay_is_over));
+    if ((waited || failed) && !reset) assert (!rst);
+    waits_for_the_bus: cover (waited && ack && we);
+    meets_an_error: cover (top_fault && failed);
+  end
+endmodule
