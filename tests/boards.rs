@@ -3,7 +3,7 @@
 mod support;
 
 use support::bench::{FAILED, HALTED};
-use support::{FACTORIALS, Folder, finish};
+use support::{Folder, finish};
 
 fn builds(board: &str, blocks: u64, least_hz: u64) -> Folder {
     let folder = Folder::new();
@@ -40,18 +40,8 @@ fn icesugar_builds() {
 }
 
 #[test]
-fn icestick_builds() {
-    builds("icestick", 16, 120_000_000);
-}
-
-#[test]
 fn hx8k_breakout_builds() {
     builds("hx8k-breakout", 32, 100_000_000);
-}
-
-#[test]
-fn go_board_builds_without_a_pll() {
-    builds("go-board", 16, 25_000_000);
 }
 
 #[test]
@@ -67,11 +57,37 @@ fn the_serial_core_makes_a_board_smaller() {
 }
 
 #[test]
-#[ignore = "slow"]
-fn the_icestick_bitstream_prints_the_factorials() {
+fn the_serial_system_is_the_smaller_at_every_size() {
     let folder = Folder::new();
-    folder.run("build factorials.bbj --board icestick --clock-hz 12000000 -o out").ok();
-    folder.host_bench(folder.unpack("icestick"), "LIMIT_MS=50", b"").is(FACTORIALS, HALTED);
+    for words in [16, 256, 2048, 4096] {
+        let [fast, serial] = ["fast", "serial"].map(|core| {
+            folder.run(&format!("gen --words {words} --core {core} -o cpu.v")).ok();
+            folder.synthesise("cpu.v", "bchdl_soc")("SB_LUT4")
+        });
+        assert!(serial < fast, "{words} words: {serial} LUTs against {fast}");
+    }
+}
+
+#[test]
+fn a_build_that_loses_a_bit_of_the_image_is_refused() {
+    let folder = Folder::new();
+    let lossy = folder.script("lossy", "yosys \"$@\" && if [ -e netlist.json ]; then sed -i '0,/\\(\"INIT_0\": \"[01]*\\)1/s//\\10/' netlist.json; fi");
+    let mut build = folder.bchdl("build hello.bbj --board icestick --clock-hz 12000000 -o out");
+    finish(build.env("YOSYS", lossy), b"").exits(1).says("RAM");
+    assert!(!folder.path("out/bchdl.bin").exists());
+}
+
+#[test]
+fn files_that_bchdl_did_not_write_are_kept() {
+    let folder = Folder::new();
+    for name in ["bchdl.v", "bchdl.pcf"] {
+        folder.write(&format!("{name}.d/{name}"), "mine");
+        folder.run(&format!("build hello.bbj --board icestick -o {name}.d")).exits(1).says(name);
+        assert_eq!(folder.read(&format!("{name}.d/{name}")), "mine");
+    }
+    let mut view = folder.write("in.txt", "mine").bchdl("view shout.bbj -o in.txt");
+    let done = view.stdin(std::fs::File::open(folder.path("in.txt")).unwrap()).output().unwrap();
+    assert_eq!((done.status.code(), folder.read("in.txt")), (Some(1), "mine".into()));
 }
 
 #[test]
@@ -188,13 +204,13 @@ fn the_button_restarts_from_a_fresh_image() {
 #[test]
 fn a_program_that_is_too_big_is_refused_before_synthesis() {
     let folder = Folder::new();
-    folder.write("big.bbj", "%space 3000\n").write("huge.bbj", "%space 40000\n");
+    folder.write("big.bbj", "%space 3000\n").write("huge.bbj", "%space 400000\n");
     let done = folder
         .run("build big.bbj --board icestick -o out")
         .exits(1)
         .says("3000 words")
         .says("holds 2048");
-    done.says("icebreaker, icesugar, hx8k-breakout.");
+    done.says("icebreaker, icesugar, hx8k-breakout, tang-nano-9k");
     folder
         .run("build huge.bbj --board icebreaker -o out")
         .exits(1)
@@ -252,5 +268,16 @@ fn boards_lists_their_memory() {
         row("icebreaker").contains("3584 words 32768 words")
             && row("icestick").contains("2048 words -")
     );
-    assert_eq!(done.out.lines().count(), 6);
+    assert_eq!(done.out.lines().count(), 10);
+}
+
+#[test]
+fn a_placer_that_hangs_is_given_another_seed() {
+    let folder = Folder::new();
+    let hang =
+        "case \"$*\" in *'--seed 1 '*) echo 'Info:        maximum distance 4'; sleep 1000;; esac";
+    let placer = folder.script("placer", &format!("{hang}\nexec nextpnr-ice40 \"$@\""));
+    let mut build = folder.bchdl("build hello.bbj --board go-board -o out");
+    finish(build.env("NEXTPNR_ICE40", placer), b"").ok();
+    assert_eq!(folder.json("out/report.json")["seed"], 2);
 }

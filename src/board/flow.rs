@@ -76,7 +76,7 @@ impl Flow<'_> {
 
     fn synthesis(&self) -> Call {
         let chip = &self.plan.board.chip;
-        chip.family.synthesis(chip, top::MODULE, self.plan.uses_spram())
+        chip.family.synthesis(chip, top::MODULE, self.plan.system())
     }
 
     fn placement(&self, candidate: &Candidate, seed: u32) -> Step {
@@ -231,7 +231,10 @@ impl Flow<'_> {
             let wanted = mhz * if tried < candidates.len() { MARGIN } else { 1.0 };
             for seed in self.seed.map_or(1..=SEEDS, |seed| seed..=seed) {
                 (self.progress)(&format!("place and route at {mhz} MHz, seed {seed} (nextpnr)"));
-                let report = self.place(candidate, seed)?;
+                let report = match self.place(candidate, seed) {
+                    Err(Error::Tool(tool::Error::Hung(_))) if self.seed.is_none() => continue,
+                    report => report?,
+                };
                 let reached = report.fmax_hz as f64 / 1e6;
                 if reached >= wanted {
                     (self.progress)(&format!("bitstream ({})", self.packing().tool.name));
@@ -309,7 +312,7 @@ impl Flow<'_> {
 
 /// What the tools that build for `chip` say of their versions.
 pub fn versions(chip: &Chip) -> Vec<String> {
-    let calls = [chip.family.synthesis(chip, top::MODULE, false), chip.family.placement(chip).call];
+    let calls = [chip.family.yosys().call([""; 0]), chip.family.placement(chip).call];
     let version = |call: Call| {
         call.tool.version(&|_| {}).unwrap_or_else(|_| format!("no {}", call.tool.name))
     };

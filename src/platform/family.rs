@@ -3,6 +3,7 @@
 use super::json::{Cell, Netlist};
 
 use crate::host::tool::{Call, Tool};
+use crate::rtl::System;
 
 /// The tools run in one folder, on files with fixed names. So no text of the user's reaches a script.
 pub mod files {
@@ -42,8 +43,10 @@ pub trait Family: Sync {
     fn support_files(&self) -> &'static [(&'static str, &'static str)] {
         &[]
     }
+    fn yosys(&self) -> Tool;
+
     /// From [`files::VERILOG`] to [`files::NETLIST`].
-    fn synthesis(&self, chip: &Chip, top: &str, spram: bool) -> Call;
+    fn synthesis(&self, chip: &Chip, top: &str, system: &System) -> Call;
     /// nextpnr, with the arguments that are the family's own, and what it writes for the packer.
     fn placement(&self, chip: &Chip) -> Step;
     /// From that to [`files::GATEWARE`].
