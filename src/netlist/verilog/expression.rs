@@ -30,6 +30,7 @@ impl Names {
         match &expr.kind {
             Kind::Constant(_, Some(name)) | Kind::Net(name) => self.get(name).into(),
             Kind::Constant(value, None) => literal(*value, expr.width),
+            Kind::Not(inner) if let Kind::Not(twice) = &inner.kind => self.operand(twice),
             Kind::Not(inner) => {
                 format!("{}{}", if expr.width == 1 { '!' } else { '~' }, self.operand(inner))
             }
