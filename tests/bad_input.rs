@@ -5,12 +5,12 @@ mod support;
 use rand::seq::SliceRandom;
 use rand::{Rng, SeedableRng};
 use rand_chacha::ChaCha8Rng;
-use support::{BCHDL, Done, Folder, finish};
+use support::{Done, Folder, finish};
 
 /// Runs bchdl in 1 GB of address space. The limit on processor time only turns a hang into a failure.
 fn confined(folder: &Folder, line: &str) -> Done {
     let script = format!("ulimit -v 1000000 -t 60; exec \"$0\" {line}");
-    finish(&mut folder.command("bash", ["-c", &script, BCHDL]), b"")
+    finish(&mut folder.command("bash", ["-c", &script, support::bchdl().to_str().unwrap()]), b"")
 }
 
 fn doubling(leaf: &str) -> String {
@@ -206,7 +206,8 @@ fn odd_file_names_stay_text() {
     let odd = "a b'c\"d\\e`f$(g);*/\nendmodule";
     let (source, hex) = (format!("{odd}.bbj"), format!("{odd}.hex"));
     folder.write(&source, folder.read("hello.bbj"));
-    let run = |arguments: &[&str]| finish(&mut folder.command(BCHDL, arguments), b"").ok();
+    let run =
+        |arguments: &[&str]| finish(&mut folder.command(support::bchdl(), arguments), b"").ok();
     for sim in ["icarus", "verilator"] {
         run(&["cosim", &source, "--sim", sim, "--vcd", odd]).prints("Hello, World!\n");
     }
@@ -260,7 +261,10 @@ fn the_deepest_nesting_works_on_a_small_stack() {
         format!("{}{brackets}{}{calls}", "%if 1\n".repeat(99), "%end\n".repeat(99)),
     );
     finish(
-        &mut folder.command("bash", ["-c", "ulimit -s 1024; exec \"$0\" asm p.bbj", BCHDL]),
+        &mut folder.command(
+            "bash",
+            ["-c", "ulimit -s 1024; exec \"$0\" asm p.bbj", support::bchdl().to_str().unwrap()],
+        ),
         b"",
     )
     .ok();

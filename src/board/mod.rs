@@ -13,6 +13,8 @@ mod ram_check;
 mod report;
 pub mod selftest;
 pub mod serial_port;
+#[cfg(test)]
+mod tests;
 pub mod top;
 
 pub use catalog::Board;

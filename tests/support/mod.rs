@@ -12,11 +12,11 @@ use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
 use std::thread;
 
-/// Unit tests, which use the rest of this, are given no binary.
-pub const BCHDL: &str = match option_env!("CARGO_BIN_EXE_bchdl") {
-    Some(path) => path,
-    None => "",
-};
+/// The binary. Unit tests are not told where it is: it lies above their own folder.
+pub fn bchdl() -> PathBuf {
+    let beside = || std::env::current_exe().unwrap().parent().unwrap().with_file_name("bchdl");
+    option_env!("CARGO_BIN_EXE_bchdl").map_or_else(beside, PathBuf::from)
+}
 
 pub const FACTORIALS: &str = "1!=1\n2!=2\n3!=6\n4!=24\n5!=120\n6!=720\n7!=5040\n8!=40320\n9!=362880\n\
                               10!=3628800\n11!=39916800\n12!=479001600\n";
@@ -33,7 +33,8 @@ pub fn tool(path: &str) -> String {
 
 /// `PATH`, with bchdl and `folders` before it.
 pub fn path_with(folders: &[&str]) -> String {
-    let own = Path::new(BCHDL).parent().unwrap().to_str().unwrap();
+    let binary = bchdl();
+    let own = binary.parent().unwrap().to_str().unwrap();
     [&[own], folders, &[&std::env::var("PATH").unwrap()]].concat().join(":")
 }
 
@@ -111,13 +112,14 @@ impl Folder {
         command
             .args(arguments)
             .current_dir(self.0.path())
-            .env("XDG_CACHE_HOME", project("target/tmp"));
+            .env("XDG_CACHE_HOME", project("target/tmp"))
+            .env("YOWASP_CACHE_DIR", tool("yowasp"));
         command
     }
 
     /// bchdl, with the words of `line` as its arguments.
     pub fn bchdl(&self, line: &str) -> Command {
-        self.command(BCHDL, line.split_whitespace())
+        self.command(bchdl(), line.split_whitespace())
     }
 
     pub fn run(&self, line: &str) -> Done {

@@ -1,0 +1,130 @@
+//! A new user's first day, as the README tells it: `gen`, `cosim`, a default `build`, power-up of
+//! what was built, and a second program by the loader.
+
+use std::io::{Read, Write};
+use std::process::{Child, Stdio};
+
+use super::adapter::{Adapter, FAULT, HALTED, Model, Pins};
+use super::support::{self, FACTORIALS, Folder, finish};
+use super::{load, program, talk};
+use crate::board::link::Link;
+
+const BAUD: u32 = 115_200;
+
+/// `sim/board_bench.cpp`, running.
+struct Chip(Child);
+
+impl Pins for Chip {
+    fn run(&mut self, uart_rx: bool, clocks: u32) -> Vec<u8> {
+        let mut outputs = vec![0; clocks as usize];
+        self.0
+            .stdin
+            .as_mut()
+            .unwrap()
+            .write_all(&(clocks << 1 | u32::from(uart_rx)).to_ne_bytes())
+            .unwrap();
+        self.0.stdout.as_mut().unwrap().read_exact(&mut outputs).unwrap();
+        outputs
+    }
+}
+
+impl Drop for Chip {
+    fn drop(&mut self) {
+        let _ = self.0.kill().and_then(|()| self.0.wait());
+    }
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Tools {
+    Debian,
+    Yowasp,
+}
+
+fn first_day(board: &str, flags: &str, tools: Tools, least_mhz: f64) {
+    let folder = Folder::new();
+    folder.copy("sim");
+    folder.run("gen --width 32").ok().shows("module bchdl_soc");
+    folder.run(&format!("cosim factorials.bbj --board {board} {flags}")).ok().prints(FACTORIALS);
+    let mut build = folder.bchdl(&format!("build factorials.bbj --board {board} {flags} -o out"));
+    if tools == Tools::Yowasp {
+        for name in ["yosys", "nextpnr-ice40", "icepack", "icemulti"] {
+            build.env(
+                name.to_uppercase().replace('-', "_"),
+                support::tool(&format!("venv/bin/yowasp-{name}")),
+            );
+        }
+        build.env("PATH", support::path_with(&[&support::tool("venv/bin")]));
+    }
+    finish(&mut build, b"").ok().says("synthesis").shows("maximum clock: ");
+    let (report, log) = (folder.json("out/report.json"), folder.read("out/yosys.log"));
+    assert_eq!(log.contains("Yosys 0.71"), tools == Tools::Yowasp);
+    let figure = |name: &str| report[name].as_u64().unwrap();
+    assert!(
+        figure("fmax_hz") >= figure("clock_hz") * 105 / 100
+            && figure("clock_hz") as f64 >= least_mhz * 1e6,
+        "{report}"
+    );
+
+    // The clock comes from the PLL's settings, and the adapter knows only its own baud rate.
+    let script = support::project("tests/tools/chip.py");
+    let clock_hz = finish(&mut folder.command("/usr/bin/python3", [&script, board, "out"]), b"")
+        .ok()
+        .out
+        .trim()
+        .parse()
+        .unwrap();
+    assert_eq!(clock_hz, figure("clock_hz"));
+    folder.tool(
+        "verilator --cc --exe --build -j 2 -O3 --x-assign 0 --x-initial 0 -Wno-fatal -Wno-lint -Wno-style --no-timing \
+         -MAKEFLAGS OPT_FAST=-O1 --top-module board board.v chip_cells.v flash_model.v board_bench.cpp",
+    ).ok();
+    let mut bench = folder.command(folder.path("obj_dir/Vboard"), [""; 0]);
+    let chip = Chip(bench.stdin(Stdio::piped()).stdout(Stdio::piped()).spawn().unwrap());
+    let model = if board == "icesugar" { Model::DapLink } else { Model::Ftdi };
+    let mut link = Link::new(Adapter::new(chip, model, clock_hz, BAUD), BAUD);
+
+    // The longest silences are a boot from flash, a line of the factorials, and the clearing of memory.
+    let slowness = if flags.contains("serial") { 25 } else { 1 };
+    link.line.patience = slowness * if flags.contains("spram") { 600_000 } else { 100_000 };
+    let heard = link
+        .listen(std::time::Duration::from_millis(200), std::time::Duration::from_secs(2))
+        .unwrap();
+    assert_eq!(
+        (String::from_utf8_lossy(&heard), link.line.outputs & (HALTED | FAULT)),
+        (FACTORIALS.into(), HALTED)
+    );
+    link.line.patience = 20_000 + figure("words") * if slowness > 1 { 80 } else { 8 };
+    load(&mut link, &program("-1 -1 0").image).unwrap();
+    assert_eq!(talk(&mut link, b"second").unwrap(), "second");
+}
+
+macro_rules! first_days {
+    ($($name:ident: $board:literal $flags:literal $tools:ident $mhz:literal;)*) => {$(
+        #[test]
+        #[ignore = "needs the FPGA tools and Verilator"]
+        fn $name() {
+            first_day($board, $flags, Tools::$tools, $mhz);
+        }
+    )*};
+}
+
+// `slow_` ones are left out of CI.
+first_days! {
+    icestick_under_debian: "icestick" "" Debian 120.0;
+    icestick_under_yowasp: "icestick" "" Yowasp 108.0;
+    icebreaker_with_spram: "icebreaker" "--spram" Debian 30.0;
+    go_board: "go-board" "" Debian 25.0;
+    small_tang_nano_9k: "tang-nano-9k" "--words 2048" Yowasp 50.0;
+    small_ulx3s_12f: "ulx3s-12f" "--words 2048" Yowasp 60.0;
+    slow_icebreaker: "icebreaker" "" Debian 37.5;
+    slow_icesugar: "icesugar" "" Debian 37.5;
+    slow_icesugar_with_spram_under_yowasp: "icesugar" "--spram" Yowasp 30.0;
+    slow_hx8k_breakout: "hx8k-breakout" "" Debian 100.0;
+    slow_tang_nano_9k: "tang-nano-9k" "" Yowasp 50.0;
+    slow_tang_nano_20k: "tang-nano-20k" "" Yowasp 100.0;
+    slow_ulx3s_12f: "ulx3s-12f" "" Yowasp 60.0;
+    slow_ulx3s_85f: "ulx3s-85f" "" Yowasp 50.0;
+    slow_serial_icestick: "icestick" "--core serial" Debian 60.0;
+    slow_serial_tang_nano_9k: "tang-nano-9k" "--core serial --words 2048" Yowasp 36.0;
+    slow_serial_ulx3s_12f: "ulx3s-12f" "--core serial --words 2048" Yowasp 40.0;
+}

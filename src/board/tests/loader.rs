@@ -1,0 +1,210 @@
+//! On the built-in simulator, which is quick enough to run through every wait.
+
+use std::time::Duration;
+
+use super::adapter::{self, Adapter, FAULT, HALTED, MODELS, Model, Pins};
+use super::{COPY, load, program, talk};
+use crate::board::link::{Line, Link};
+use crate::board::{load::Error, selftest};
+use crate::cosim::{Bench, Flag, Hold, Kind, Simulator};
+use crate::design::{Design, DesignBuilder, Memory};
+use crate::machine::{Image, flash_image};
+use crate::rtl::protocol::{self, KNOCK};
+use crate::rtl::{Core, Target};
+
+const CLOCK_HZ: u64 = 1_000_000;
+const BAUD: u32 = 20_000;
+const CHATTER: &str = "again: .out ='z'\n.jump again";
+/// It answers the end of its input at once.
+const LAST_WORDS: &str =
+    "again: .clear c\n.in c\n.jnz c again\n.prs \"the end\"\n.halt\nc: %word 0";
+
+struct Simulated<'a> {
+    simulator: Box<dyn Simulator + 'a>,
+    /// `uart_tx` sticks at 1 while the count of the clocks on which it should be 0 is in this range.
+    fault: std::ops::Range<u64>,
+    low_clocks: u64,
+}
+
+impl Pins for Simulated<'_> {
+    fn run(&mut self, uart_rx: bool, clocks: u32) -> Vec<u8> {
+        let mut samples = Vec::new();
+        self.simulator
+            .collect(Hold { uart_rx, rst: false, pins: 0, clocks }, &mut samples)
+            .unwrap();
+        let flags =
+            [(Flag::UartTx, adapter::UART_TX), (Flag::Halted, HALTED), (Flag::Fault, FAULT)];
+        samples
+            .iter()
+            .map(|sample| {
+                self.low_clocks += u64::from(!sample.is(Flag::UartTx));
+                let stuck = u8::from(self.fault.contains(&self.low_clocks)) * adapter::UART_TX;
+                flags
+                    .iter()
+                    .filter(|(flag, _)| sample.is(*flag))
+                    .fold(stuck, |outputs, (_, bit)| outputs | bit)
+            })
+            .collect()
+    }
+}
+
+fn board(source: &str) -> DesignBuilder {
+    let builder = DesignBuilder { target: Target::Board, ..Design::builder() };
+    builder.program(&program(source)).words(700).clock_hz(CLOCK_HZ).baud(BAUD.into())
+}
+
+fn with_link(
+    builder: DesignBuilder,
+    model: Model,
+    test: impl FnOnce(&mut Link<Adapter<Simulated>>, &Design),
+) {
+    let design = builder.build().unwrap();
+    let bench = Bench::new(Kind::Builtin, &design, None).unwrap();
+    let board = Simulated {
+        simulator: bench.start(&design.program.image, false).unwrap(),
+        fault: 0..0,
+        low_clocks: 0,
+    };
+    test(&mut Link::new(Adapter::new(board, model, CLOCK_HZ, BAUD), BAUD), &design);
+}
+
+#[test]
+fn a_program_replaces_one_that_chatters_halts_or_faults() {
+    for (model, first) in MODELS
+        .into_iter()
+        .zip([CHATTER, "0 0 -1", "0 0 1"])
+        .chain([(Model::Ftdi, CHATTER), (Model::DapLink, CHATTER)])
+    {
+        with_link(board(first), model, |link, _| {
+            load(link, &program(COPY).image).unwrap();
+            let input: Vec<u8> = (0xf5..=0xff).chain([1, 0xfe, 0x66, 0x7e, 0x18]).collect();
+            assert_eq!(
+                talk(link, &input).unwrap().chars().map(|c| c as u8).collect::<Vec<_>>(),
+                input,
+                "{model:?}"
+            );
+            assert_eq!(link.line.outputs & (HALTED | FAULT), HALTED);
+        });
+    }
+}
+
+#[test]
+fn every_core_and_memory_loads_and_is_cleared_past_the_image() {
+    let dirty = program("0 0\n=1 (699 * 32)\n.halt");
+    let reader = program("0 0\n(699 * 32) c\n.out c\n.halt\nc: %word '0'");
+    for (core, memory) in [Core::Fast, Core::Serial]
+        .into_iter()
+        .flat_map(|core| [(core, Memory::Inline), (core, Memory::Flash(None))])
+    {
+        with_link(
+            DesignBuilder { memory, ..board("0 0 -1") }.core(core),
+            Model::Ftdi,
+            |link, _| {
+                load(link, &dirty.image).unwrap();
+                assert_eq!(talk(link, b"").unwrap(), "");
+                load(link, &reader.image).unwrap();
+                assert_eq!(talk(link, b"").unwrap(), "0", "{core:?}");
+            },
+        );
+    }
+}
+
+#[test]
+fn output_just_after_the_end_of_input_is_whole_with_and_without_a_load() {
+    for model in MODELS {
+        with_link(board(LAST_WORDS), model, |link, design| {
+            assert_eq!(talk(link, b"abc").unwrap(), "the end", "{model:?}");
+            load(link, &design.program.image).unwrap();
+            assert_eq!(talk(link, b"abc").unwrap(), "the end", "{model:?}");
+        });
+    }
+}
+
+#[test]
+fn the_plain_knock_and_break_work_as_documented() {
+    with_link(board("0 0 -1"), Model::Ideal, |link, _| {
+        let image = std::fs::read(super::support::project("tests/released/hi.flash")).unwrap();
+        assert_eq!([KNOCK, protocol::BREAK].map(protocol::at_half_rate), [0xf5, 0xf0]);
+        for (image, said) in [(image, &b"Hi"[..]), (flash_image::encode(&program(COPY).image), b"")]
+        {
+            link.signal(&[KNOCK]).unwrap();
+            let answer = link.ask(&image, 4 + said.len(), Duration::from_secs(2)).unwrap();
+            assert_eq!((answer[0] & 15, &answer[4..]), (protocol::RUNS, said));
+        }
+        assert_eq!(link.ask(&[0xfe, 1], 2, Duration::from_secs(1)).unwrap(), [0xfe, 1]);
+        link.signal(&[protocol::BREAK]).unwrap();
+        link.listen(Duration::from_millis(50), Duration::from_millis(50)).unwrap();
+        assert_eq!(link.line.outputs & HALTED, HALTED);
+    });
+}
+
+#[test]
+fn a_damaged_image_runs_nothing_and_the_next_one_loads() {
+    let image = program(".out ='k'\n.halt").image;
+    let bits = 8 * flash_image::encode(&image).len();
+    with_link(board("0 0 -1"), Model::DapLink, |link, _| {
+        for bit in [3, 60, 70, bits / 2, bits - 1] {
+            let gateware = crate::board::load::knock(link).unwrap();
+            link.line.damage = Some(bit);
+            assert!(
+                matches!(crate::board::load::send(link, gateware, &image), Err(Error::Damaged)),
+                "bit {bit}"
+            );
+            assert_eq!(link.line.outputs & HALTED, 0);
+        }
+        load(link, &image).unwrap();
+        assert_eq!(talk(link, b"").unwrap(), "k");
+    });
+}
+
+#[test]
+fn an_image_that_does_not_suit_the_gateware_is_refused() {
+    with_link(board("0 0 -1"), Model::Ideal, |link, _| {
+        let narrow = Image::new(crate::machine::Width::W16, vec![0, 0, 0xffff]);
+        assert!(matches!(load(link, &narrow), Err(Error::Width { .. })));
+        assert!(matches!(
+            load(link, &program("%space 701").image),
+            Err(Error::TooLarge { program: 701, board: 700 })
+        ));
+        assert!(matches!(load(link, &program(".pins\n.halt").image), Err(Error::NoPins)));
+    });
+}
+
+#[test]
+fn a_port_without_a_loader_is_given_up_within_seconds() {
+    for (source, talks) in [(CHATTER, true), ("0 0 -1", false)] {
+        with_link(
+            DesignBuilder { target: Target::default(), ..board(source) },
+            Model::Ftdi,
+            |link, design| {
+                let error = load(link, &design.program.image).unwrap_err();
+                assert!(
+                    matches!((&error, talks), (Error::NoLoader, true) | (Error::Silent, false)),
+                    "{error}"
+                );
+                assert!(link.line.now() < Duration::from_secs(6));
+            },
+        );
+    }
+}
+
+#[test]
+fn selftest_passes_a_sound_board() {
+    with_link(board("0 0 -1"), Model::Ftdi, |link, design| {
+        let trials = selftest::trials(design.system.shape, 1);
+        assert!(trials.len() >= 8);
+        trials
+            .iter()
+            .for_each(|trial| assert_eq!(trial.run(link, None).unwrap(), None, "{}", trial.name));
+    });
+}
+
+#[test]
+fn selftest_finds_a_planted_fault() {
+    with_link(board("0 0 -1"), Model::Ideal, |link, design| {
+        // One low bit is lost, well after the loader's answers.
+        link.line.board.fault = 20_000..20_060;
+        let verdict = selftest::trials(design.system.shape, 1)[0].run(link, None).unwrap();
+        assert!(verdict.unwrap().starts_with("at byte"));
+    });
+}
