@@ -130,6 +130,9 @@ fn every_example_is_in_the_binary_and_draws_no_warning() {
     let list = folder.run("examples").ok().out;
     for entry in std::fs::read_dir(support::project("examples")).unwrap() {
         let name = entry.unwrap().file_name().into_string().unwrap();
+        if name.ends_with(".rs") || name.ends_with(".v") {
+            continue;
+        }
         assert!(list.contains(&name), "{name}");
         folder.run(&format!("examples {name}")).ok().prints(&folder.read(&name));
         for mode in ["", "--compact"] {

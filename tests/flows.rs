@@ -5,7 +5,7 @@ mod support;
 use support::bench::{HALTED, RUNNING};
 use support::{Done, Folder, finish, path_with, project, tool};
 
-const TOPS: [(&str, &str); 9] = [
+const TOPS: [(&str, &str); 11] = [
     ("", "bchdl_soc"),
     ("--core serial", "bchdl_soc"),
     ("--spram", "bchdl_flash_soc"),
@@ -15,16 +15,15 @@ const TOPS: [(&str, &str); 9] = [
     ("--top stream --core serial", "bchdl_stream"),
     ("--top core", "bchdl_core"),
     ("--top core --core serial", "bchdl_serial_core"),
+    ("--top wishbone", "bchdl_wishbone"),
+    ("--top wishbone --core serial", "bchdl_wishbone"),
 ];
 
 /// Runs a program from PyPI.
 fn python(folder: &Folder, name: &str, arguments: &[&str]) -> Done {
     let mut command = folder.command(tool(&format!("venv/bin/{name}")), arguments);
-    // Debian's Verilator stays first, and the generator finds the Python that has FuseSoC.
-    folder.script("python3", &format!("exec '{}' \"$@\"", tool("venv/bin/python3")));
-    command
-        .env("PATH", path_with(&[folder.path("").to_str().unwrap()]))
-        .env("PYTHONDONTWRITEBYTECODE", "1");
+    // The generator gets the system's Python, which has no FuseSoC.
+    command.env("PATH", path_with(&[])).env("PYTHONDONTWRITEBYTECODE", "1");
     finish(command.env("HOME", folder.path("")).env("XDG_CACHE_HOME", folder.path("cache")), b"")
 }
 
@@ -76,7 +75,7 @@ fn without_initial_values(text: &str, seed: Option<u32>) -> String {
                     format!("{name} = (64'h9e3779b97f4a7c15 * {seed} * {count}) >> 23;\n")
                 })
             }
-            None if line.contains("initial fetched") => String::new(),
+            None if line.contains("initial read_data") => String::new(),
             None => format!("{line}\n"),
         }
     });
@@ -127,6 +126,19 @@ fn the_stream_top_serves_an_axi_client_from_rst_alone() {
 }
 
 #[test]
+fn the_wishbone_top_runs_on_the_slave_of_cocotbext_wishbone() {
+    let folder = Folder::new();
+    folder.run("asm hello.bbj -o hello.hex").ok();
+    for core in ["fast", "serial"] {
+        let text = folder.run(&format!("gen --top wishbone --core {core}")).ok().out;
+        folder.write("cpu.v", without_initial_values(&text, Some(1)));
+        python(&folder, "python3", &[&project("tests/tools/wishbone_bench.py")])
+            .ok()
+            .shows("PASS=1");
+    }
+}
+
+#[test]
 fn fusesoc_lints_and_simulates_it_and_another_core_can_depend_on_it() {
     let folder = Folder::new();
     for file in ["bchdl.core", "hdl/generator.py", "sim/host_bench.v", "examples/hello.bbj"] {
@@ -147,6 +159,9 @@ fn fusesoc_lints_and_simulates_it_and_another_core_can_depend_on_it() {
     };
     run("lint", "bchdl").ok().shows("verilator -f");
     run("sim", "bchdl").ok().shows("48656c6c6f2c20576f726c64210a\nhalted=1 fault=0");
+    run("lint", "user").ok();
+    let on_a_bus = folder.read("theirs/user.core").replace("stream", "wishbone");
+    folder.write("theirs/user.core", on_a_bus);
     run("lint", "user").ok();
     folder.write("theirs/p.bbj", ".prs\n.include lib\n");
     run("lint", "user").exits(1).says("p.bbj:1");
