@@ -94,3 +94,15 @@ fn a_program_that_does_not_ask_sees_plain_memory() {
         .exits(1)
         .says("first");
 }
+
+#[test]
+fn a_wait_is_on_time_in_either_form() {
+    let folder = Folder::empty();
+    for (wait, form) in [0, 10, 300].into_iter().flat_map(|wait| [(wait, ""), (wait, "--compact")])
+    {
+        folder.write("p.bbj", format!(".pins\n.wait ={wait}\n=1 LED0\n.halt\n.include lib\n"));
+        let said = folder.run(&format!("run p.bbj {form}")).ok().err;
+        let taken: u32 = said.split_once(" ms").unwrap().0.trim().parse().unwrap();
+        assert!((wait..wait + 10).contains(&taken), "{wait} {form}: {taken}");
+    }
+}

@@ -24,12 +24,8 @@ pub fn dot(root: Option<&Root>, options: &Options, private: bool) -> Result<Stri
     // Only the layout decides most conditions. A program that has none is drawn with every branch.
     let layout = root.and_then(|_| super::layout::relax(&mut syntax, options).ok());
     let linked: Option<BTreeSet<(&str, bool)>> = layout.map(|object| {
-        object
-            .layout
-            .frames
-            .iter()
-            .map(|frame| (&syntax.names[frame.name], frame.routine))
-            .collect()
+        let names = object.layout.frames.iter().map(|frame| (frame.name, frame.routine));
+        names.map(|(name, routine)| (&syntax.names[name], routine)).collect()
     });
     let is_linked = |item: &Item| {
         linked.as_ref().is_none_or(|linked| match *item {

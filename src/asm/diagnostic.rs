@@ -14,7 +14,7 @@ const CHAIN_ENDS: usize = 3;
 #[derive(Debug)]
 pub struct Diagnostic {
     warning: bool,
-    message: String,
+    pub message: String,
     /// The place, and then the macro calls that led there, innermost first.
     places: Vec<Span>,
     related: Option<(Span, &'static str)>,

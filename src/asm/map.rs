@@ -20,7 +20,7 @@ pub(super) struct Frame {
 }
 
 #[derive(Clone, Copy)]
-pub(super) struct Label {
+pub(in crate::asm) struct Label {
     pub name: Name,
     pub word: u32,
     pub origin: Origin,

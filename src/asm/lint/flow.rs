@@ -136,15 +136,11 @@ fn pin_from_number(linked: &Linked, a: usize) -> Option<Diagnostic> {
     let object = linked.object;
     let to_pin =
         object.pins && (object.words[a + 1] >> object.width.shift()) as usize == pins::OUTPUTS;
-    (to_pin
-        && object.words[a] == 1
-        && linked.role(a).1 == Sort::Number
-        && !linked.built_in(a)
-        && !linked.labelled(a))
-    .then(|| {
-        let message = "this copies the bit at address 1, not the number 1".into();
-        linked.warning(linked.origin(a), message, "`=1` is a cell that holds the number".into())
-    })
+    (to_pin && object.words[a] == 1 && linked.role(a).1 == Sort::Number && !linked.built_in(a))
+        .then(|| {
+            let message = "this copies the bit at address 1, not the number 1".into();
+            linked.warning(linked.origin(a), message, "`=1` is a cell that holds the number".into())
+        })
 }
 
 /// A B with a label is a pointer, whose first value means nothing.

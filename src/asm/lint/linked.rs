@@ -5,6 +5,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use crate::asm::diagnostic::Diagnostic;
 use crate::asm::link::Object;
 use crate::asm::link::argument_rule::ArgumentRule;
+use crate::asm::map::Label;
 use crate::asm::names::Names;
 use crate::asm::origin::{FrameId, Origin};
 use crate::asm::source::{Sources, Span};
@@ -93,8 +94,14 @@ impl<'a> Linked<'a> {
         self.sources.is_built_in(self.origin(word).span)
     }
 
+    pub fn labels_at(&self, word: usize) -> impl Iterator<Item = &Label> {
+        let labels = &self.object.layout.labels;
+        let rest = &labels[labels.partition_point(|label| (label.word as usize) < word)..];
+        rest.iter().take_while(move |label| label.word as usize == word)
+    }
+
     pub fn labelled(&self, word: usize) -> bool {
-        self.object.layout.labels.binary_search_by_key(&word, |label| label.word as usize).is_ok()
+        self.labels_at(word).next().is_some()
     }
 
     /// `frame` and the calls around it.

@@ -72,7 +72,7 @@ pub fn check(linked: &Linked, rule: &ArgumentRule, text: &str) -> Option<Complai
                 )
             })
         }
-        Sort::Literal => is_stray_address(linked, rule, word).then(|| {
+        Sort::Literal => is_stray_address(linked, rule).then(|| {
             (
                 format!(
                     "gets the address of `{}`, not its value, and the program follows no pointer",
@@ -103,20 +103,19 @@ fn has_padded_line(linked: &Linked, first: usize) -> bool {
     roles.windows(4).any(|words| words == padded)
 }
 
-/// The literal in `word` is the address of a variable, and nothing could use it as one.
-fn is_stray_address(linked: &Linked, rule: &ArgumentRule, word: usize) -> bool {
+/// The literal is the address of a variable, and nothing could use it as one.
+fn is_stray_address(linked: &Linked, rule: &ArgumentRule) -> bool {
     let object = linked.object;
-    let is_address = |word: usize| word < object.words.len() && linked.role(word).1 == Sort::Label;
-    if !is_address(word) || linked.follows_pointers {
-        return false;
-    }
-    let target = (object.words[word] >> object.width.shift()) as usize;
+    // What was written after the `=` is a label that lies at this address.
+    let label_in = |rule: &ArgumentRule| {
+        let target = (object.words.get(linked.word_of(rule)?)? >> object.width.shift()) as usize;
+        let name = linked.text(rule.argument.span).strip_prefix('=')?;
+        linked.labels_at(target).any(|label| &linked.names[label.name] == name).then_some(target)
+    };
+    let Some(target) = label_in(rule).filter(|_| !linked.follows_pointers) else { return false };
     let is_variable = target < object.layout.own_words
         && linked.role(target).0 == Slot::Data
         && !linked.built_in(target);
     // The distance between two addresses is a number.
-    let others = linked.arguments_of(rule.frame).filter(|other| other.value.sort == Sort::Literal);
-    is_variable
-        && others.filter_map(|other| linked.word_of(other)).filter(|&word| is_address(word)).count()
-            == 1
+    is_variable && linked.arguments_of(rule.frame).filter_map(label_in).count() == 1
 }

@@ -70,8 +70,9 @@ impl Parser<'_> {
             let count = |word| {
                 rest.lines().filter(|line| line.split_whitespace().next() == Some(word)).count()
             };
-            if count(".end") + count("%end").saturating_sub(count("%if") + count("%rep"))
-                > count(".def")
+            if error.message.contains("limit")
+                || count(".end") + count("%end").saturating_sub(count("%if") + count("%rep"))
+                    > count(".def")
             {
                 return error;
             }
