@@ -123,11 +123,13 @@ fn an_instruction_takes_at_most_550_steps_and_the_profile_names_the_functions() 
 }
 
 #[test]
-fn every_byte_is_data_until_the_input_ends() {
+fn every_byte_is_data_but_for_the_four_that_mark_the_end() {
     let folder =
         with_main("", "for (int c; (c = getchar()) != EOF;) putchar(c); return getchar() != EOF;");
     let bytes: Vec<u8> = [0xc1, 0xc1, 0xe8, 0x27, 0xc1, 0].into_iter().chain(0..=255).collect();
     assert_eq!(folder.feed("run p.c", &bytes).ok().bytes, bytes);
+    folder.feed("run p.c", b"a\xc1\xe8\x27\x9b").ok().prints("a");
+    folder.feed("run p.c", b"a\xc1\xe8\x27\x9bb").exits(6).prints("a");
 }
 
 #[test]
@@ -146,6 +148,18 @@ fn printf_is_small_only_where_that_serves() {
     code("printf(\"%llx\", 1LL << 40);").prints("10000000000");
     code("volatile char f[] = {'%', 'g' - 1, 0}; f[1]++; printf((char *)f, 0.5);").prints("0.5");
     code("printf(\"%2$d%1$d\", 1, 2);").prints("21");
+    assert!(
+        code("puts(\"50% Left, 100% free\"); printf(\"%d\", rand() < 0);").stat::<u64>("code")
+            < 800
+    );
+    code("volatile char c = '%'; if (c == '%') printf(\"%.1f\", 1.5);").prints("1.5");
+    let folder = with_main("", "printf(\"%d\", 7);");
+    folder.run("cc -c p.c").ok();
+    folder.run("cc p.o").ok();
+    folder.run("run a.elf --words 3584").ok().prints("7");
+    let hidden =
+        with_main("int (*volatile print)(const char *, ...) = printf;", "print(\"%f\", 1.5);");
+    hidden.run("run p.c").exits(6).shows("not in the small printf or scanf: %f");
     run("", "printf(\"%Lf\", 1.0L);").exits(1).says("Cast it to double");
 }
 
@@ -166,7 +180,7 @@ fn faults_name_their_cause_and_their_line() {
         ("", "((void (*)(void))((char *)main + zero + 2))();", "misaligned jump"),
         ("", "return *(char *)(zero + (char *)main);", "in the code"),
         ("", "volatile char a[3000000]; a[zero] = 1; return a[1];", "the stack has run out"),
-        ("", "__asm__ volatile(\".word 0x02a50533\");", "an illegal instruction"),
+        ("", "__asm__ volatile(\".word 0x04a50533\");", "an illegal instruction"),
         ("", "__asm__ volatile(\"ecall\");", "no operating system"),
     ];
     for (globals, body, cause) in faults {
@@ -209,7 +223,6 @@ fn what_cannot_run_is_refused_with_the_cure() {
     let folder = with_main("volatile int n = 3; volatile float x;", "x *= x; return n * n - 9;");
     for (flags, cause) in [
         ("-march=rv32iac", "compressed"),
-        ("-march=rv32im", "multiplying"),
         ("-march=rv32imf -mabi=ilp32f", "floating-point"),
         ("-march=rv64i -mabi=lp64", "not for 32-bit"),
     ] {
@@ -251,4 +264,101 @@ fn a_damaged_elf_file_never_panics() {
         let done = folder.write("bad.elf", bytes).run("run bad.elf --max-steps 200000");
         assert!(matches!(done.code, Some(0 | 1 | 3 | 4 | 6)), "round {round}: {}", done.err);
     }
+}
+
+#[test]
+fn both_sizes_of_printf_and_scanf_convert_as_the_hosts_do() {
+    let folder = Folder::new();
+    folder.copy("tests/c");
+    for flags in ["", "-DLARGE"] {
+        folder.run(&format!("cc -march=rv32im {flags} formats.c")).ok();
+        let expected = on_the_host(&folder, &format!("{flags} formats.c"), "");
+        let done = folder.run("run a.elf").ok();
+        done.out
+            .lines()
+            .zip(expected.lines())
+            .for_each(|(ours, hosts)| assert_eq!(ours, hosts, "{flags}"));
+        done.prints(&expected);
+    }
+}
+
+#[test]
+fn the_calls_of_a_first_year_work_or_fail_as_the_standard_allows() {
+    let headers = "#include <time.h>\n#include <unistd.h>\n#include <signal.h>\n#include <errno.h>";
+    for (body, printed) in [
+        ("char l[9]; while (fgets(l, 9, stdin)) printf(\"[%s]\", l);", "[ab\n][cd]"),
+        (
+            "char *l = 0; size_t n; while (getline(&l, &n, stdin) > 0) printf(\"[%s]\", l);",
+            "[ab\n][cd]",
+        ),
+        ("double d; int n = scanf(\"%lf\", &d); printf(\"%d%c\", n, getchar());", "0a"),
+        (
+            "printf(\"%d%d%d%d%d\", fflush(0), !fopen(\"a\", \"r\"), !tmpfile(), remove(\"a\"), rename(\"a\", \"b\"));",
+            "011-1-1",
+        ),
+        (
+            "clock_t t = clock(); usleep(1000000); printf(\"%d\", (int)((clock() - t) / CLOCKS_PER_SEC));",
+            "1",
+        ),
+        (
+            "time_t t = time(0); sleep(1); printf(\"%d %d\", (int)(time(0) - t), gmtime(&t)->tm_year);",
+            "1 70",
+        ),
+        (
+            "signal(SIGINT, SIG_IGN); printf(\"%d%d%d\", raise(SIGINT), !getenv(\"A\"), system(0));",
+            "010",
+        ),
+    ] {
+        with_main(headers, body).feed("run p.c", "ab\ncd").ok().prints(printed);
+    }
+    let done = run("int fork(void);", "return fork();").exits(1).says("`fork`: defined neither");
+    assert!(!done.err.contains("ld:") && !done.err.contains("collect2"), "{}", done.err);
+}
+
+#[test]
+fn a_program_is_known_by_its_content() {
+    let folder = with_main("", "puts(\"C\");");
+    folder.run("cc p.c -o plain").ok();
+    folder.run("run plain").ok().prints("C\n");
+    folder.write("p.txt", folder.read("p.c")).run("run p.txt").ok().prints("C\n");
+    folder.write("p.s", "# if only\n.globl main\nmain: li a0, 3\nret\n").run("run p.s").exits(6);
+    folder.write("p.s", ".out ='b'\n.halt\n.include lib\n").run("run p.s").ok().prints("b");
+    folder.write("p.cpp", "int main() {}\n").run("run p.cpp").exits(1).says("is C++");
+}
+
+#[test]
+fn the_size_that_a_program_needs_then_works() {
+    for (body, printed) in [
+        ("printf(\"%d\", 42);", "42"),
+        ("printf(\"%.1f\", 1.5);", "1.5"),
+        ("printf(\"%s\", strdup(\"heap\"));", "heap"),
+    ] {
+        let folder = with_main("", body);
+        let refusal = folder.run("run p.c --words 1024").exits(1).says("tang-nano-9k").err;
+        let words = refusal.split("it needs ").nth(1).unwrap().split(' ').next().unwrap();
+        folder.run(&format!("run p.c --words {words}")).ok().prints(printed);
+    }
+}
+
+#[test]
+fn quicker_parts_are_linked_where_there_is_room_and_never_at_the_heaps_cost() {
+    let folder = with_main(
+        "",
+        "volatile int *p = calloc(1000, 4); for (int i = 0; i < 40; i++) p[i] = i * i / (*p + 3); return p[39] != 507;",
+    );
+    folder.run("cc p.c").ok();
+    let figures = |line: &str| {
+        let done = folder.run(&format!("run {line} --stats")).ok();
+        (done.stat::<u64>("steps"), done.stat::<u64>("heap"))
+    };
+    assert!(figures("p.c").0 * 3 < figures("p.c --words 4096").0 * 2);
+    assert!(figures("p.c --words 32768").1 >= figures("a.elf --words 32768").1 - 64);
+    with_main("", "printf(\"%.2f\", 3.14159);")
+        .run("run p.c --max-steps 6000000")
+        .ok()
+        .prints("3.14");
+    with_main("", "puts(\"a\");")
+        .run("gen --board icebreaker --program p.c")
+        .ok()
+        .shows("3584 words");
 }

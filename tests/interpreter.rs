@@ -1,4 +1,4 @@
-//! Random RV32I code ends in the same state on the interpreter as under qemu.
+//! Random RV32IM code ends in the same state on the interpreter as under qemu.
 
 mod support;
 
@@ -24,6 +24,15 @@ const EDGES: [u32; 14] = [
     0x7fff_ffff,
     0x8000_0000,
     0xffff_ff00,
+];
+const PRODUCTS: &str = "mul mulh mulhsu mulhu div divu rem remu";
+/// Between them they link every form of the interpreter.
+const ROOMS: [&str; 5] = [
+    "--words 32768",
+    "--words 30001 --compact",
+    "--words 400000",
+    "--words 36500",
+    "--words 39000",
 ];
 const OFFSETS: [i32; 10] = [0, 0, 1, -1, 127, 128, -128, -129, 2047, -2048];
 /// Bytes of memory for the loads and stores. The registers' last values follow them.
@@ -56,7 +65,8 @@ impl Writer {
         let aligned = |name: &str| {
             cell & !["b", "h", "", "w"].iter().position(|size| *size == &name[1..2]).unwrap() as u32
         };
-        let line = match self.rng.gen_range(0..11) {
+        let line = match self.rng.gen_range(0..12) {
+            11 => format!("{} x{rd}, x{a}, x{b}", self.pick(PRODUCTS)),
             0 | 1 => format!(
                 "{} x{rd}, x{a}, x{b}",
                 self.pick("add sub sll slt sltu xor srl sra or and")
@@ -92,7 +102,7 @@ impl Writer {
 }
 
 /// The same ELF layout serves both, so addresses agree. Only the code after `report` differs.
-fn program(seed: u64) -> String {
+fn program(seed: u64, work: impl Fn(&mut Writer)) -> String {
     let mut writer =
         Writer { rng: ChaCha8Rng::seed_from_u64(seed), registers: Vec::new(), text: String::new() };
     writer.text += ".option norelax\n.globl _start\n_start:\n";
@@ -100,11 +110,7 @@ fn program(seed: u64) -> String {
         let value = writer.value() as i32;
         writeln!(writer.text, "li x{register}, {value}").unwrap();
     }
-    for _ in 0..25 {
-        writer.registers =
-            (0..3).map(|_| writer.rng.gen_range(0..36u32).saturating_sub(6)).collect();
-        (0..16).for_each(|_| writer.instruction());
-    }
+    work(&mut writer);
     let cells: Vec<String> = (0..CELLS / 4).map(|_| writer.value().to_string()).collect();
     let saves: String = (0..31)
         .map(|register| format!("sw x{register}, {}(x31)\n", CELLS + 4 * register))
@@ -120,24 +126,52 @@ fn program(seed: u64) -> String {
     )
 }
 
-#[test]
-fn random_code_ends_as_under_qemu() {
-    const GCC: &str = "riscv64-unknown-elf-gcc -march=rv32i -mabi=ilp32 -nostdlib -Ttext=0x10000 -Tdata=0x18000 p.S";
+fn ends_as_under_qemu(source: String, rooms: &[&str]) {
+    const GCC: &str = "riscv64-unknown-elf-gcc -march=rv32im -mabi=ilp32 -nostdlib -Ttext=0x10000 -Tdata=0x18000 p.S";
     let folder = Folder::empty();
-    for seed in 0..60 {
-        folder.write("p.S", program(seed));
-        folder.tool(&format!("{GCC} -DQEMU -o linux.elf")).ok();
-        folder.tool(&format!("{GCC} -o p.elf")).ok();
-        let expected = folder.tool("qemu-riscv32 linux.elf").ok().bytes;
-        assert_eq!(expected.len(), 188);
-        let flags =
-            ["--words 32768", "--words 30001 --compact", "--words 400000"][seed as usize % 3];
-        assert_eq!(folder.run(&format!("run p.elf {flags}")).ok().bytes, expected, "seed {seed}");
+    folder.write("p.S", source);
+    folder.tool(&format!("{GCC} -DQEMU -o linux.elf")).ok();
+    folder.tool(&format!("{GCC} -o p.elf")).ok();
+    let expected = folder.tool("qemu-riscv32 linux.elf").ok().bytes;
+    assert_eq!(expected.len(), 188);
+    for flags in rooms {
+        assert_eq!(folder.run(&format!("run p.elf {flags}")).ok().bytes, expected, "{flags}");
     }
 }
 
 #[test]
-fn the_whole_interpreter_takes_at_most_2048_words() {
+fn random_code_ends_as_under_qemu() {
+    for seed in 0..60 {
+        println!("seed {seed}");
+        let work = |writer: &mut Writer| {
+            for _ in 0..25 {
+                writer.registers =
+                    (0..3).map(|_| writer.rng.gen_range(0..36u32).saturating_sub(6)).collect();
+                (0..16).for_each(|_| writer.instruction());
+            }
+        };
+        ends_as_under_qemu(program(seed, work), &[ROOMS[seed as usize % ROOMS.len()]]);
+    }
+}
+
+#[test]
+fn each_product_and_quotient_alone_is_qemus_on_every_pair_of_edges() {
+    let edges = [0, 1, -1, 2, -7, 0xffff, i32::MIN, i32::MAX, 0x5555_aaaa];
+    for name in PRODUCTS.split(' ') {
+        println!("{name}");
+        let work = |writer: &mut Writer| {
+            for (a, b) in edges.into_iter().flat_map(|a| edges.map(|b| (a, b))) {
+                let checksum = "slli x31, x30, 1\nadd x30, x30, x31\nxor x30, x30, x5";
+                writeln!(writer.text, "li x5, {a}\nli x6, {b}\n{name} x5, x5, x6\n{checksum}")
+                    .unwrap();
+            }
+        };
+        ends_as_under_qemu(program(0, work), &ROOMS);
+    }
+}
+
+#[test]
+fn the_plain_interpreter_of_rv32i_takes_at_most_2048_words() {
     let folder = Folder::empty();
     let services: String =
         (1..4).map(|number| format!(".insn i 0x0b, {number}, x0, x0, 0\n")).collect();

@@ -72,7 +72,12 @@ impl<'a> Flow<'a> {
         let pointed_at: Vec<u32> =
             self.functions.keys().copied().filter(|start| !called.contains(start)).collect();
         let mut unbounded = !self.functions.contains_key(&self.start);
-        let bytes = self.depth(self.start, &pointed_at, &mut HashMap::new(), &mut unbounded);
+        // A circle through a pointer is only a guess, and so is not taken for recursion.
+        let mut known = HashMap::new();
+        self.functions
+            .keys()
+            .for_each(|&start| _ = self.depth(start, &[], &mut known, &mut unbounded));
+        let bytes = self.depth(self.start, &pointed_at, &mut HashMap::new(), &mut false);
         Stack { bytes, unbounded }
     }
 
@@ -135,6 +140,9 @@ impl Walk<'_> {
             }
         }
         let mut function = Function { name, calls: Vec::new(), frame: 0 };
+        if name.starts_with("__riscv_save") || name.starts_with("__riscv_restore") {
+            return function;
+        }
         for (&pc, state) in &states {
             let value = |register: Register| {
                 state[register.0 as usize].as_ref().and_then(|values| values.first().copied())
