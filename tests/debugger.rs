@@ -175,7 +175,7 @@ fn on_a_terminal_tab_completes_and_a_program_can_ask() {
         "p.bbj",
         ".in letter\n.inc letter\n.out letter\n.halt\nletter: %word 0\n.include lib\n",
     );
-    let line = format!("stty cols 80 rows 24; exec {} debug p.bbj", support::BCHDL);
+    let line = format!("stty cols 80 rows 24; exec {} debug p.bbj", support::bchdl().display());
     let mut terminal = folder.command("script", ["-qec", &line, "/dev/null"]);
     let mut child =
         terminal.env("TERM", "xterm").stdin(Stdio::piped()).stdout(Stdio::piped()).spawn().unwrap();
@@ -311,9 +311,81 @@ fn ctrl_c_returns_to_the_prompt() {
 #[test]
 fn deps_leaves_out_implied_edges() {
     let folder = Folder::new();
-    folder.write("p.bbj", ".a\n.c\n.def a\n.b\n.c\n.end\n.def b : r\n.c\nr 0\n.end\n.def c\n.end\n.def unused\n.end\n:r: .c\n");
+    folder.write("p.bbj", ".a\n.c\n.def a\n.b\n.c\n.end\n.def b : r\n.c\nr 0\n.end\n.def c\n0 0\n.end\n.def unused\n.end\n:r: .c\n");
     let dot = folder.run("deps p.bbj").ok().out.replace('"', "");
     let edges: Vec<&str> = dot.lines().filter(|line| line.contains("->")).map(str::trim).collect();
     assert_eq!(edges, ["(program) -> .a;", ".a -> .b;", ".b -> r;", "r -> .c;"]);
     assert!(!dot.contains("unused"));
+}
+
+#[test]
+fn deps_draws_only_what_is_linked() {
+    let folder = Folder::new();
+    let source = ".a 1\n.def a N\n%if N\n0 0 near\n%else\n0 0 far\n%end\n.end\n:near: 0 0 -1\n:far: 0 0 -1\n";
+    let dot = folder
+        .write("p.bbj", source.replace(".def a N", ".def a N : near far"))
+        .run("deps p.bbj")
+        .ok()
+        .shows("near")
+        .out;
+    assert!(!dot.contains("far"), "{dot}");
+}
+
+#[test]
+fn next_steps_over_a_call_finish_leaves_it_and_bt_names_it() {
+    let folder = Folder::new();
+    folder.write("p.bbj", ".call outer\n.out ='a'\n.halt\nouter: .call inner\n.return\ninner: .inc n\n.return\nn: %word 0\n.include lib\n");
+    let debug = |commands: &str| folder.feed("debug p.bbj", commands.replace("; ", "\n")).ok().out;
+    let last_place = |commands| {
+        debug(commands)
+            .lines()
+            .rfind(|line| line.starts_with("step "))
+            .unwrap()
+            .split(", ")
+            .nth(1)
+            .unwrap()
+            .to_owned()
+    };
+    assert_eq!(last_place("next"), "p.bbj:2: .out ='a'");
+    assert_eq!(last_place("next; rn"), "p.bbj:1: .call outer");
+    assert_eq!(last_place("b inner; c; finish"), "p.bbj:5: .return");
+    assert_eq!(last_place("b inner; c; finish; finish"), "p.bbj:2: .out ='a'");
+    let calls = debug("b inner; c; bt");
+    let callers: Vec<&str> = calls.lines().rev().take(2).map(|line| line[4..].trim()).collect();
+    assert_eq!(callers, ["p.bbj:1: .call outer", "p.bbj:4: outer: .call inner"]);
+}
+
+#[test]
+#[ignore = "needs GCC for RISC-V"]
+fn c_values_are_shown_set_and_tested_by_their_types() {
+    let folder = Folder::new();
+    folder.copy("tests/c");
+    folder.run("cc -O0 objects.c").ok();
+    let debug = |commands: &str| folder.feed("debug a.elf", commands.replace("; ", "\n"));
+    for (commands, shown) in [
+        ("p small", "small = -2 (0xfffe)"),
+        ("p big", "big = 5000000000 "),
+        ("p half", "half = 1.5\n"),
+        ("p word", "word = \"abc\""),
+        ("p large", "large = 4000000000 "),
+        ("p grid", "grid = {{1, 2}, {3, -4}}"),
+        ("p grid[1][1]", "= -4 "),
+        ("p *head.next", "{value = 9, flag = 1, next = 0x0, colour = RED}"),
+        ("p head.next->value", "= 9 "),
+        ("b 17 if i == 2; c; p half; info locals", "half = 2.0\ntext = 0x"),
+        ("b 17 if half > 1.6; c; p i; p text[i]", "i = 1 (0x1)\ntext[i] = 98 (0x62, 'b')"),
+        ("b 17 if large < 5; c", "halted"),
+        ("watch half; c", "1.5 -> 1.75"),
+        (
+            "set half = -0.5; set big = -1; set head.flag = 2; p half; p head",
+            "{value = -1, flag = 2, next",
+        ),
+        ("set big = -6000000000; p big", "big = -6000000000 "),
+    ] {
+        debug(commands).shows(shown);
+    }
+    debug("p grid[2]").says("the array has 2 elements");
+    debug("p tail.next->value").says("the pointer is 0x0");
+    debug("set small = 70000").says("does not fit 16 bits");
+    folder.feed("debug objects.c", "b 19\nc\np text\np *text\n").says("optimised away");
 }

@@ -191,3 +191,20 @@ fn mistakes_are_named_and_leave_the_old_page() {
     folder.run("view start.bbj -o start.bbj").exits(1);
     assert_eq!(folder.read("run.html"), "old");
 }
+
+#[test]
+fn it_fits_a_phone_shows_c_values_by_type_and_hears_keys_everywhere() {
+    let folder = Folder::new();
+    folder.copy("tests/c");
+    folder.run("cc -O0 objects.c").ok();
+    folder.run("view a.elf --steps 0..500 --cells small,big,half,word,grid[1] -o run.html").ok();
+    let views = browse(&folder, "390x800", "click:watch key:Space click:watch key:Escape");
+    let cells = serde_json::json!({"small": "-2", "big": "5000000000", "half": "1.5", "word": "\"abc\"", "grid[1][0]": "3", "grid[1][1]": "-4"});
+    assert_eq!((&views[0]["cells"], &views[0]["narrow"]), (&cells, &true.into()));
+    assert_eq!([text(&views[1], "play"), text(&views[3], "play")], ["Pause", "Play"]);
+
+    folder.write("p.bbj", "='a' x -1\nx: %word 0\n").run("view p.bbj -o run.html").ok();
+    assert!(
+        text(&browse(&folder, "390x800", "seek:0")[0], "sentence").contains("the 1 at ='a' to x")
+    );
+}

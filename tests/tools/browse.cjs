@@ -17,6 +17,7 @@ function shown() {
     cells: Object.fromEntries([...document.querySelectorAll("#cells button")].map((cell) => [...cell.children].map((part) => part.textContent))),
     signals: Object.fromEntries(all("#timing b").map((value, index) => [names[index], value])),
     colours: new Set(new Uint32Array(document.getElementById("field").getContext("2d").getImageData(0, 0, 600, 300).data.buffer)).size,
+    narrow: document.documentElement.scrollWidth <= innerWidth,
     fits: document.documentElement.scrollHeight <= innerHeight && document.documentElement.scrollWidth <= innerWidth,
   };
 }
