@@ -32,8 +32,8 @@ fn the_text_without_a_fault_passes() {
 #[test]
 fn a_stale_c_is_reported_with_its_place_and_both_values() {
     for sim in ["icarus", "verilator"] {
-        let done = planted(sim, "hello.bbj", &[(".operand(datapath_word[", ".operand(read_data[")])
-            .exits(5);
+        let done =
+            planted(sim, "hello.bbj", &[(".operand(write_data[", ".operand(read_data[")]).exits(5);
         done.says("the program counter at cycle")
             .says(", step ")
             .says("hardware: ")
@@ -56,16 +56,16 @@ fn other_planted_faults_are_reported() {
             "{shifter[6:0], out_bit};\n      gathered",
             "the byte on uart_tx",
         ),
-        ("{line, shifter[7:1]}", "{shifter[6:0], line}", "the input bit"),
+        ("{line, data[7:1]}", "{data[6:0], line}", "the input bit"),
         ("read_b <= read_a;", "read_b <= 1'b0;", "the state"),
         ("core_halted && transmitter_idle", "1'b0", "the halted pin"),
         ("core_halted && transmitter_idle", "!shows_halt", "the halted pin"),
-        ("assign uart_cts_n = inbox_crowded;", "assign uart_cts_n = 1'b1;", "uart_cts_n"),
-        ("assign overrun = inbox_overrun;", "assign overrun = !inbox_overrun;", "overrun"),
+        ("crowded <= !empty[7] && !empty[8];", "crowded <= 1'b1;", "uart_cts_n"),
+        ("overrun <= overrun || ", "overrun <= !overrun || ", "overrun"),
         ("holding <= !(settling[8] && start);", "holding <= 1'b0;", "waiting for the memory"),
         ("i < 512;", "i < 511;", "X or Z"),
-        ("assign in_end = drained;", "assign in_end = 1'b0;", "the input bit"),
-        ("assign tx = line;", "assign tx = 1'b1;", "the byte on uart_tx"),
+        ("in_end <= ended && ", "in_end <= 1'b0 && ", "the input bit"),
+        ("tx <= !starts;", "tx <= 1'b1;", "the byte on uart_tx"),
         ("BEFORE_TICK = 7'd102", "BEFORE_TICK = 7'd101", "uart_tx, within a frame"),
         (".start(1'b1)", ".start(1'b0)", "the start"),
         ("    read_b = 1'b0;", "", "X or Z"),
@@ -92,12 +92,12 @@ fn random_images_find_what_a_program_never_exercises() {
         .says("never exercised: a fault of A, a fault of B, an unaligned C");
     for (right, wrong) in [
         ("|| unaligned ", ""),
-        ("lost <= lost || ", "lost <= "),
+        ("overrun <= overrun || ", "overrun <= "),
         ("discard || rst", "rst"),
-        ("!(|full) && !in_valid", "!(|full)"),
-        ("timer == BEFORE_FIRST_TICK", "timer == BEFORE_FIRST_TICK + 1"),
-        ("timer == BEFORE_FIRST_TICK", "timer == BEFORE_FIRST_TICK - 1"),
-        ("assign overrun = inbox_overrun;", "assign overrun = inbox_crowded;"),
+        ("(&empty) && !in_valid", "(&empty)"),
+        ("!(|(~timer & BEFORE_FIRST_TICK))", "timer == BEFORE_FIRST_TICK + 1"),
+        ("!(|(~timer & BEFORE_FIRST_TICK))", "timer == BEFORE_FIRST_TICK - 1"),
+        ("(push && !empty[0])", "crowded"),
     ] {
         assert!(text.contains(right), "{right}");
         folder.write("cpu.v", text.replace(right, wrong));

@@ -31,6 +31,8 @@ fn every_top_is_lint_clean_at_every_width_and_odd_sizes() {
             "--clock-hz 500000 --baud 100000",
             "--core serial",
             "--top stream",
+            "--top wishbone",
+            "--top wishbone --core serial",
         ] {
             let folder = generated(&format!("{size} {top}"));
             for lint in ["iverilog -g2005 -Wall cpu.v", "verilator --lint-only -Wall cpu.v"] {
@@ -180,4 +182,25 @@ fn what_cannot_work_is_refused_with_the_numbers() {
     folder.run("gen --baud 0").exits(1);
     folder.run("gen --program factorials.bbj --words 500").exits(1).says("only 500");
     folder.run("gen --width 16 --words 2049").exits(1).says("can address 2048");
+}
+
+#[test]
+fn under_a_fifth_of_a_boards_assigns_only_rename_a_wire() {
+    let text = Folder::new()
+        .run("gen --board icestick --program hello.bbj")
+        .ok()
+        .shows("`default_nettype none")
+        .out;
+    let sources: Vec<&str> = text
+        .lines()
+        .filter_map(|line| line.trim().strip_prefix("assign ")?.split_once(" = "))
+        .map(|(_, source)| source)
+        .collect();
+    let is_name = |source: &&&str| {
+        source
+            .strip_suffix(';')
+            .is_some_and(|name| name.chars().all(|c| c.is_alphanumeric() || c == '_'))
+    };
+    assert!(sources.iter().filter(is_name).count() * 5 < sources.len());
+    assert!(text.trim_end().ends_with("`default_nettype wire"));
 }

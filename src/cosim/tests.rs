@@ -193,3 +193,12 @@ fn the_compiled_blocks_do_what_rust_hdl_does() {
         );
     }
 }
+
+#[test]
+fn a_campaign_does_not_depend_on_the_number_of_threads() {
+    let design = Design::builder().words(40).clock_hz(800_000).baud(100_000).build().unwrap();
+    let bench = Bench::new(Kind::Builtin, &design, None).unwrap();
+    let alone: u64 =
+        (0..40).map(|seed| bench.run_random(seed, &mut Vec::new()).unwrap().cycles).sum();
+    assert_eq!([1, 3].map(|threads| bench.campaign(0..40, threads, &|_| ()).cycles), [alone; 2]);
+}

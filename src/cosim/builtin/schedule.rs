@@ -214,3 +214,46 @@ fn run(operations: &[Operation], values: &mut Values) {
         };
     }
 }
+
+#[cfg(all(test, feature = "jit"))]
+mod tests {
+    use rand::{Rng, SeedableRng};
+
+    use super::super::Circuit;
+    use crate::design::Design;
+    use crate::rtl::{Core, Top};
+
+    #[test]
+    fn compiled_and_interpreted_clocks_give_the_same_outputs() {
+        let mut rng = rand_chacha::ChaCha8Rng::seed_from_u64(1);
+        for (top, core) in [Top::Soc, Top::Wishbone]
+            .into_iter()
+            .flat_map(|top| [(top, Core::Fast), (top, Core::Serial)])
+        {
+            let design = Design::builder().top(top).core(core).baud(2_000_000).build().unwrap();
+            let Circuit { schedule, inputs, outputs, ram } = Circuit::new(&design);
+            let (mut compiled, mut interpreted) = (schedule.power_up(), schedule.power_up());
+            (0..2).for_each(|_| schedule.expect(u32::MAX));
+            assert!(schedule.compiled.get().is_some_and(Option::is_some));
+            let mut changes = 0;
+            for clock in 0..40_000 {
+                // Any input may be the reset, so each takes its turn to stay low.
+                for (index, &id) in
+                    inputs.iter().chain(ram.as_ref().map(|ports| &ports[4])).enumerate()
+                {
+                    let value = u64::from(index != clock / 1000 % inputs.len() && rng.r#gen());
+                    (compiled[id as usize], interpreted[id as usize]) = (value, value);
+                }
+                let seen = |values: &super::Values| {
+                    outputs.iter().map(|&id| values[id as usize]).collect::<Vec<_>>()
+                };
+                let before = seen(&compiled);
+                schedule.clock(&mut compiled);
+                schedule.interpret(&mut interpreted);
+                assert_eq!(seen(&compiled), seen(&interpreted), "clock {clock}");
+                changes += usize::from(before != seen(&compiled));
+            }
+            assert!(changes > 1000);
+        }
+    }
+}
