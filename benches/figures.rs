@@ -9,7 +9,7 @@ use std::process::Command;
 use std::time::Instant;
 
 use clap::Parser;
-use support::{BCHDL, Done, Folder};
+use support::{Done, Folder};
 
 #[derive(Parser)]
 struct Options {
@@ -54,6 +54,7 @@ fn size(folder: &Folder) {
     let designs = [
         ("the core, W = 32, 4,096 words", "--top core --words 4096"),
         ("bchdl_soc, W = 32, 4,096 words", "--program hello.bbj --words 4096"),
+        ("bchdl_wishbone, W = 32, 4,096 words", "--top wishbone --words 4096"),
         (
             "bchdl_soc that greets, W = 16, 128 words",
             "--program hi.bbj --width 16 --words 128 --baud 2000000",
@@ -103,15 +104,28 @@ fn size(folder: &Folder) {
 }
 
 fn clock(folder: &Folder) {
-    let boards =
-        ["icestick", "hx8k-breakout", "icebreaker", "icebreaker --spram", "icesugar", "go-board"];
+    let boards = [
+        "icestick",
+        "hx8k-breakout",
+        "icebreaker",
+        "icebreaker --spram",
+        "icesugar",
+        "go-board",
+        "tang-nano-9k",
+        "tang-nano-20k",
+        "ulx3s-12f",
+        "ulx3s-85f",
+    ];
     for (board, core) in boards.into_iter().flat_map(|board| [(board, "fast"), (board, "serial")]) {
         let memory = board.split_once(' ').unwrap_or_default().1;
         let clocks: f64 = folder
             .run(&format!("cosim factorials.bbj --words 2048 --core {core} {memory} --stats"))
             .ok()
             .stat("clocks a step");
-        folder.run(&format!("build factorials.bbj --board {board} --core {core} -o out")).ok();
+        let mut build =
+            folder.bchdl(&format!("build factorials.bbj --board {board} --core {core} -o out"));
+        let path = format!("{}:{}", support::path_with(&[]), support::tool("venv/bin"));
+        support::finish(build.env("PATH", path), b"").ok();
         let report = folder.json("out/report.json");
         let [mhz, most] = ["clock_hz", "fmax_hz"].map(|name| report[name].as_f64().unwrap() / 1e6);
         let cells = &report["logic_cells"];
@@ -126,13 +140,17 @@ fn clock(folder: &Folder) {
 }
 
 fn c(folder: &Folder) {
-    for program in ["life.c", "mandelbrot.c"] {
-        let done = folder.run(&format!("run {program} --words 4096 --stats --max-steps 200000000"));
+    for (program, words) in ["life.c", "mandelbrot.c"]
+        .into_iter()
+        .flat_map(|program| [4096, 13312, 32768].map(|words| (program, words)))
+    {
+        let done = folder.run(&format!("run {program} --words {words} --stats")).ok();
         let each = done.stat::<f64>("steps") / done.stat::<f64>("instructions");
         row(
-            &format!("{program}, 4,096 words"),
+            &format!("{program}, {words} words"),
             format!(
-                "{each:.0} steps an instruction, interpreter {} words",
+                "{} steps, {each:.0} an instruction, interpreter {} words",
+                done.stat::<u64>("steps"),
                 done.stat::<u64>("interpreter")
             ),
         );
@@ -201,7 +219,18 @@ fn scale(folder: &Folder) {
         folder.write("big.bbj", source);
         let (seconds, done) = time(
             5,
-            folder.command("time", ["-f", "peak: %M", BCHDL, "asm", "big.bbj", "-o", "/dev/null"]),
+            folder.command(
+                "time",
+                [
+                    "-f",
+                    "peak: %M",
+                    support::bchdl().to_str().unwrap(),
+                    "asm",
+                    "big.bbj",
+                    "-o",
+                    "/dev/null",
+                ],
+            ),
         );
         let megabytes = done.stat::<f64>("peak") * 1024.0 / 1e6;
         row(
@@ -242,6 +271,10 @@ fn cosim(folder: &Folder) {
         [(); 2].map(|()| time(1, fresh_cache("cosim hello.bbj --sim verilator")).0);
     row("cosim verilator, hello: first run and second", format!("{first:.2} s, {second:.2} s"));
     let checked = rate(time(3, fresh_cache("cosim count.bbj --sim verilator --stats")));
+    row(
+        "cosim builtin and verilator, both checked",
+        format!("{:.2} times as fast", builtin / checked),
+    );
     folder.run("gen --program count.bbj -o soc.v").ok();
     folder.write("unchecked.cpp", support::project_text("benches/unchecked.cpp"));
     folder.tool("verilator --cc --exe --build -O3 --x-assign fast --x-initial fast -MAKEFLAGS OPT_FAST=-O2 --top-module bchdl_soc soc.v unchecked.cpp").ok();

@@ -201,6 +201,7 @@ fn a_failed_command_leaves_the_old_output_whole() {
 }
 
 #[test]
+#[ignore = "needs Icarus and Unix tools"]
 fn odd_file_names_stay_text() {
     let folder = Folder::new();
     let odd = "a b'c\"d\\e`f$(g);*/\nendmodule";
@@ -230,6 +231,7 @@ fn odd_file_names_stay_text() {
 }
 
 #[test]
+#[ignore = "needs Icarus and Unix tools"]
 fn outputs_never_replace_what_must_stay() {
     let folder = Folder::new();
     folder.write("cpu.v", folder.run("gen --program hello.bbj").ok().out);
@@ -271,6 +273,7 @@ fn the_deepest_nesting_works_on_a_small_stack() {
 }
 
 #[test]
+#[ignore = "needs Icarus and Unix tools"]
 fn sigterm_leaves_no_tool_and_no_temporary_folder() {
     let folder = Folder::new();
     // The tool's own child holds a pipe open for as long as it lives.

@@ -26,6 +26,7 @@ fn builds(board: &str, blocks: u64, least_hz: u64) -> Folder {
 }
 
 #[test]
+#[ignore = "needs the FPGA tools"]
 fn icebreaker_builds_with_a_header_for_its_button() {
     let folder = builds("icebreaker", 28, 37_500_000);
     let (plain, reloadable) =
@@ -35,16 +36,19 @@ fn icebreaker_builds_with_a_header_for_its_button() {
 }
 
 #[test]
+#[ignore = "needs the FPGA tools"]
 fn icesugar_builds() {
     builds("icesugar", 28, 37_500_000);
 }
 
 #[test]
+#[ignore = "needs the FPGA tools"]
 fn hx8k_breakout_builds() {
     builds("hx8k-breakout", 32, 100_000_000);
 }
 
 #[test]
+#[ignore = "needs the FPGA tools"]
 fn the_serial_core_makes_a_board_smaller() {
     let folder = Folder::new();
     let [fast, serial] = ["fast", "serial"].map(|core| {
@@ -57,6 +61,7 @@ fn the_serial_core_makes_a_board_smaller() {
 }
 
 #[test]
+#[ignore = "needs the FPGA tools"]
 fn the_serial_system_is_the_smaller_at_every_size() {
     let folder = Folder::new();
     for words in [16, 256, 2048, 4096] {
@@ -69,6 +74,7 @@ fn the_serial_system_is_the_smaller_at_every_size() {
 }
 
 #[test]
+#[ignore = "needs the FPGA tools"]
 fn a_build_that_loses_a_bit_of_the_image_is_refused() {
     let folder = Folder::new();
     let lossy = folder.script("lossy", "yosys \"$@\" && if [ -e netlist.json ]; then sed -i '0,/\\(\"INIT_0\": \"[01]*\\)1/s//\\10/' netlist.json; fi");
@@ -91,6 +97,7 @@ fn files_that_bchdl_did_not_write_are_kept() {
 }
 
 #[test]
+#[ignore = "needs the FPGA tools"]
 fn a_c_program_speaks_from_the_icestick_bitstream() {
     let folder = Folder::new();
     folder.write("hi.c", "#include <stdio.h>\nint main(void) { puts(\"C\"); }\n");
@@ -99,6 +106,7 @@ fn a_c_program_speaks_from_the_icestick_bitstream() {
 }
 
 #[test]
+#[ignore = "needs the FPGA tools"]
 fn the_go_board_bitstream_takes_input_and_its_button_asks_for_a_reload() {
     let folder = Folder::new();
     folder.run("build shout.bbj --board go-board --baud 1000000 -o out").ok();
@@ -120,6 +128,7 @@ const LARGE: &str =
     "0 0 far\n%space 21000\nfar: .prs \"far\"\n.testL (32767 * 32) -1 0\n.include lib\n";
 
 #[test]
+#[ignore = "needs the FPGA tools"]
 fn a_large_program_goes_into_spram_and_another_needs_no_synthesis() {
     let folder = Folder::new();
     folder.write("large.bbj", LARGE);
@@ -160,6 +169,7 @@ fn changing_image(folder: &Folder, flags: &str) -> Vec<u8> {
 }
 
 #[test]
+#[ignore = "needs the FPGA tools"]
 fn a_blank_or_damaged_flash_lights_the_fault_led_and_runs_nothing() {
     let folder = Folder::new();
     let image = changing_image(&folder, "");
@@ -181,6 +191,7 @@ fn a_blank_or_damaged_flash_lights_the_fault_led_and_runs_nothing() {
 }
 
 #[test]
+#[ignore = "needs the FPGA tools"]
 fn the_synthesised_spram_system_boots_and_runs() {
     let folder = Folder::new();
     folder.run("build hello.bbj --board icebreaker --spram --clock-hz 12000000 -o out").ok();
@@ -189,6 +200,7 @@ fn the_synthesised_spram_system_boots_and_runs() {
 }
 
 #[test]
+#[ignore = "needs the FPGA tools"]
 fn the_button_restarts_from_a_fresh_image() {
     let folder = Folder::new();
     // Down from 1 ms to 7 ms. The bench ignores `halted` until just after that.
@@ -228,6 +240,7 @@ fn a_program_that_is_too_big_is_refused_before_synthesis() {
 }
 
 #[test]
+#[ignore = "needs the FPGA tools"]
 fn any_board_works_from_flags_and_a_miss_leaves_no_bitstream() {
     let folder = Folder::new();
     folder.write("my.pcf", "\u{feff}set_io clk B2\r\nset_io -pullup yes uart_rx A2\r\nset_io uart_tx A1\r\nset_io led_halt B3\r\n");
@@ -272,6 +285,7 @@ fn boards_lists_their_memory() {
 }
 
 #[test]
+#[ignore = "needs the FPGA tools"]
 fn a_placer_that_hangs_is_given_another_seed() {
     let folder = Folder::new();
     let hang =

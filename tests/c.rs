@@ -26,6 +26,7 @@ fn on_the_host(folder: &Folder, file: &str, input: &str) -> String {
 }
 
 #[test]
+#[ignore = "needs GCC for RISC-V"]
 fn programs_print_what_they_print_on_the_host_at_every_level() {
     let folder = Folder::new();
     folder.copy("tests/c");
@@ -48,6 +49,7 @@ fn programs_print_what_they_print_on_the_host_at_every_level() {
 }
 
 #[test]
+#[ignore = "needs GCC for RISC-V"]
 fn the_examples_do_what_they_say_and_fit_a_small_board() {
     let folder = Folder::new();
     folder.run("run mandelbrot.c --words 4096").ok().prints(&on_the_host(
@@ -79,6 +81,7 @@ fn the_examples_do_what_they_say_and_fit_a_small_board() {
 }
 
 #[test]
+#[ignore = "needs GCC for RISC-V"]
 fn clang_and_a_makefile_can_build_too() {
     let folder = Folder::new();
     let expected = on_the_host(&folder, "life.c", "");
@@ -101,6 +104,7 @@ fn clang_and_a_makefile_can_build_too() {
 }
 
 #[test]
+#[ignore = "needs GCC for RISC-V"]
 fn puts_fits_an_icestick_and_runs_on_the_hardware() {
     let folder = with_main("", "puts(\"Hello, World!\");");
     let emulated = folder.run("run p.c --words 2048 --stats").ok().prints("Hello, World!\n");
@@ -112,6 +116,7 @@ fn puts_fits_an_icestick_and_runs_on_the_hardware() {
 }
 
 #[test]
+#[ignore = "needs GCC for RISC-V"]
 fn an_instruction_takes_at_most_550_steps_and_the_profile_names_the_functions() {
     let done = Folder::new()
         .run("run life.c --words 4096 --stats --profile")
@@ -123,6 +128,7 @@ fn an_instruction_takes_at_most_550_steps_and_the_profile_names_the_functions() 
 }
 
 #[test]
+#[ignore = "needs GCC for RISC-V"]
 fn every_byte_is_data_but_for_the_four_that_mark_the_end() {
     let folder =
         with_main("", "for (int c; (c = getchar()) != EOF;) putchar(c); return getchar() != EOF;");
@@ -133,6 +139,7 @@ fn every_byte_is_data_but_for_the_four_that_mark_the_end() {
 }
 
 #[test]
+#[ignore = "needs GCC for RISC-V"]
 fn a_status_is_exit_6() {
     run("", "return 3;").exits(6).says("status 3");
     run("", "putchar('a'); exit(-256);").exits(6).says("status -256").prints("a");
@@ -141,6 +148,7 @@ fn a_status_is_exit_6() {
 }
 
 #[test]
+#[ignore = "needs GCC for RISC-V"]
 fn printf_is_small_only_where_that_serves() {
     let code = |body: &str| with_main("", body).run("run p.c --stats").ok();
     assert!(code("printf(\"%5d%% %s\", 1, \"of\");").prints("    1% of").stat::<u64>("code") < 800);
@@ -164,6 +172,7 @@ fn printf_is_small_only_where_that_serves() {
 }
 
 #[test]
+#[ignore = "needs GCC for RISC-V"]
 fn faults_name_their_cause_and_their_line() {
     let faults = [
         ("", "return *(int *)zero;", "a null pointer: a load from 0x0"),
@@ -204,6 +213,7 @@ fn faults_name_their_cause_and_their_line() {
 }
 
 #[test]
+#[ignore = "needs GCC for RISC-V"]
 fn a_stray_pointer_can_never_change_the_interpreter() {
     let folder = with_main("int *volatile p;", "for (p = (int *)&p + 1;; p++) *p = -1;");
     folder
@@ -219,6 +229,7 @@ fn a_stray_pointer_can_never_change_the_interpreter() {
 }
 
 #[test]
+#[ignore = "needs GCC for RISC-V"]
 fn what_cannot_run_is_refused_with_the_cure() {
     let folder = with_main("volatile int n = 3; volatile float x;", "x *= x; return n * n - 9;");
     for (flags, cause) in [
@@ -250,6 +261,7 @@ fn what_cannot_run_is_refused_with_the_cure() {
 }
 
 #[test]
+#[ignore = "needs GCC for RISC-V"]
 fn a_damaged_elf_file_never_panics() {
     let folder = with_main("", "puts(\"hi\");");
     folder.run("cc p.c").ok();
@@ -267,6 +279,7 @@ fn a_damaged_elf_file_never_panics() {
 }
 
 #[test]
+#[ignore = "needs GCC for RISC-V"]
 fn both_sizes_of_printf_and_scanf_convert_as_the_hosts_do() {
     let folder = Folder::new();
     folder.copy("tests/c");
@@ -283,6 +296,7 @@ fn both_sizes_of_printf_and_scanf_convert_as_the_hosts_do() {
 }
 
 #[test]
+#[ignore = "needs GCC for RISC-V"]
 fn the_calls_of_a_first_year_work_or_fail_as_the_standard_allows() {
     let headers = "#include <time.h>\n#include <unistd.h>\n#include <signal.h>\n#include <errno.h>";
     for (body, printed) in [
@@ -316,6 +330,7 @@ fn the_calls_of_a_first_year_work_or_fail_as_the_standard_allows() {
 }
 
 #[test]
+#[ignore = "needs GCC for RISC-V"]
 fn a_program_is_known_by_its_content() {
     let folder = with_main("", "puts(\"C\");");
     folder.run("cc p.c -o plain").ok();
@@ -327,6 +342,7 @@ fn a_program_is_known_by_its_content() {
 }
 
 #[test]
+#[ignore = "needs GCC for RISC-V"]
 fn the_size_that_a_program_needs_then_works() {
     for (body, printed) in [
         ("printf(\"%d\", 42);", "42"),
@@ -341,6 +357,7 @@ fn the_size_that_a_program_needs_then_works() {
 }
 
 #[test]
+#[ignore = "needs GCC for RISC-V"]
 fn quicker_parts_are_linked_where_there_is_room_and_never_at_the_heaps_cost() {
     let folder = with_main(
         "",

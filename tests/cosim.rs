@@ -25,11 +25,13 @@ fn planted(sim: &str, program: &str, edits: &[(&str, &str)]) -> support::Done {
 }
 
 #[test]
+#[ignore = "needs Icarus or Verilator"]
 fn the_text_without_a_fault_passes() {
     planted("icarus", "shout.bbj", &[]).ok().prints("SHOUT THIS, AS LOUD AS YOU CAN");
 }
 
 #[test]
+#[ignore = "needs Icarus or Verilator"]
 fn a_stale_c_is_reported_with_its_place_and_both_values() {
     for sim in ["icarus", "verilator"] {
         let done =
@@ -44,6 +46,7 @@ fn a_stale_c_is_reported_with_its_place_and_both_values() {
 }
 
 #[test]
+#[ignore = "needs Icarus or Verilator"]
 fn other_planted_faults_are_reported() {
     let faults = [
         (
@@ -59,7 +62,7 @@ fn other_planted_faults_are_reported() {
         ("{line, data[7:1]}", "{data[6:0], line}", "the input bit"),
         ("read_b <= read_a;", "read_b <= 1'b0;", "the state"),
         ("core_halted && transmitter_idle", "1'b0", "the halted pin"),
-        ("core_halted && transmitter_idle", "!shows_halt", "the halted pin"),
+        ("core_halted && transmitter_idle", "!halted", "the halted pin"),
         ("crowded <= !empty[7] && !empty[8];", "crowded <= 1'b1;", "uart_cts_n"),
         ("overrun <= overrun || ", "overrun <= !overrun || ", "overrun"),
         ("holding <= !(settling[8] && start);", "holding <= 1'b0;", "waiting for the memory"),
@@ -81,6 +84,7 @@ fn other_planted_faults_are_reported() {
 }
 
 #[test]
+#[ignore = "needs Icarus or Verilator"]
 fn random_images_find_what_a_program_never_exercises() {
     let folder = Folder::new();
     let flags = "--width 16 --words 40 --clock-hz 2400000 --baud 100000";
@@ -109,6 +113,7 @@ fn random_images_find_what_a_program_never_exercises() {
 }
 
 #[test]
+#[ignore = "needs Icarus or Verilator"]
 fn long_input_is_never_lost() {
     let (folder, text) = (Folder::new(), "All 300 bytes. ".repeat(20));
     for sim in SIMULATORS {
@@ -133,6 +138,7 @@ fn a_missing_simulator_is_named_with_its_package() {
 }
 
 #[test]
+#[ignore = "needs Icarus or Verilator"]
 fn verilator_compiles_once_for_all_programs() {
     let folder = Folder::new();
     folder.run("cosim hello.bbj --sim verilator").ok();
@@ -141,6 +147,7 @@ fn verilator_compiles_once_for_all_programs() {
 }
 
 #[test]
+#[ignore = "needs Icarus or Verilator"]
 fn a_trace_has_true_time_named_states_and_the_emulators_values() {
     let folder = Folder::new();
     let traces = SIMULATORS.map(|sim| {

@@ -169,6 +169,7 @@ fn input_can_be_given_line_by_line() {
 }
 
 #[test]
+#[ignore = "needs GCC for RISC-V, or `script`"]
 fn on_a_terminal_tab_completes_and_a_program_can_ask() {
     let folder = Folder::new();
     folder.write(
@@ -222,6 +223,7 @@ int main(void) {
 ";
 
 #[test]
+#[ignore = "needs GCC for RISC-V, or `script`"]
 fn a_c_program_is_debugged_by_function_line_and_instruction() {
     let folder = Folder::new();
     folder.write("f.c", FIBONACCI);
@@ -372,9 +374,9 @@ fn c_values_are_shown_set_and_tested_by_their_types() {
         ("p grid[1][1]", "= -4 "),
         ("p *head.next", "{value = 9, flag = 1, next = 0x0, colour = RED}"),
         ("p head.next->value", "= 9 "),
-        ("b 17 if i == 2; c; p half; info locals", "half = 2.0\ntext = 0x"),
-        ("b 17 if half > 1.6; c; p i; p text[i]", "i = 1 (0x1)\ntext[i] = 98 (0x62, 'b')"),
-        ("b 17 if large < 5; c", "halted"),
+        ("b 16 if i == 2; c; p half; info locals", "half = 2.0\ntext = 0x"),
+        ("b 16 if half > 1.6; c; p i; p text[i]", "i = 1 (0x1)\ntext[i] = 98 (0x62, 'b')"),
+        ("b 16 if large < 5; c", "halted"),
         ("watch half; c", "1.5 -> 1.75"),
         (
             "set half = -0.5; set big = -1; set head.flag = 2; p half; p head",
@@ -387,5 +389,9 @@ fn c_values_are_shown_set_and_tested_by_their_types() {
     debug("p grid[2]").says("the array has 2 elements");
     debug("p tail.next->value").says("the pointer is 0x0");
     debug("set small = 70000").says("does not fit 16 bits");
-    folder.feed("debug objects.c", "b 19\nc\np text\np *text\n").says("optimised away");
+    folder.write(
+        "p.c",
+        "int rand(void);\nint main(void) {\nint gone = rand();\nrand();\nreturn rand() < 0;\n}\n",
+    );
+    folder.feed("debug p.c", "b 5\nc\np gone\n").says("optimised away");
 }

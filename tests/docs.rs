@@ -1,4 +1,4 @@
-//! The docs say what the program does. `BLESS=1 cargo test --test docs` rewrites the library's page.
+//! The docs say what the program does. `BLESS=1 tests/run --test docs` rewrites the library's page.
 
 mod support;
 
@@ -48,11 +48,13 @@ fn fits(text: &str, pattern: &str) -> bool {
 }
 
 #[test]
+#[ignore = "needs the tools that the docs name"]
 fn the_tutorial_works() {
     follow("docs/tutorial.md");
 }
 
 #[test]
+#[ignore = "needs the tools that the docs name"]
 fn the_other_pages_commands_work() {
     [
         "README.md",
@@ -61,12 +63,14 @@ fn the_other_pages_commands_work() {
         "docs/debugging.md",
         "docs/cosim.md",
         "docs/c.md",
+        "docs/own-core.md",
     ]
     .into_iter()
     .for_each(follow);
 }
 
 #[test]
+#[ignore = "needs the tools that the docs name"]
 fn the_three_commands_for_a_board_work() {
     follow("docs/boards.md");
 }
@@ -114,6 +118,7 @@ fn the_cost_of_a_macro_is_what_a_profile_shows() {
 }
 
 #[test]
+#[ignore = "needs the tools that the docs name"]
 fn the_librarys_page_has_the_true_figures_and_graph() {
     let (page, folder) = (project_text("docs/library.md"), Folder::new());
     let start = page.find("| Macro |").unwrap();

@@ -125,6 +125,7 @@ fn the_self_interpreter_runs_images() {
 }
 
 #[test]
+#[ignore = "needs GCC for RISC-V"]
 fn every_example_is_in_the_binary_and_draws_no_warning() {
     let folder = Folder::new();
     let list = folder.run("examples").ok().out;

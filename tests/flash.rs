@@ -34,6 +34,7 @@ fn a_dry_run_prints_the_commands_and_runs_none() {
 }
 
 #[test]
+#[ignore = "needs the FPGA tools"]
 fn a_dry_runs_commands_make_what_flash_would_and_never_a_stale_program() {
     let folder = Folder::new();
     folder.script("iceprog", &format!("cp \"$1\" '{}'", folder.path("flashed.bin").display()));
@@ -62,6 +63,7 @@ fn a_dry_runs_commands_make_what_flash_would_and_never_a_stale_program() {
 }
 
 #[test]
+#[ignore = "needs the FPGA tools"]
 fn the_programmers_document_those_arguments() {
     let folder = Folder::new();
     folder
@@ -78,6 +80,7 @@ fn the_programmers_document_those_arguments() {
 }
 
 #[test]
+#[ignore = "needs the FPGA tools"]
 fn flash_builds_when_it_must_and_calls_the_programmer() {
     let folder = Folder::new();
     let flash = |program: &str, programmer: &std::path::Path| {

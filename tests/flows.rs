@@ -28,6 +28,7 @@ fn python(folder: &Folder, name: &str, arguments: &[&str]) -> Done {
 }
 
 #[test]
+#[ignore = "needs simulators, yosys or packages from PyPI"]
 fn old_and_new_verilator_have_nothing_to_say_beside_a_file_with_a_timescale() {
     let folder = Folder::new();
     folder.write("later.v", "`timescale 1ns / 1ps\nmodule later;\nendmodule\n");
@@ -46,6 +47,7 @@ fn old_and_new_verilator_have_nothing_to_say_beside_a_file_with_a_timescale() {
 }
 
 #[test]
+#[ignore = "needs simulators, yosys or packages from PyPI"]
 fn two_systems_join_one_design() {
     let folder = Folder::new();
     folder.run("gen --program hello.bbj --prefix first -o first.v").ok();
@@ -85,6 +87,7 @@ fn without_initial_values(text: &str, seed: Option<u32>) -> String {
 }
 
 #[test]
+#[ignore = "needs simulators, yosys or packages from PyPI"]
 fn every_system_comes_up_from_rst_alone() {
     let folder = Folder::new();
     folder.write("p.bbj", "0 0\n.out ='k'\n.in c\n.out c\n.halt\nc: %word 0\n.include lib\n");
@@ -116,6 +119,7 @@ fn every_system_comes_up_from_rst_alone() {
 }
 
 #[test]
+#[ignore = "needs simulators, yosys or packages from PyPI"]
 fn the_stream_top_serves_an_axi_client_from_rst_alone() {
     for (flags, seed) in [("--core fast", None), ("--core serial --width 16", Some(1))] {
         let folder = Folder::new();
@@ -126,6 +130,7 @@ fn the_stream_top_serves_an_axi_client_from_rst_alone() {
 }
 
 #[test]
+#[ignore = "needs simulators, yosys or packages from PyPI"]
 fn the_wishbone_top_runs_on_the_slave_of_cocotbext_wishbone() {
     let folder = Folder::new();
     folder.run("asm hello.bbj -o hello.hex").ok();
@@ -139,6 +144,7 @@ fn the_wishbone_top_runs_on_the_slave_of_cocotbext_wishbone() {
 }
 
 #[test]
+#[ignore = "needs simulators, yosys or packages from PyPI"]
 fn fusesoc_lints_and_simulates_it_and_another_core_can_depend_on_it() {
     let folder = Folder::new();
     for file in ["bchdl.core", "hdl/generator.py", "sim/host_bench.v", "examples/hello.bbj"] {
@@ -168,6 +174,7 @@ fn fusesoc_lints_and_simulates_it_and_another_core_can_depend_on_it() {
 }
 
 #[test]
+#[ignore = "needs simulators, yosys or packages from PyPI"]
 fn the_memory_maps_to_ram_blocks_on_other_families() {
     let folder = Folder::new();
     let families = [("ecp5", &["DP16KD"][..]), ("gowin", &["DP", "SP"]), ("xilinx", &["RAMB"])];
@@ -226,6 +233,7 @@ fn vendors_formats_follow_the_extension() {
 }
 
 #[test]
+#[ignore = "needs simulators, yosys or packages from PyPI"]
 fn sigrok_decodes_the_uart_from_a_trace_of_the_pins() {
     let folder = Folder::new();
     folder.run("cosim hello.bbj --vcd t.vcd --vcd-signals pins").ok();

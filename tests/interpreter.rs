@@ -140,6 +140,7 @@ fn ends_as_under_qemu(source: String, rooms: &[&str]) {
 }
 
 #[test]
+#[ignore = "needs GCC for RISC-V and qemu"]
 fn random_code_ends_as_under_qemu() {
     for seed in 0..60 {
         println!("seed {seed}");
@@ -155,6 +156,7 @@ fn random_code_ends_as_under_qemu() {
 }
 
 #[test]
+#[ignore = "needs GCC for RISC-V and qemu"]
 fn each_product_and_quotient_alone_is_qemus_on_every_pair_of_edges() {
     let edges = [0, 1, -1, 2, -7, 0xffff, i32::MIN, i32::MAX, 0x5555_aaaa];
     for name in PRODUCTS.split(' ') {
@@ -171,6 +173,7 @@ fn each_product_and_quotient_alone_is_qemus_on_every_pair_of_edges() {
 }
 
 #[test]
+#[ignore = "needs GCC for RISC-V and qemu"]
 fn the_plain_interpreter_of_rv32i_takes_at_most_2048_words() {
     let folder = Folder::empty();
     let services: String =

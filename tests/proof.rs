@@ -15,26 +15,31 @@ fn prove(width: u32, words: u32) {
 }
 
 #[test]
+#[ignore = "needs yosys and z3"]
 fn holds_at_width_8() {
     [16, 11, 3].into_iter().for_each(|words| prove(8, words));
 }
 
 #[test]
+#[ignore = "needs yosys and z3"]
 fn holds_at_width_16() {
     [2048, 1000].into_iter().for_each(|words| prove(16, words));
 }
 
 #[test]
+#[ignore = "needs yosys and z3"]
 fn holds_at_width_32() {
     [2048, 3584, 4096, 32768].into_iter().for_each(|words| prove(32, words));
 }
 
 #[test]
+#[ignore = "needs yosys and z3"]
 fn holds_at_width_64() {
     prove(64, 1024);
 }
 
 #[test]
+#[ignore = "needs yosys and z3"]
 fn every_cover_is_reachable() {
     let covers = support::project_text("hdl/step.vh").matches(": cover (").count();
     let fast =
@@ -49,6 +54,7 @@ fn every_cover_is_reachable() {
 }
 
 #[test]
+#[ignore = "needs yosys and z3"]
 fn a_broken_core_fails_it() {
     let proof = Proof::new(8, 16, Core::TwoPorts);
     let core = proof.folder.read("core.v");
@@ -66,6 +72,7 @@ fn a_broken_core_fails_it() {
 }
 
 #[test]
+#[ignore = "needs yosys and z3"]
 fn a_broken_serial_core_fails_it() {
     let proof = Proof::new(8, 16, Core::Serial);
     let core = proof.folder.read("core.v");
@@ -81,6 +88,7 @@ fn a_broken_serial_core_fails_it() {
 }
 
 #[test]
+#[ignore = "needs yosys and z3"]
 fn holds_on_the_wishbone_top_for_any_waits() {
     for (width, words) in [(8, 11), (16, 1000), (32, 4096), (64, 1024)] {
         for core in [Core::OnePort, Core::Serial] {
@@ -94,6 +102,7 @@ fn holds_on_the_wishbone_top_for_any_waits() {
 }
 
 #[test]
+#[ignore = "needs yosys and z3"]
 fn a_broken_wishbone_top_fails_it() {
     let proof = Proof::of_wishbone(8, 16, Core::OnePort);
     let top = proof.folder.read("core.v");

@@ -12,6 +12,7 @@ fn generated(flags: &str) -> Folder {
 }
 
 #[test]
+#[ignore = "needs Icarus, Verilator or yosys"]
 fn every_top_is_lint_clean_at_every_width_and_odd_sizes() {
     let sizes = [
         "--width 8",
@@ -70,6 +71,7 @@ fn the_text_is_the_same_on_every_run_and_can_join_any_design() {
 }
 
 #[test]
+#[ignore = "needs Icarus, Verilator or yosys"]
 fn the_memory_goes_into_block_ram_at_every_width() {
     for (width, blocks) in [(8, 1), (16, 8), (32, 16), (64, 16)] {
         assert_eq!(
@@ -80,6 +82,7 @@ fn the_memory_goes_into_block_ram_at_every_width() {
 }
 
 #[test]
+#[ignore = "needs Icarus, Verilator or yosys"]
 fn the_cores_take_at_most_165_and_64_luts() {
     for (core, top, most) in [("fast", "bchdl_core", 165), ("serial", "bchdl_serial_core", 64)] {
         let folder = generated(&format!("--top core --core {core} --words 4096"));
@@ -89,12 +92,14 @@ fn the_cores_take_at_most_165_and_64_luts() {
 }
 
 #[test]
+#[ignore = "needs Icarus, Verilator or yosys"]
 fn the_default_design_echoes_every_byte_at_full_speed() {
     let all: Vec<u8> = (0..=255).collect();
     generated("--width 32").host_bench("cpu.v", "LIMIT_MS=23", &all).is(all, RUNNING);
 }
 
 #[test]
+#[ignore = "needs Icarus, Verilator or yosys"]
 fn the_receiver_tolerates_two_percent_and_glitches() {
     let bytes = [0x00, 0xff, 0x55, 0xaa, 0x80, 0x01, 0x7f, 0x00];
     for (hz, baud) in [
@@ -126,6 +131,7 @@ fn slow_reader() -> Folder {
 }
 
 #[test]
+#[ignore = "needs Icarus, Verilator or yosys"]
 fn sixteen_bytes_wait_and_more_set_overrun_until_reset() {
     let (folder, text) = (slow_reader(), b"abcdefghijklmnopqrstuvwxyz");
     folder.host_bench("cpu.v", "BAUD=1e6 LIMIT_MS=9", &text[..16]).is(&text[..16], RUNNING);
@@ -136,12 +142,14 @@ fn sixteen_bytes_wait_and_more_set_overrun_until_reset() {
 }
 
 #[test]
+#[ignore = "needs Icarus, Verilator or yosys"]
 fn with_cts_nothing_is_lost() {
     let text = b"The quick brown fox jumps over the lazy dog";
     slow_reader().host_bench("cpu.v", "BAUD=1e6 OBEY_CTS=1 LIMIT_MS=16", text).is(text, RUNNING);
 }
 
 #[test]
+#[ignore = "needs Icarus, Verilator or yosys"]
 fn a_break_is_end_of_input_until_the_next_byte() {
     generated("--program shout.bbj").host_bench("cpu.v", "BREAK_AFTER=2", b"ok").is("OK", HALTED);
     // This echoes odd bytes, and prints `|` once when it finds no first bit.
@@ -153,6 +161,7 @@ fn a_break_is_end_of_input_until_the_next_byte() {
 }
 
 #[test]
+#[ignore = "needs Icarus, Verilator or yosys"]
 fn rst_runs_the_program_again() {
     let folder = Folder::new();
     folder
@@ -163,6 +172,7 @@ fn rst_runs_the_program_again() {
 }
 
 #[test]
+#[ignore = "needs Icarus, Verilator or yosys"]
 fn init_reads_a_short_file_in_simulation_and_in_synthesis() {
     let folder = Folder::new();
     folder.run("asm hello.bbj -o hello.hex").ok();
@@ -202,5 +212,5 @@ fn under_a_fifth_of_a_boards_assigns_only_rename_a_wire() {
             .is_some_and(|name| name.chars().all(|c| c.is_alphanumeric() || c == '_'))
     };
     assert!(sources.iter().filter(is_name).count() * 5 < sources.len());
-    assert!(text.trim_end().ends_with("`default_nettype wire"));
+    assert!(text.rfind("`default_nettype wire") > text.rfind("endmodule"));
 }

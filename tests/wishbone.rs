@@ -9,7 +9,7 @@ fn judged(line: &str, right: &str, wrong: &str) -> Done {
     let (folder, core) = (Folder::new(), support::project_text("tests/cores/plain.sv"));
     assert!(core.contains(right), "{right}");
     folder.write("mine.sv", core.replace(right, wrong));
-    folder.write("p.bbj", "0 0\n=1 c'5 c:(3 * 3 * 32)\n0 0 -1\n%word 0 0 0 -1\n");
+    folder.write("p.bbj", "=1 x'3 -1\nx: %word 0\n");
     folder.run(&format!("cosim {line} --top wishbone --words 64 --verilog mine.sv"))
 }
 
@@ -55,7 +55,8 @@ fn the_mistakes_of_a_student_do_not() {
     judged("p.bbj --sim icarus", "32'(the_bit) <<", "32'(the_bit) + 2 <<")
         .exits(5)
         .says("step 1")
-        .says("p.bbj:1: 0 0");
+        .says("p.bbj:1: =1 x'3")
+        .says("instruction: ");
     for sim in ["icarus", "verilator"] {
         judged(&format!("p.bbj --sim {sim}"), "wb_sel_o", "wb_select").exits(1).says("wb_sel_o");
     }

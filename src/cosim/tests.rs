@@ -89,36 +89,43 @@ fn simulators_agree(width: Width, words: u64, spram: bool, pins: bool) {
 }
 
 #[test]
+#[ignore = "needs Icarus and Verilator"]
 fn simulators_agree_at_width_8() {
     simulators_agree(Width::W8, 16, false, false);
 }
 
 #[test]
+#[ignore = "needs Icarus and Verilator"]
 fn simulators_agree_at_width_16_with_pins() {
     simulators_agree(Width::W16, 50, false, true);
 }
 
 #[test]
+#[ignore = "needs Icarus and Verilator"]
 fn simulators_agree_at_width_16() {
     simulators_agree(Width::W16, 64, false, false);
 }
 
 #[test]
+#[ignore = "needs Icarus and Verilator"]
 fn simulators_agree_at_width_32() {
     simulators_agree(Width::W32, 64, false, false);
 }
 
 #[test]
+#[ignore = "needs Icarus and Verilator"]
 fn simulators_agree_at_width_64() {
     simulators_agree(Width::W64, 37, false, false);
 }
 
 #[test]
+#[ignore = "needs Icarus and Verilator"]
 fn simulators_agree_on_the_spram_system() {
     simulators_agree(Width::W32, 24, true, false);
 }
 
 #[test]
+#[ignore = "needs Icarus and Verilator"]
 fn icarus_agrees_in_memories_of_any_size() {
     for seed in 0..60 {
         let (image, shape) = random::image(Width::ALL[seed as usize % 4], seed);

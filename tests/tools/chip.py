@@ -13,7 +13,7 @@ import sys
 from pathlib import Path
 
 sys.path.append("/usr/share/fpga-icestorm/python")
-import icebox  # noqa: E402
+import icebox
 
 # From the makers' documents: the oscillator in MHz, the package, and the pins of the clock, the
 # UART's two, and the LEDs for a halt and a fault. `!` is before an LED that a 0 lights.
@@ -40,9 +40,9 @@ def run(*command):
 
 def models(family, names):
     run("yosys", "-q", "-p", f"write_file cells.v +/{family}/cells_sim.v")
-    text = re.sub(r"\bspecify\b.*?\bendspecify\b", "", Path("cells.v").read_text(), flags=re.S)
+    text = re.sub(r"\bspecify\b.*?\bendspecify\b", "", Path("cells.v").read_text(), flags=re.DOTALL)
     defines = "".join(f"`define ICE40_DEFAULT_ASSIGNMENT_{end}\n" for end in ["V(v)", "0", "1"])
-    return defines + "\n".join(re.search(rf"^module {name}\b.*?^endmodule", text, re.S | re.M)[0] for name in names)
+    return defines + "\n".join(re.search(rf"^module {name}\b.*?^endmodule", text, re.DOTALL | re.MULTILINE)[0] for name in names)
 
 
 def ice40(board, folder):
@@ -56,7 +56,7 @@ def ice40(board, folder):
 
     # icebox_vlog leaves SPRAM out, but its comments say which net lies on each wire of the chip.
     nets = {}
-    for name, comments in re.findall(r"^(?:wire|reg) (\w+)[^\n]*;\n((?://[^\n]*\n)+)", text, re.M):
+    for name, comments in re.findall(r"^(?:wire|reg) (\w+)[^\n]*;\n((?://[^\n]*\n)+)", text, re.MULTILINE):
         nets.update({(int(x), int(y), wire): name for x, y, wire in re.findall(r"\((\d+), (\d+), '(.*?)'\)", comments)})
     blocks = ""
     for place, wires in icebox.spram_db["5k"].items() if package == "sg48" else []:
@@ -66,7 +66,7 @@ def ice40(board, folder):
             def bus(port, bits):
                 return f".{port}({{{', '.join(net(f'{port}_{bit}') for bit in reversed(range(bits)))}}})"
             ports = [bus("ADDRESS", 14), bus("DATAIN", 16), bus("MASKWREN", 4), bus("DATAOUT", 16)]
-            ports += [f".{port}({net(port)})" for port in "WREN CHIPSELECT CLOCK STANDBY SLEEP POWEROFF".split()]
+            ports += [f".{port}({net(port)})" for port in ["WREN", "CHIPSELECT", "CLOCK", "STANDBY", "SLEEP", "POWEROFF"]]
             blocks += f"SB_SPRAM256KA spram_{place[0]}_{place[2]} ({', '.join(ports)});\n"
     text = text.replace("endmodule", blocks + "endmodule")
 
@@ -74,9 +74,9 @@ def ice40(board, folder):
     for pin in re.findall(r"pin_\w+", heading):
         if f"\nreg {pin} =" in text:
             text = text.replace(f"\nreg {pin} =", f"\ninitial {pin} =").replace(f"output {pin},", f"output reg {pin},").replace(f"output {pin})", f"output reg {pin})")
-        text = re.sub(rf"^wire {pin};", "", text, flags=re.M)
+        text = re.sub(rf"^wire {pin};", "", text, flags=re.MULTILINE)
 
-    pll = re.search(r"SB_PLL40_\w+ #\((.*?)\) PLL_(\d+)_(\d+) \((.*?)\n\);", text, re.S)
+    pll = re.search(r"SB_PLL40_\w+ #\((.*?)\) PLL_(\d+)_(\d+) \((.*?)\n\);", text, re.DOTALL)
     clock = mhz
     if pll:
         setting = {name: int(bits, 2) for name, bits in re.findall(r"\.(DIV\w)\(\d'b(\d+)\)", pll[1])}

@@ -66,6 +66,7 @@ mod tests {
     use super::*;
 
     #[test]
+    #[ignore = "needs icepll"]
     fn settings_match_icepll() {
         for (input, output) in
             [(12, 100), (12, 84), (12, 30), (12, 18), (25, 60), (48, 72), (100, 33), (16, 275)]
