@@ -13,7 +13,7 @@
 #define WEAK __attribute__((weak, used))
 
 /* The program has no name: argv[0] points at the 0 that is argv[1]. */
-__attribute__((used)) static void *arguments[2] = {&arguments[1]};
+__attribute__((used)) static void *_arguments[2] = {&_arguments[1]};
 
 /* bchdl sets sp, and the image holds the data where it belongs. The halt is service 0. Any other
    status ends in an instruction that faults, so that a board shows it. */
@@ -37,8 +37,8 @@ __asm__(".section .text.start, \"ax\"\n"
         "    addi s0, s0, 4\n"
         "    j 1b\n"
         "2:  li a0, 1\n"
-        "    lui a1, %hi(arguments)\n"
-        "    addi a1, a1, %lo(arguments)\n"
+        "    lui a1, %hi(_arguments)\n"
+        "    addi a1, a1, %lo(_arguments)\n"
         "    call main\n"
         "    call exit\n"
         "_exit:\n"

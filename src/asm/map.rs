@@ -128,11 +128,11 @@ impl SourceMap {
             && (own() || literal())
     }
 
-    /// The literal that `word` is part of, as it was first written, with the word's offset in it.
+    /// The program's literal that `word` is part of, as it was first written, with the word's offset in it.
     pub fn literal(&self, word: usize) -> Option<String> {
         let pool = |word| self.expansions(word).next().filter(|part| part.name.starts_with('('));
         let Expansion { id, site, .. } = pool(word)?;
-        let line = self.line(site);
+        let line = Some(self.line(site)).filter(|line| !line.built_in)?;
         let text =
             line.text.get((site.start - line.start) as usize..(site.end - line.start) as usize)?;
         let before = (0..word)

@@ -283,7 +283,14 @@ impl<'a> Expander<'a> {
     fn call(&mut self, call: &'a Call) -> Result<()> {
         self.eval.origin.span = call.span;
         let (name, definition) = self.find_macro(call)?;
-        let values = call.arguments.iter().map(|argument| self.eval.argument(argument.expr));
+        let values = call.arguments.iter().map(|argument| {
+            let known = self.eval.literals.len();
+            let value = self.eval.argument(argument.expr);
+            self.eval.literals[known..]
+                .iter_mut()
+                .for_each(|(_, origin)| origin.span = argument.span);
+            value
+        });
         let values: Vec<Value> = values.collect::<Result<_>>()?;
 
         let (outer, records) = (self.eval.origin, self.eval.object.records());

@@ -30,12 +30,9 @@ impl Names {
         match &expr.kind {
             Kind::Constant(_, Some(name)) | Kind::Net(name) => self.get(name).into(),
             Kind::Constant(value, None) => literal(*value, expr.width),
-            Kind::Not(inner) if let Kind::Not(twice) = &inner.kind => self.operand(twice),
-            Kind::Not(inner) => {
-                format!("{}{}", if expr.width == 1 { '!' } else { '~' }, self.operand(inner))
-            }
-            Kind::Any(inner) => format!("|{}", self.operand(inner)),
-            Kind::All(inner) => format!("&{}", self.operand(inner)),
+            Kind::Not(inner) => self.unary(if expr.width == 1 { '!' } else { '~' }, inner),
+            Kind::Any(inner) => self.unary('|', inner),
+            Kind::All(inner) => self.unary('&', inner),
             Kind::Binary(op, left, right) => {
                 let chain = |side: &Expr| match side.kind {
                     Kind::Binary(inner @ (Op::And | Op::Or), ..) if inner == *op => {
@@ -73,6 +70,14 @@ impl Names {
                     .collect::<Vec<_>>()
                     .join(&format!(",{gap}"))
             ),
+        }
+    }
+
+    /// Verilog-2005 allows no unary operator straight after another.
+    fn unary(&self, symbol: char, inner: &Expr) -> String {
+        match inner.kind {
+            Kind::Not(_) => format!("{symbol}({})", self.bare(inner)),
+            _ => format!("{symbol}{}", self.operand(inner)),
         }
     }
 
