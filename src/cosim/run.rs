@@ -46,7 +46,7 @@ pub struct Bench<'a> {
 }
 
 enum Engine {
-    Builtin(Circuit),
+    Builtin(Box<Circuit>),
     External(Model),
 }
 
@@ -90,7 +90,7 @@ impl<'a> Bench<'a> {
     ) -> Result<Self, Error> {
         let engine = match kind {
             _ if design.system.top == Top::Core => return Err(Error::NoMemory),
-            Kind::Builtin => Engine::Builtin(Circuit::new(design)),
+            Kind::Builtin => Engine::Builtin(Circuit::new(design).into()),
             Kind::Icarus => Engine::External(external::icarus(design, verilog)?),
             Kind::Verilator => Engine::External(external::verilator(design, verilog)?),
         };

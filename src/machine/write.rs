@@ -9,10 +9,10 @@ use super::{Image, Width, flash_image};
 #[cfg_attr(feature = "cli", derive(clap::ValueEnum))]
 pub enum Format {
     /// Signed decimals, three words a line
-    #[value(alias = "run")]
+    #[cfg_attr(feature = "cli", value(alias = "run"))]
     Dec,
     /// For $readmemh, a word a line
-    #[value(alias = "memh")]
+    #[cfg_attr(feature = "cli", value(alias = "memh"))]
     Hex,
     /// For $readmemb, a word a line
     Memb,
@@ -23,7 +23,7 @@ pub enum Format {
     /// Xilinx coefficient file
     Coe,
     /// Raw little-endian bytes
-    #[value(alias = "raw")]
+    #[cfg_attr(feature = "cli", value(alias = "raw"))]
     Bin,
     /// Intel HEX, addressed in bytes
     Ihex,

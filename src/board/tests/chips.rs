@@ -58,6 +58,7 @@ fn first_day(board: &str, flags: &str, tools: Tools, least_mhz: f64) {
     finish(&mut build, b"").ok().says("synthesis").shows("maximum clock: ");
     let (report, log) = (folder.json("out/report.json"), folder.read("out/yosys.log"));
     assert_eq!(log.contains("Yosys 0.71"), tools == Tools::Yowasp);
+    println!("{report}");
     let figure = |name: &str| report[name].as_u64().unwrap();
     assert!(
         figure("fmax_hz") >= figure("clock_hz") * 105 / 100

@@ -94,7 +94,7 @@ impl Schedule {
         };
         let mut spare = graph.nodes.len() as Id..;
         let mut place = || spare.next().expect("there are few nodes");
-        let group = |(number, (in_core, registers)): (usize, &(bool, Vec<(Id, Id)>))| {
+        let mut group = |number, in_core: bool, registers: &[(Id, Id)]| {
             let operations = operations(Owner::Group(number));
             let read = operations
                 .iter()
@@ -113,7 +113,7 @@ impl Schedule {
                 .collect();
             Group {
                 operations,
-                registers: registers.clone(),
+                registers: registers.into(),
                 inputs,
                 asleep: place(),
                 may_sleep: !in_core,
@@ -125,7 +125,9 @@ impl Schedule {
             nodes: graph.nodes.clone(),
             common: operations(Owner::Everybody),
             watched,
-            groups: groups.map(group).collect(),
+            groups: groups
+                .map(|(number, (in_core, registers))| group(number, *in_core, registers))
+                .collect(),
             clocks: AtomicU64::new(0),
             #[cfg(feature = "jit")]
             compiled: OnceLock::new(),

@@ -13,6 +13,9 @@ use crate::machine::{Address, Machine, Place, Step};
 /// Steps that can be undone at once, and the least distance between checkpoints.
 const REMEMBERED: usize = 1 << 16;
 
+/// Words, each with a value.
+type Cells = Vec<(Address, u64)>;
+
 /// Why the run has not moved.
 #[derive(PartialEq, Eq)]
 pub enum Blocked {
@@ -43,11 +46,11 @@ pub struct Timeline<'a> {
     pub input: Input,
     now: State,
     /// Each step, what was before it, and the old values of the cells that were set after it.
-    history: VecDeque<(Step, Progress, Vec<(Address, u64)>)>,
+    history: VecDeque<(Step, Progress, Cells)>,
     first: State,
     checkpoints: Vec<State>,
     /// The cells that the user has set, by the step after which that was.
-    edits: BTreeMap<u64, Vec<(Address, u64)>>,
+    edits: BTreeMap<u64, Cells>,
     /// The most bits that have ever been written. Output is shown once, however often it is redone.
     furthest: u64,
     /// Bytes that have not been shown yet.

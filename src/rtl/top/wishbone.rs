@@ -86,7 +86,7 @@ impl Logic for Wishbone {
         self.wb_cyc_o.next = self.wb_stb_o.val();
         self.wb_we_o.next = self.core.write_enable.val();
         self.wb_sel_o.next = !bits_of(0u64, self._bytes);
-        self.stall.next = self.wants_bus.val() && !(self.wb_ack_i.val() && !self.bus_error.q.val());
+        self.stall.next = self.wants_bus.val() && (!self.wb_ack_i.val() || self.bus_error.q.val());
 
         self.bit_lane.clk.next = self.clk.val();
         self.bit_lane.stall.next = self.stall.val();

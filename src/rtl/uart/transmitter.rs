@@ -67,7 +67,7 @@ impl Logic for Transmitter {
         self.idle.next = self.out_ready.val() && !self.busy.q.val();
 
         self.bit_tick.next = self.tick.q.val();
-        self.starts.next = !self.out_ready.val() && !(self.may_pause.val() && self.pause.val());
+        self.starts.next = !self.out_ready.val() && (!self.may_pause.val() || !self.pause.val());
 
         // Counting up, the timer first has all these ones when it is that number.
         self.tick.d.next =
