@@ -109,7 +109,7 @@ fn a_broken_wishbone_top_fails_it() {
     for (right, wrong) in [
         ("wb_ack_i && !wb_we_o", "!wb_we_o && !wb_ack_i"),
         ("wants_bus && !bus_error;", "wants_bus;"),
-        (" && !reset_delay_hold;", ";"),
+        (" && !timebase_hold;", ";"),
         ("if (!stall) begin", "begin"),
     ] {
         assert!(top.contains(right), "{right}");

@@ -14,7 +14,7 @@ pub mod uart;
 pub use boot::protocol;
 pub use memory::ram::RamModel;
 pub use system::{Contents, Core, InitFile, Ports, System, Target, Top};
-pub use top::reset_delay::RAM_WAIT_MICROSECONDS;
+pub use top::timebase::RAM_WAIT_MICROSECONDS;
 pub use uart::timing::UartTiming;
 #[cfg(test)]
 pub use {bus::bits_of, top::soc::Soc};
@@ -48,7 +48,7 @@ pub fn source(module: &str) -> &'static str {
         "line_control" => "boot/line_control.rs",
         "loader" => "boot/loader.rs",
         "processor" => "top/processor.rs",
-        "reset_delay" => "top/reset_delay.rs",
+        "timebase" => "top/timebase.rs",
         "byte_streams" => "top/byte_streams.rs",
         "wishbone" => "top/wishbone.rs",
         "stream" => "top/stream.rs",

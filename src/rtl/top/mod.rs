@@ -2,7 +2,7 @@
 
 mod byte_streams;
 pub mod processor;
-pub mod reset_delay;
 pub mod soc;
 pub mod stream;
+pub mod timebase;
 pub mod wishbone;

@@ -2,7 +2,7 @@
 
 use rust_hdl::prelude::*;
 
-use super::reset_delay::ResetDelay;
+use super::timebase::Timebase;
 use crate::rtl::boot::line_control::LineControl;
 use crate::rtl::boot::loader::Loader;
 use crate::rtl::bus::Bus;
@@ -45,7 +45,7 @@ pub struct Processor {
     pub verdict: Signal<In, Bus>,
 
     pub core: CoreSelect,
-    reset_delay: ResetDelay,
+    timebase: Timebase,
     receiver: Receiver,
     rx_fifo: RxFifo,
     transmitter: Transmitter,
@@ -61,7 +61,7 @@ impl Processor {
     pub fn new(system: &System) -> Self {
         Self {
             core: CoreSelect::new(system),
-            reset_delay: ResetDelay::new(system.uart),
+            timebase: Timebase::new(system.uart),
             receiver: Receiver::new(system.uart),
             rx_fifo: RxFifo::new(),
             transmitter: Transmitter::new(system.uart, system.has_loader()),
@@ -82,11 +82,11 @@ impl Logic for Processor {
         self.shows_fault.d.next =
             self.core.fault.val() && self.transmitter.idle.val() && !self.hold.val();
 
-        self.reset_delay.clk.next = self.clk.val();
-        self.reset_delay.rst.next = self.rst.val();
-        self.reset_delay.start.next =
+        self.timebase.clk.next = self.clk.val();
+        self.timebase.rst.next = self.rst.val();
+        self.timebase.start.next =
             self.start.val() && !(self.has_loader.val() && self.loader.busy.val());
-        self.hold.next = self.reset_delay.hold.val();
+        self.hold.next = self.timebase.hold.val();
 
         self.loader.clk.next = self.clk.val();
         self.loader.rst.next = self.rst.val();

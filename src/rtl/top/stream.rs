@@ -3,7 +3,7 @@
 use rust_hdl::prelude::*;
 
 use super::byte_streams::ByteStreams;
-use super::reset_delay::ResetDelay;
+use super::timebase::Timebase;
 use crate::rtl::bus::Bus;
 use crate::rtl::cells::{Parameter, input};
 use crate::rtl::core::select::CoreSelect;
@@ -31,7 +31,7 @@ pub struct Stream {
     ram: Ram,
     bit_lane: BitLane,
     has_lane: Parameter<Bit>,
-    reset_delay: ResetDelay,
+    timebase: Timebase,
 
     byte_streams: ByteStreams,
 }
@@ -44,7 +44,7 @@ impl Stream {
             ram: Ram::new(system),
             bit_lane: BitLane::for_ram(system),
             has_lane: Parameter::new(system.has_bit_lane()),
-            reset_delay: ResetDelay::new(system.uart),
+            timebase: Timebase::new(system.uart),
             byte_streams: ByteStreams::new(),
             ..Self::default()
         }
@@ -54,12 +54,12 @@ impl Stream {
 impl Logic for Stream {
     #[hdl_gen]
     fn update(&mut self) {
-        self.reset_delay.clk.next = self.clk.val();
-        self.reset_delay.rst.next = self.rst.val();
-        self.reset_delay.start.next = true;
+        self.timebase.clk.next = self.clk.val();
+        self.timebase.rst.next = self.rst.val();
+        self.timebase.start.next = true;
 
         self.core.clk.next = self.clk.val();
-        self.core.rst.next = self.reset_delay.hold.val();
+        self.core.rst.next = self.timebase.hold.val();
         self.core.in_valid.next = self.byte_streams.in_valid.val();
         self.core.in_bit.next = self.byte_streams.in_bit.val();
         self.core.in_end.next = self.byte_streams.in_end.val();

@@ -6,7 +6,7 @@
 use rust_hdl::prelude::*;
 
 use super::byte_streams::ByteStreams;
-use super::reset_delay::ResetDelay;
+use super::timebase::Timebase;
 use crate::rtl::bus::{Bus, bits_of};
 use crate::rtl::cells::{Parameter, constant, input, zeros};
 use crate::rtl::core::select::CoreSelect;
@@ -39,7 +39,7 @@ pub struct Wishbone {
     core: CoreSelect,
     bit_lane: BitLane,
     byte_streams: ByteStreams,
-    reset_delay: ResetDelay,
+    timebase: Timebase,
     /// The word that was read last.
     fetched: DFF<Bus>,
     /// A transfer has ended with `wb_err_i`. The core stays stalled.
@@ -62,7 +62,7 @@ impl Wishbone {
             core: CoreSelect::new(system),
             bit_lane: BitLane::new(system, width.bits(), width.bits()),
             byte_streams: ByteStreams::new(),
-            reset_delay: ResetDelay::new(system.uart),
+            timebase: Timebase::new(system.uart),
             fetched: zeros(width.bits()),
             has_lane: Parameter::new(system.core == Core::Serial),
             byte_shift: constant((width.shift() - 3).into()),
@@ -76,12 +76,12 @@ impl Logic for Wishbone {
     #[hdl_gen]
     fn update(&mut self) {
         dff_setup!(self, clk, fetched, bus_error);
-        self.reset_delay.clk.next = self.clk.val();
-        self.reset_delay.rst.next = self.rst.val();
-        self.reset_delay.start.next = true;
+        self.timebase.clk.next = self.clk.val();
+        self.timebase.rst.next = self.rst.val();
+        self.timebase.start.next = true;
 
         self.wants_bus.next = (self.core.read_enable.val() || self.core.write_enable.val())
-            && !self.reset_delay.hold.val();
+            && !self.timebase.hold.val();
         self.wb_stb_o.next = self.wants_bus.val() && !self.bus_error.q.val();
         self.wb_cyc_o.next = self.wb_stb_o.val();
         self.wb_we_o.next = self.core.write_enable.val();
@@ -109,7 +109,7 @@ impl Logic for Wishbone {
         self.wb_adr_o.next = bits_of(self.index.val(), 32) << self.byte_shift.val();
 
         self.core.clk.next = self.clk.val();
-        self.core.rst.next = self.reset_delay.hold.val();
+        self.core.rst.next = self.timebase.hold.val();
         self.core.stall.next = self.stall.val();
         self.core.in_valid.next = self.byte_streams.in_valid.val();
         self.core.in_bit.next = self.byte_streams.in_bit.val();

@@ -10,7 +10,7 @@ use crate::rtl::uart::timing::UartTiming;
 pub const RAM_WAIT_MICROSECONDS: u64 = 20;
 
 #[derive(LogicBlock, Default)]
-pub struct ResetDelay {
+pub struct Timebase {
     pub clk: Signal<In, Clock>,
     pub rst: Signal<In, Bit>,
     /// The memory holds the program.
@@ -25,7 +25,7 @@ pub struct ResetDelay {
     top_bit: Parameter<Bus>,
 }
 
-impl ResetDelay {
+impl Timebase {
     pub fn new(uart: UartTiming) -> Self {
         let clocks = uart.clocks_in(RAM_WAIT_MICROSECONDS);
         let top_bit = width_for(clocks);
@@ -40,7 +40,7 @@ impl ResetDelay {
     }
 }
 
-impl Logic for ResetDelay {
+impl Logic for Timebase {
     #[hdl_gen]
     fn update(&mut self) {
         dff_setup!(self, clk, settling, holding);
