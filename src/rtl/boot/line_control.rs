@@ -18,8 +18,8 @@ pub struct LineControl {
     pub data: Signal<In, Bus>,
     /// The bytes are a boot image, which has no escapes.
     pub loading: Signal<In, Bit>,
-    /// High for one clock in every bit time.
-    pub tick: Signal<In, Bit>,
+    /// High for one clock in each.
+    pub millisecond: Signal<In, Bit>,
 
     /// Stop the program: a boot image follows.
     pub knock: Signal<Out, Bit>,
@@ -37,8 +37,8 @@ pub struct LineControl {
     /// The byte before this one was an escape.
     escaped: DFF<Bit>,
     closed: DFF<Bit>,
-    /// Bit times since the pause began. It is over when the top bit is set.
-    paused_bits: DFF<Bus>,
+    /// Milliseconds since the pause began. It is over when the top bit is set.
+    paused_for: DFF<Bus>,
 
     /// The data of a knock.
     plain_knock: Parameter<Bus>,
@@ -49,24 +49,24 @@ pub struct LineControl {
     /// Twice, it is itself. Before another byte it turns escapes off, and if that is even, ends the input.
     escape: Parameter<Bus>,
     /// A tenth of a second or more.
-    pause_bits: Parameter<Bus>,
+    pause_ticks: Parameter<Bus>,
     top_bit: Parameter<Bus>,
     _pause_width: u32,
 }
 
 impl LineControl {
     pub fn new(uart: UartTiming) -> Self {
-        let (byte, bits) =
-            (|value| Parameter::new(bits_of(value, 8)), protocol::pause_bits(uart.baud()));
+        let (byte, ticks) =
+            (|value| Parameter::new(bits_of(value, 8)), protocol::pause_ticks(uart.baud()));
         Self {
-            paused_bits: register(constant(bits).val()),
+            paused_for: register(constant(ticks).val()),
             plain_knock: byte(protocol::KNOCK),
             escaping_knock: byte(protocol::ESCAPING_KNOCK),
             pause_frame: byte(protocol::PAUSE),
             escape: byte(protocol::ESCAPE),
-            pause_bits: constant(bits),
-            top_bit: constant(bits.ilog2().into()),
-            _pause_width: bits.ilog2() + 1,
+            pause_ticks: constant(ticks),
+            top_bit: constant(ticks.ilog2().into()),
+            _pause_width: ticks.ilog2() + 1,
             ..Self::default()
         }
     }
@@ -75,10 +75,10 @@ impl LineControl {
 impl Logic for LineControl {
     #[hdl_gen]
     fn update(&mut self) {
-        dff_setup!(self, clk, knocked, escaping, is_escape, escaped, closed, paused_bits);
+        dff_setup!(self, clk, knocked, escaping, is_escape, escaped, closed, paused_for);
         self.knock.next = self.knocked.q.val();
         self.ended.next = self.closed.q.val();
-        self.pause.next = !self.paused_bits.q.val().get_bit(self.top_bit.val());
+        self.pause.next = !self.paused_for.q.val().get_bit(self.top_bit.val());
         self.push.next = self.valid.val() && self.escaped.q.val() == self.is_escape.q.val();
 
         self.knocked.d.next = self.unframed.val()
@@ -96,9 +96,10 @@ impl Logic for LineControl {
             }
         }
         if self.unframed.val() && self.data.val() == self.pause_frame.val() {
-            self.paused_bits.d.next = bits_of(0u64, self._pause_width);
-        } else if self.pause.val() && self.tick.val() {
-            self.paused_bits.d.next = self.paused_bits.q.val() + 1;
+            self.paused_for.d.next = bits_of(0u64, self._pause_width);
+        } else {
+            self.paused_for.d.next = self.paused_for.q.val()
+                + bits_of(self.pause.val() && self.millisecond.val(), self._pause_width);
         }
         // The two knocks differ in bit 3.
         if self.knocked.q.val() {
@@ -110,7 +111,7 @@ impl Logic for LineControl {
             self.escaping.d.next = false;
             self.escaped.d.next = false;
             self.closed.d.next = false;
-            self.paused_bits.d.next = self.paused_bits.q.val() | self.pause_bits.val();
+            self.paused_for.d.next = self.pause_ticks.val();
         }
     }
 }

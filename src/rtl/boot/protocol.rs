@@ -6,7 +6,7 @@ use crate::machine::{Shape, Width};
 pub const KNOCK: u8 = 0x66;
 /// The same, and the host will send the program's input with escapes.
 pub const ESCAPING_KNOCK: u8 = 0x7e;
-/// After this frame the board sends nothing for [`pause_bits`] bit times.
+/// After this frame the board sends nothing for a tenth of a second or more.
 pub const PAUSE: u8 = 0x18;
 /// This frame is a break, which ends the input.
 pub const BREAK: u8 = 0;
@@ -17,8 +17,9 @@ pub const ESCAPE: u8 = 0xfe;
 pub const END_OF_INPUT: [u8; 2] = [ESCAPE, 0];
 pub const LEAVE: [u8; 2] = [ESCAPE, 1];
 
-pub fn pause_bits(baud: u64) -> u64 {
-    baud.div_ceil(10).max(128).next_power_of_two()
+/// A pause ends at this tick of the millisecond. At a low rate it lasts over 128 bit times.
+pub fn pause_ticks(baud: u64) -> u64 {
+    (128_000u64.div_ceil(baud) + 1).max(128).next_power_of_two()
 }
 
 /// The byte that makes one of the frames above when it is sent at half the baud rate. Each of its

@@ -5,7 +5,7 @@ use rust_hdl::prelude::*;
 
 use crate::machine::pins;
 use crate::rtl::bus::{Bus, bits_of};
-use crate::rtl::cells::{Parameter, constant, width_for, zeros};
+use crate::rtl::cells::{Parameter, constant, zeros};
 use crate::rtl::system::{Core, System};
 
 #[derive(LogicBlock, Default)]
@@ -14,6 +14,8 @@ pub struct Pins {
     pub rst: Signal<In, Bit>,
     /// Without this, the three words are plain memory.
     pub enable: Signal<In, Bit>,
+    /// High for one clock in each.
+    pub millisecond: Signal<In, Bit>,
 
     pub read_address: Signal<In, Bus>,
     pub stored: Signal<In, Bus>,
@@ -43,8 +45,6 @@ pub struct Pins {
     wrote: DFF<Bit>,
     written: DFF<Bus>,
     driven: DFF<Bus>,
-    divider: DFF<Bus>,
-    tick: DFF<Bit>,
     milliseconds: DFF<Bus>,
 
     lane: Signal<Local, Bus>,
@@ -62,10 +62,7 @@ pub struct Pins {
     time_row: Parameter<Bus>,
     /// The bits of those words that stay memory.
     plain_bits: Parameter<Bus>,
-    /// Two less than the clocks of a millisecond.
-    before_tick: Parameter<Bus>,
     _row_bits: u32,
-    _divider_bits: u32,
     _width: u32,
 }
 
@@ -82,7 +79,6 @@ impl Pins {
                 row_bits,
             ))
         };
-        let clocks = system.uart.millisecond_clocks();
         Self {
             sampled: zeros(16),
             sensed: zeros(16),
@@ -90,7 +86,6 @@ impl Pins {
             write_offset: zeros(4),
             written: zeros(geometry.width.min(16)),
             driven: zeros(16),
-            divider: zeros(width_for(clocks)),
             milliseconds: zeros(16),
             bitwise: Parameter::new(bitwise),
             may_lend: Parameter::new(!bitwise && system.has_boot()),
@@ -99,9 +94,7 @@ impl Pins {
             inputs_row: row(pins::INPUTS),
             time_row: row(pins::TIME),
             plain_bits: Parameter::new(bits_of(!0xffffu64, geometry.width)),
-            before_tick: Parameter::new(bits_of(clocks - 2, width_for(clocks))),
             _row_bits: row_bits,
-            _divider_bits: width_for(clocks),
             _width: geometry.width,
             ..Self::default()
         }
@@ -114,7 +107,7 @@ impl Logic for Pins {
         dff_setup!(
             self, clk, sampled, sensed, replacing, sensed_bit, aimed, wrote, written, driven
         );
-        dff_setup!(self, clk, write_offset, divider, tick, milliseconds);
+        dff_setup!(self, clk, write_offset, milliseconds);
         self.outputs.next = self.driven.q.val();
 
         self.sampled.d.next = self.inputs.val();
@@ -160,21 +153,12 @@ impl Logic for Pins {
             self.driven.d.next = bits_of(self.written.q.val(), 16);
         }
 
-        // Counting up, the divider first has all these ones when it is that number.
-        self.tick.d.next =
-            !(!self.divider.q.val() & self.before_tick.val()).any() && !self.tick.q.val();
-        self.divider.d.next = self.divider.q.val() + 1;
-        if self.tick.q.val() {
-            self.divider.d.next = bits_of(0u64, self._divider_bits);
-            self.milliseconds.d.next = self.milliseconds.q.val() + 1;
-        }
+        self.milliseconds.d.next = self.milliseconds.q.val() + bits_of(self.millisecond.val(), 16);
 
         if self.rst.val() {
             self.replacing.d.next = self.may_lend.val() && self.lend.val();
             self.wrote.d.next = false;
             self.driven.d.next = bits_of(0u64, 16);
-            self.divider.d.next = bits_of(0u64, self._divider_bits);
-            self.tick.d.next = false;
             self.milliseconds.d.next = bits_of(0u64, 16);
         }
     }

@@ -36,6 +36,8 @@ pub struct Processor {
 
     /// The core is in reset.
     pub hold: Signal<Out, Bit>,
+    /// High for one clock in each.
+    pub millisecond: Signal<Out, Bit>,
 
     /// A boot image is about to come over the UART, and these are its bytes.
     pub knock: Signal<Out, Bit>,
@@ -61,7 +63,7 @@ impl Processor {
     pub fn new(system: &System) -> Self {
         Self {
             core: CoreSelect::new(system),
-            timebase: Timebase::new(system.uart),
+            timebase: Timebase::new(system),
             receiver: Receiver::new(system.uart),
             rx_fifo: RxFifo::new(),
             transmitter: Transmitter::new(system.uart, system.has_loader()),
@@ -87,6 +89,7 @@ impl Logic for Processor {
         self.timebase.start.next =
             self.start.val() && !(self.has_loader.val() && self.loader.busy.val());
         self.hold.next = self.timebase.hold.val();
+        self.millisecond.next = self.timebase.millisecond.val();
 
         self.loader.clk.next = self.clk.val();
         self.loader.rst.next = self.rst.val();
@@ -103,7 +106,7 @@ impl Logic for Processor {
         self.line_control.unframed.next = self.receiver.unframed.val();
         self.line_control.data.next = self.receiver.data.val();
         self.line_control.loading.next = self.loader.busy.val();
-        self.line_control.tick.next = self.transmitter.bit_tick.val();
+        self.line_control.millisecond.next = self.timebase.millisecond.val();
 
         self.core.clk.next = self.clk.val();
         self.core.rst.next = self.hold.val();

@@ -102,6 +102,7 @@ impl Logic for Soc {
         self.pins.clk.next = self.clk.val();
         self.pins.rst.next = self.processor.hold.val();
         self.pins.enable.next = self.pins_used.val();
+        self.pins.millisecond.next = self.processor.millisecond.val();
         self.pins.read_address.next = self.processor.read_address.val();
         self.pins.stored.next = self.read_data.val();
         self.pins.write_enable.next = self.processor.write_enable.val();

@@ -44,7 +44,7 @@ impl Stream {
             ram: Ram::new(system),
             bit_lane: BitLane::for_ram(system),
             has_lane: Parameter::new(system.has_bit_lane()),
-            timebase: Timebase::new(system.uart),
+            timebase: Timebase::new(system),
             byte_streams: ByteStreams::new(),
             ..Self::default()
         }

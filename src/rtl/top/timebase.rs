@@ -1,10 +1,11 @@
-//! Holds the core after power-up and `rst`, until the memory can be trusted.
+//! Holds the core after power-up and `rst`, until the memory can be trusted. The same counter then
+//! ticks each millisecond.
 
 use rust_hdl::prelude::*;
 
+use crate::rtl::System;
 use crate::rtl::bus::{Bus, bits_of};
 use crate::rtl::cells::{Parameter, constant, register, width_for};
-use crate::rtl::uart::timing::UartTiming;
 
 /// Block RAM may read zeros for some microseconds after an FPGA is configured.
 pub const RAM_WAIT_MICROSECONDS: u64 = 20;
@@ -16,25 +17,41 @@ pub struct Timebase {
     /// The memory holds the program.
     pub start: Signal<In, Bit>,
     pub hold: Signal<Out, Bit>,
+    /// High in the last clock of each millisecond, counted from the fall of `hold`.
+    pub millisecond: Signal<Out, Bit>,
 
-    /// Counts up until its top bit is set.
-    settling: DFF<Bus>,
+    clocks: DFF<Bus>,
+    was_settled: DFF<Bit>,
     holding: DFF<Bit>,
-    /// From here it takes 20 microseconds.
-    unsettled: Parameter<Bus>,
-    top_bit: Parameter<Bus>,
+    tick: DFF<Bit>,
+
+    settled: Signal<Local, Bit>,
+    restarts: Signal<Local, Bit>,
+
+    ticks: Parameter<Bit>,
+    /// From here it takes 20 microseconds to set a higher bit.
+    first: Parameter<Bus>,
+    settled_bit: Parameter<Bus>,
+    /// The count two clocks before a millisecond is over.
+    before_tick: Parameter<Bus>,
+    _bits: u32,
 }
 
 impl Timebase {
-    pub fn new(uart: UartTiming) -> Self {
-        let clocks = uart.clocks_in(RAM_WAIT_MICROSECONDS);
-        let top_bit = width_for(clocks);
-        let unsettled = bits_of((1 << top_bit) - clocks, top_bit + 1);
+    pub fn new(system: &System) -> Self {
+        let wait = system.uart.clocks_in(RAM_WAIT_MICROSECONDS);
+        let (ticks, settled_bit) = (system.pins || system.has_loader(), width_for(wait));
+        let first = (1 << settled_bit) - wait;
+        let last = first + if ticks { system.uart.millisecond_clocks() - 1 } else { wait };
+        let bits = width_for(last);
         Self {
-            settling: register(unsettled),
+            clocks: register(bits_of(first, bits)),
             holding: register(true),
-            unsettled: Parameter::new(unsettled),
-            top_bit: constant(top_bit.into()),
+            ticks: Parameter::new(ticks),
+            first: Parameter::new(bits_of(first, bits)),
+            settled_bit: constant(settled_bit.into()),
+            before_tick: Parameter::new(bits_of(last - 1, bits)),
+            _bits: bits,
             ..Self::default()
         }
     }
@@ -43,16 +60,26 @@ impl Timebase {
 impl Logic for Timebase {
     #[hdl_gen]
     fn update(&mut self) {
-        dff_setup!(self, clk, settling, holding);
+        dff_setup!(self, clk, clocks, was_settled, holding, tick);
         self.hold.next = self.holding.q.val() || self.rst.val();
-        if !self.settling.q.val().get_bit(self.top_bit.val()) {
-            self.settling.d.next = self.settling.q.val() + 1;
+        self.millisecond.next = self.tick.q.val();
+        self.settled.next = self.clocks.q.val().get_bit(self.settled_bit.val())
+            || self.ticks.val() && self.was_settled.q.val();
+        self.restarts.next = self.rst.val()
+            || self.ticks.val()
+                && (self.tick.q.val()
+                    || self.holding.q.val() && self.settled.val() && self.start.val());
+
+        if self.restarts.val() {
+            self.clocks.d.next = self.first.val();
+        } else {
+            self.clocks.d.next =
+                self.clocks.q.val() + bits_of(self.ticks.val() || !self.settled.val(), self._bits);
         }
-        self.holding.d.next =
-            !(self.settling.q.val().get_bit(self.top_bit.val()) && self.start.val());
-        if self.rst.val() {
-            self.settling.d.next = self.unsettled.val();
-            self.holding.d.next = true;
-        }
+        // Counting up, a counter first has all of a number's ones when it is that number.
+        self.tick.d.next =
+            !(!self.clocks.q.val() & self.before_tick.val()).any() && !self.restarts.val();
+        self.was_settled.d.next = self.settled.val() && !self.rst.val();
+        self.holding.d.next = !(self.settled.val() && self.start.val()) || self.rst.val();
     }
 }

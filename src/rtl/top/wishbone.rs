@@ -62,7 +62,7 @@ impl Wishbone {
             core: CoreSelect::new(system),
             bit_lane: BitLane::new(system, width.bits(), width.bits()),
             byte_streams: ByteStreams::new(),
-            timebase: Timebase::new(system.uart),
+            timebase: Timebase::new(system),
             fetched: zeros(width.bits()),
             has_lane: Parameter::new(system.core == Core::Serial),
             byte_shift: constant((width.shift() - 3).into()),

@@ -17,8 +17,6 @@ pub struct Transmitter {
     pub idle: Signal<Out, Bit>,
     /// Start no frame.
     pub pause: Signal<In, Bit>,
-    /// High for one clock in every bit time.
-    pub bit_tick: Signal<Out, Bit>,
 
     pub out_valid: Signal<In, Bit>,
     pub out_bit: Signal<In, Bit>,
@@ -66,7 +64,6 @@ impl Logic for Transmitter {
         self.out_ready.next = !self.gathered.q.val().get_bit(3);
         self.idle.next = self.out_ready.val() && !self.busy.q.val();
 
-        self.bit_tick.next = self.tick.q.val();
         self.starts.next = !self.out_ready.val() && (!self.may_pause.val() || !self.pause.val());
 
         // Counting up, the timer first has all these ones when it is that number.
