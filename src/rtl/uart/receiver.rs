@@ -30,8 +30,10 @@ pub struct Receiver {
     timer: DFF<Bus>,
     /// The middle of a bit.
     tick: DFF<Bit>,
-    /// 0 for the start bit and 9 for the stop bit.
-    position: DFF<Bus>,
+    /// The next tick is that of the start bit, or of the stop bit.
+    starting: DFF<Bit>,
+    stopping: DFF<Bit>,
+    /// The data bits come in at the top, behind a marker that says when they are all there.
     shifter: DFF<Bus>,
     complete: DFF<Bit>,
     incomplete: DFF<Bit>,
@@ -56,7 +58,6 @@ impl Receiver {
             dissent: zeros(dissent_bits),
             line: register(true),
             timer: zeros(timer_bits),
-            position: zeros(4),
             shifter: zeros(8),
             glitch_clocks: constant(uart.glitch_clocks()),
             before_first_tick: Parameter::new(bits_of(uart.half_bit_clocks() - 2, timer_bits)),
@@ -72,7 +73,8 @@ impl Logic for Receiver {
     #[hdl_gen]
     fn update(&mut self) {
         dff_setup!(self, clk, synchroniser, dissent, line, was_high);
-        dff_setup!(self, clk, busy, timer, tick, position, shifter, complete, incomplete, broken);
+        dff_setup!(self, clk, busy, timer, tick, starting, stopping, shifter);
+        dff_setup!(self, clk, complete, incomplete, broken);
         self.valid.next = self.complete.q.val();
         self.unframed.next = self.incomplete.q.val();
         self.data.next = self.shifter.q.val();
@@ -92,13 +94,13 @@ impl Logic for Receiver {
 
         if self.tick.q.val() || !self.busy.q.val() {
             self.tick.d.next = false;
-        } else if self.position.q.val() == 0 {
+        } else if self.starting.q.val() {
             self.tick.d.next = !(!self.timer.q.val() & self.before_first_tick.val()).any();
         } else {
             self.tick.d.next = !(!self.timer.q.val() & self.before_tick.val()).any();
         }
         if self.busy.q.val() && !self.tick.q.val() {
-            self.timer.d.next = self.timer.q.val() + 1;
+            self.timer.d.next = self.timer.q.val() + bits_of(self.busy.q.val(), self._timer_bits);
         } else {
             self.timer.d.next = bits_of(0u64, self._timer_bits);
         }
@@ -107,13 +109,16 @@ impl Logic for Receiver {
         self.incomplete.d.next = false;
         if !self.busy.q.val() {
             self.busy.d.next = self.was_high.q.val() && !self.line.q.val();
-            self.position.d.next = bits_of(0u64, 4);
+            self.starting.d.next = true;
+            self.stopping.d.next = false;
         } else if self.tick.q.val() {
-            self.position.d.next = self.position.q.val() + 1;
-            if self.position.q.val() == 0 {
+            self.starting.d.next = false;
+            if self.starting.q.val() {
                 self.busy.d.next = !self.line.q.val();
-            } else if self.position.q.val() != 9 {
+                self.shifter.d.next = bits_of(0x80u64, 8);
+            } else if !self.stopping.q.val() {
                 self.shifter.d.next = (self.shifter.q.val() >> 1).replace_bit(7, self.line.q.val());
+                self.stopping.d.next = self.shifter.q.val().get_bit(0);
             } else {
                 // A frame without its stop bit is dropped. If it was low throughout, it is a break.
                 self.busy.d.next = false;

@@ -23,16 +23,18 @@ pub struct Transmitter {
     pub out_ready: Signal<Out, Bit>,
 
     shifter: DFF<Bus>,
-    /// Bits gathered; 8 from when the byte is whole until it has been shifted out.
-    gathered: DFF<Bus>,
-    /// What the next tick sends: 0 for a start bit, if a byte waits, and 9 for the stop bit.
-    position: DFF<Bus>,
+    /// The bits that have been shifted in or out. The top bit says that a byte is whole, until it is out.
+    shifts: DFF<Bus>,
+    /// The next tick sends a data bit, or the stop bit.
+    sending: DFF<Bit>,
+    stopping: DFF<Bit>,
     timer: DFF<Bus>,
     tick: DFF<Bit>,
     line: DFF<Bit>,
     busy: DFF<Bit>,
 
     starts: Signal<Local, Bit>,
+    shifting: Signal<Local, Bit>,
     may_pause: Parameter<Bit>,
     /// Two less than the clocks of a bit.
     before_tick: Parameter<Bus>,
@@ -44,8 +46,7 @@ impl Transmitter {
         let timer_bits = width_for(uart.bit_clocks() - 1);
         Self {
             shifter: zeros(8),
-            gathered: zeros(4),
-            position: zeros(4),
+            shifts: zeros(4),
             timer: zeros(timer_bits),
             line: register(true),
             before_tick: Parameter::new(bits_of(uart.bit_clocks() - 2, timer_bits)),
@@ -59,9 +60,9 @@ impl Transmitter {
 impl Logic for Transmitter {
     #[hdl_gen]
     fn update(&mut self) {
-        dff_setup!(self, clk, shifter, gathered, position, timer, tick, line, busy);
+        dff_setup!(self, clk, shifter, shifts, sending, stopping, timer, tick, line, busy);
         self.tx.next = self.line.q.val();
-        self.out_ready.next = !self.gathered.q.val().get_bit(3);
+        self.out_ready.next = !self.shifts.q.val().get_bit(3);
         self.idle.next = self.out_ready.val() && !self.busy.q.val();
 
         self.starts.next = !self.out_ready.val() && (!self.may_pause.val() || !self.pause.val());
@@ -75,36 +76,32 @@ impl Logic for Transmitter {
             self.timer.d.next = self.timer.q.val() + 1;
         }
 
-        if self.out_valid.val() && self.out_ready.val() {
+        self.shifting.next = self.out_valid.val() && self.out_ready.val()
+            || self.tick.q.val() && self.sending.q.val();
+        if self.shifting.val() {
             self.shifter.d.next = (self.shifter.q.val() >> 1).replace_bit(7, self.out_bit.val());
-            self.gathered.d.next = self.gathered.q.val() + 1;
         }
+        self.shifts.d.next = self.shifts.q.val() + bits_of(self.shifting.val(), 4);
         if self.tick.q.val() {
-            if self.position.q.val() == 0 {
+            self.stopping.d.next = self.sending.q.val();
+            if self.sending.q.val() {
+                self.line.d.next = self.shifter.q.val().get_bit(0);
+                self.sending.d.next = !self.shifts.q.val().all();
+            } else if self.stopping.q.val() {
+                self.line.d.next = true;
+            } else {
                 self.busy.d.next = !self.out_ready.val();
                 self.line.d.next = !self.starts.val();
-                if self.starts.val() {
-                    self.position.d.next = bits_of(1u64, 4);
-                }
-            } else if self.position.q.val() == 9 {
-                self.line.d.next = true;
-                self.position.d.next = bits_of(0u64, 4);
-            } else {
-                self.line.d.next = self.shifter.q.val().get_bit(0);
-                self.shifter.d.next =
-                    (self.shifter.q.val() >> 1).replace_bit(7, self.out_bit.val());
-                self.position.d.next = self.position.q.val() + 1;
-                if self.position.q.val() == 8 {
-                    self.gathered.d.next = bits_of(0u64, 4);
-                }
+                self.sending.d.next = self.starts.val();
             }
         }
 
         if self.rst.val() {
             self.timer.d.next = bits_of(0u64, self._timer_bits);
             self.tick.d.next = false;
-            self.gathered.d.next = bits_of(0u64, 4);
-            self.position.d.next = bits_of(0u64, 4);
+            self.shifts.d.next = bits_of(0u64, 4);
+            self.sending.d.next = false;
+            self.stopping.d.next = false;
             self.line.d.next = true;
             self.busy.d.next = false;
         }
