@@ -65,7 +65,8 @@ fn with_link(
         fault: 0..0,
         low_clocks: 0,
     };
-    test(&mut Link::new(Adapter::new(board, model, CLOCK_HZ, BAUD), BAUD), &design);
+    let baud = design.system.uart.baud() as u32;
+    test(&mut Link::new(Adapter::new(board, model, CLOCK_HZ, baud), baud), &design);
 }
 
 #[test]
@@ -136,6 +137,24 @@ fn the_plain_knock_and_break_work_as_documented() {
         link.listen(Duration::from_millis(50), Duration::from_millis(50)).unwrap();
         assert_eq!(link.line.outputs & HALTED, HALTED);
     });
+}
+
+#[test]
+fn the_fifo_keeps_an_image_apart_from_input_before_and_after_it() {
+    let mut image = flash_image::encode(&program(COPY).image);
+    image.extend(b"xx");
+    // The last rate has 5 clocks a bit, the least.
+    for (core, baud) in [(Core::Fast, BAUD), (Core::Serial, BAUD), (Core::Fast, 200_000)] {
+        with_link(board("0 0 0").core(core).baud(baud.into()), Model::Ideal, |link, _| {
+            link.ask(b"never read, and more than it holds", 1, Duration::from_millis(50)).unwrap();
+            link.signal(&[KNOCK]).unwrap();
+            assert_eq!(
+                link.ask(&image, 4, Duration::from_secs(2)).unwrap()[0] & 15,
+                protocol::RUNS
+            );
+            assert_eq!(talk(link, b"ab").unwrap(), "ab", "{core:?} at {baud}");
+        });
+    }
 }
 
 #[test]

@@ -21,10 +21,11 @@ pub struct Boot {
     pub flash_mosi: Signal<Out, Bit>,
     pub flash_miso: Signal<In, Bit>,
 
-    /// An image is about to come over the UART, and these are its bytes.
+    /// An image is about to come over the UART, and these are its bits.
     pub knock: Signal<In, Bit>,
-    pub byte_valid: Signal<In, Bit>,
-    pub byte_data: Signal<In, Bus>,
+    pub image_valid: Signal<In, Bit>,
+    pub image_bit: Signal<In, Bit>,
+    pub image_taken: Signal<Out, Bit>,
 
     pub write_enable: Signal<Out, Bit>,
     pub write_address: Signal<Out, Bus>,
@@ -34,9 +35,6 @@ pub struct Boot {
     image_parser: ImageParser,
     flash_reader: FlashReader,
     from_loader: DFF<Bit>,
-    /// What is left of the last byte, in its high bits.
-    octet: DFF<Bus>,
-    has_bits: DFF<Bit>,
 
     has_flash: Parameter<Bit>,
     has_loader: Parameter<Bit>,
@@ -47,7 +45,6 @@ impl Boot {
         Self {
             image_parser: ImageParser::new(system),
             flash_reader: FlashReader::new(system.uart),
-            octet: crate::rtl::cells::zeros(8),
             has_flash: Parameter::new(system.boots_from_flash()),
             has_loader: Parameter::new(system.has_loader()),
             ..Self::default()
@@ -58,13 +55,14 @@ impl Boot {
 impl Logic for Boot {
     #[hdl_gen]
     fn update(&mut self) {
-        dff_setup!(self, clk, from_loader, octet, has_bits);
+        dff_setup!(self, clk, from_loader);
         self.image_parser.clk.next = self.clk.val();
         self.image_parser.rst.next = self.rst.val();
         self.image_parser.restart.next = self.has_loader.val() && self.knock.val();
+        self.image_taken.next = self.image_parser.taken.val();
         if !self.has_flash.val() || self.has_loader.val() && self.from_loader.q.val() {
-            self.image_parser.valid.next = self.has_bits.q.val();
-            self.image_parser.data.next = self.octet.q.val().get_bit(7);
+            self.image_parser.valid.next = self.image_valid.val();
+            self.image_parser.data.next = self.image_bit.val();
         } else {
             self.image_parser.valid.next = self.flash_reader.valid.val();
             self.image_parser.data.next = self.flash_miso.val();
@@ -88,15 +86,5 @@ impl Logic for Boot {
         self.flash_mosi.next = self.flash_reader.flash_mosi.val();
 
         self.from_loader.d.next = !self.rst.val() && (self.from_loader.q.val() || self.knock.val());
-        if self.byte_valid.val() {
-            self.octet.d.next = self.byte_data.val();
-            self.has_bits.d.next = true;
-        } else if self.image_parser.taken.val() {
-            self.octet.d.next = self.octet.q.val() << 1;
-            self.has_bits.d.next = !self.image_parser.byte_ends.val();
-        }
-        if self.knock.val() {
-            self.has_bits.d.next = false;
-        }
     }
 }

@@ -29,8 +29,6 @@ pub struct ImageParser {
     pub ready: Signal<Out, Bit>,
     pub data: Signal<In, Bit>,
     pub taken: Signal<Out, Bit>,
-    /// That bit is the last of its byte.
-    pub byte_ends: Signal<Out, Bit>,
 
     pub write_enable: Signal<Out, Bit>,
     pub write_address: Signal<Out, Bus>,
@@ -59,7 +57,6 @@ pub struct ImageParser {
     /// Which bit of the field comes next.
     position: DFF<Bus>,
     last: DFF<Bit>,
-    last_of_byte: DFF<Bit>,
     at_pins_bit: DFF<Bit>,
     pins: DFF<Bit>,
     /// What that bit is compared with.
@@ -147,7 +144,7 @@ impl Logic for ImageParser {
             self, clk, mark, count, load, check, clear, done, wrong_mark, too_large, damaged
         );
         dff_setup!(self, clk, waiting, taking, counting, comparing, deciding, position, last);
-        dff_setup!(self, clk, last_of_byte, at_pins_bit, pins, expected, differs, larger, length);
+        dff_setup!(self, clk, at_pins_bit, pins, expected, differs, larger, length);
         dff_setup!(self, clk, index, word, writing, image_ends, memory_ends);
         self.crc.clk.next = self.clk.val();
         self.crc.rst.next = self.restart.val() || self.rst.val();
@@ -163,7 +160,6 @@ impl Logic for ImageParser {
         self.clearing.next = self.clear.q.val();
         self.ready.next = self.waiting.q.val();
         self.taken.next = self.taking.q.val();
-        self.byte_ends.next = self.last_of_byte.q.val();
         self.takes.next = self.waiting.q.val() && (self.valid.val() || self.clear.q.val());
         self.filling.next = self.load.q.val() || self.clear.q.val();
         self.incoming.next = self.data.val() && !self.clear.q.val();
@@ -185,7 +181,6 @@ impl Logic for ImageParser {
 
         // These are worked out while the bit is awaited.
         self.last.d.next = !self.position.q.val().any();
-        self.last_of_byte.d.next = !bits_of(self.position.q.val(), 3).any();
         self.at_pins_bit.d.next = self.mark.q.val() && self.position.q.val() == self.pins_bit.val();
         if self.mark.q.val() {
             self.expected.d.next = self.right_mark.val().get_bit(bits_of(self.position.q.val(), 5));
@@ -216,8 +211,9 @@ impl Logic for ImageParser {
         self.counting.d.next = self.taking.q.val() && self.last.q.val();
         if self.mark.q.val() || self.bitwise.val() && self.done.q.val() {
             self.index.d.next = bits_of(0u64, self._count_bits);
-        } else if self.counting.q.val() && self.filling.val() {
-            self.index.d.next = self.index.q.val() + 1;
+        } else {
+            self.index.d.next = self.index.q.val()
+                + bits_of(self.counting.q.val() && self.filling.val(), self._count_bits);
         }
         self.comparing.d.next = self.counting.q.val();
         self.image_ends.d.next = self.index.q.val() == self.length.q.val();

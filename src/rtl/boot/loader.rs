@@ -13,6 +13,8 @@ pub struct Loader {
     pub rst: Signal<In, Bit>,
     /// The UART is the loader's, from a knock until it has said that the program runs.
     pub busy: Signal<Out, Bit>,
+    /// What has been received is of no use: it came before the knock, or after the image.
+    pub flush: Signal<Out, Bit>,
 
     pub knock: Signal<In, Bit>,
     pub verdict: Signal<In, Bus>,
@@ -31,6 +33,7 @@ pub struct Loader {
     judged: DFF<Bit>,
 
     reply: Signal<Local, Bus>,
+    taken: Signal<Local, Bit>,
     /// The width and the size of the memory.
     description: Parameter<Bus>,
 }
@@ -51,16 +54,15 @@ impl Logic for Loader {
     fn update(&mut self) {
         dff_setup!(self, clk, loading, sent, offering, offered, judged);
         self.busy.next = self.loading.q.val();
+        self.flush.next = self.knock.val() || self.loading.q.val() && self.judged.q.val();
         self.out_valid.next = self.offering.q.val();
         self.out_bit.next = self.offered.q.val();
         self.reply.next = self.description.val() | bits_of(self.verdict.val(), 32);
 
         self.offered.d.next = self.reply.val().get_bit(bits_of(self.sent.q.val(), 5));
-        self.offering.d.next = !self.sent.q.val().get_bit(5);
-        if self.offering.q.val() && self.out_ready.val() {
-            self.offering.d.next = false;
-            self.sent.d.next = self.sent.q.val() + 1;
-        }
+        self.taken.next = self.offering.q.val() && self.out_ready.val();
+        self.offering.d.next = !self.sent.q.val().get_bit(5) && !self.taken.val();
+        self.sent.d.next = self.sent.q.val() + bits_of(self.taken.val(), 6);
         if self.sent.q.val().get_bit(5) && self.verdict.val().any() {
             self.judged.d.next = true;
             if !self.judged.q.val() {

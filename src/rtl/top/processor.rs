@@ -39,10 +39,12 @@ pub struct Processor {
     /// High for one clock in each.
     pub millisecond: Signal<Out, Bit>,
 
-    /// A boot image is about to come over the UART, and these are its bytes.
+    /// A boot image is about to come over the UART.
     pub knock: Signal<Out, Bit>,
-    pub byte_valid: Signal<Out, Bit>,
-    pub byte_data: Signal<Out, Bus>,
+    /// Its bits, which pass the FIFO.
+    pub image_valid: Signal<Out, Bit>,
+    pub image_bit: Signal<Out, Bit>,
+    pub image_taken: Signal<In, Bit>,
     /// What the boot block made of it.
     pub verdict: Signal<In, Bus>,
 
@@ -56,6 +58,8 @@ pub struct Processor {
 
     shows_halt: DFF<Bit>,
     shows_fault: DFF<Bit>,
+    /// The UART is the loader's.
+    loading: Signal<Local, Bit>,
     has_loader: Parameter<Bit>,
 }
 
@@ -84,10 +88,10 @@ impl Logic for Processor {
         self.shows_fault.d.next =
             self.core.fault.val() && self.transmitter.idle.val() && !self.hold.val();
 
+        self.loading.next = self.has_loader.val() && self.loader.busy.val();
         self.timebase.clk.next = self.clk.val();
         self.timebase.rst.next = self.rst.val();
-        self.timebase.start.next =
-            self.start.val() && !(self.has_loader.val() && self.loader.busy.val());
+        self.timebase.start.next = self.start.val() && !self.loading.val();
         self.hold.next = self.timebase.hold.val();
         self.millisecond.next = self.timebase.millisecond.val();
 
@@ -97,8 +101,8 @@ impl Logic for Processor {
         self.loader.verdict.next = self.verdict.val();
         self.loader.out_ready.next = self.transmitter.out_ready.val();
         self.knock.next = self.line_control.knock.val();
-        self.byte_valid.next = self.receiver.valid.val();
-        self.byte_data.next = self.receiver.data.val();
+        self.image_valid.next = self.rx_fifo.in_valid.val();
+        self.image_bit.next = self.rx_fifo.in_bit.val();
 
         self.line_control.clk.next = self.clk.val();
         self.line_control.rst.next = self.rst.val();
@@ -122,7 +126,9 @@ impl Logic for Processor {
         self.receiver.rx.next = self.uart_rx.val();
 
         self.rx_fifo.clk.next = self.clk.val();
-        self.rx_fifo.rst.next = self.rst.val() || self.has_loader.val() && self.loader.busy.val();
+        // Neither the image nor the program gets bytes that were meant for the other.
+        self.rx_fifo.rst.next = self.rst.val() || self.has_loader.val() && self.loader.flush.val();
+        self.rx_fifo.msb_first.next = self.loading.val();
         self.rx_fifo.discard.next = self.core.halted.val() || self.core.fault.val();
         if self.has_loader.val() {
             self.rx_fifo.push.next = self.line_control.push.val();
@@ -132,13 +138,14 @@ impl Logic for Processor {
         self.rx_fifo.data.next = self.receiver.data.val();
         self.rx_fifo.ended.next =
             self.receiver.ended.val() || self.has_loader.val() && self.line_control.ended.val();
-        self.rx_fifo.in_ready.next = self.core.in_ready.val();
+        self.rx_fifo.in_ready.next =
+            self.core.in_ready.val() || self.loading.val() && self.image_taken.val();
 
         self.transmitter.clk.next = self.clk.val();
         self.transmitter.rst.next =
             self.rst.val() || self.has_loader.val() && self.line_control.knock.val();
         self.transmitter.pause.next = self.line_control.pause.val();
-        if self.has_loader.val() && self.loader.busy.val() {
+        if self.loading.val() {
             self.transmitter.out_valid.next = self.loader.out_valid.val();
             self.transmitter.out_bit.next = self.loader.out_bit.val();
         } else {

@@ -83,14 +83,15 @@ impl Logic for Soc {
         self.boot.rst.next = self.rst.val();
         self.boot.flash_miso.next = self.flash_miso.val();
         self.boot.knock.next = self.processor.knock.val();
-        self.boot.byte_valid.next = self.processor.byte_valid.val();
-        self.boot.byte_data.next = self.processor.byte_data.val();
+        self.boot.image_valid.next = self.processor.image_valid.val();
+        self.boot.image_bit.next = self.processor.image_bit.val();
         self.booted.next = self.boot.verdict.val().get_bit(0);
 
         self.processor.clk.next = self.clk.val();
         self.processor.rst.next = self.rst.val();
         self.processor.start.next = !self.has_boot.val() || self.booted.val();
         self.processor.boot_address.next = self.boot.write_address.val();
+        self.processor.image_taken.next = self.boot.image_taken.val();
         self.processor.uart_rx.next = self.uart_rx.val();
         self.processor.verdict.next = self.boot.verdict.val();
         if self.has_pins.val() {

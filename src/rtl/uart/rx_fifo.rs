@@ -18,6 +18,8 @@ pub struct RxFifo {
     pub discard: Signal<In, Bit>,
     pub push: Signal<In, Bit>,
     pub data: Signal<In, Bus>,
+    /// The byte is to leave from its highest bit, as those of a boot image do.
+    pub msb_first: Signal<In, Bit>,
     pub ended: Signal<In, Bit>,
     /// About half the slots are taken.
     pub crowded: Signal<Out, Bit>,
@@ -40,6 +42,8 @@ pub struct RxFifo {
     half_full: DFF<Bit>,
     lost: DFF<Bit>,
     drained: DFF<Bit>,
+
+    entering: Signal<Local, Bus>,
 }
 
 impl RxFifo {
@@ -69,8 +73,21 @@ impl Logic for RxFifo {
             self.slots[i].clock.next = self.clk.val();
             self.slots[i].d.next = self.slots[i].q.val();
         }
+        if self.msb_first.val() {
+            self.entering.next = bits_of(0u64, 8)
+                .replace_bit(0, self.data.val().get_bit(7))
+                .replace_bit(1, self.data.val().get_bit(6))
+                .replace_bit(2, self.data.val().get_bit(5))
+                .replace_bit(3, self.data.val().get_bit(4))
+                .replace_bit(4, self.data.val().get_bit(3))
+                .replace_bit(5, self.data.val().get_bit(2))
+                .replace_bit(6, self.data.val().get_bit(1))
+                .replace_bit(7, self.data.val().get_bit(0));
+        } else {
+            self.entering.next = self.data.val();
+        }
         if self.empty.q.val().get_bit(0) {
-            self.slots[0].d.next = self.data.val();
+            self.slots[0].d.next = self.entering.val();
         }
         for i in 1..DEPTH {
             if self.empty.q.val().get_bit(i) {
@@ -91,7 +108,9 @@ impl Logic for RxFifo {
         // A byte that only ripples through is never in two slots at once.
         self.half_full.d.next = !self.empty.q.val().get_bit(7) && !self.empty.q.val().get_bit(8);
         self.lost.d.next = self.lost.q.val() || self.push.val() && !self.empty.q.val().get_bit(0);
-        self.drained.d.next = self.ended.val() && self.empty.q.val().all() && !self.in_valid.val();
+        // The end comes a frame after the last byte, which has by then rippled as far as it can.
+        self.drained.d.next =
+            self.ended.val() && self.empty.q.val().get_bit(15) && !self.in_valid.val();
 
         if self.discard.val() || self.rst.val() {
             self.empty.d.next = !bits_of(0u64, 16);
