@@ -49,15 +49,12 @@ fn hx8k_breakout_builds() {
 
 #[test]
 #[ignore = "needs the FPGA tools"]
-fn the_serial_core_makes_a_board_smaller() {
+fn the_serial_system_fits_700_cells_of_an_icestick_with_all_its_ram() {
     let folder = Folder::new();
-    let [fast, serial] = ["fast", "serial"].map(|core| {
-        folder
-            .run(&format!("gen --board icestick --program hello.bbj --core {core} -o top.v"))
-            .ok();
-        folder.synthesise("top.v", "bchdl_board")("SB_LUT4")
-    });
-    assert!(serial < fast, "{serial} LUTs against {fast}");
+    folder.run("build hello.bbj --board icestick --core serial -o out").ok();
+    let report = folder.json("out/report.json");
+    assert!(report["logic_cells"].as_u64().unwrap() <= 700 && report["brams"] == 16, "{report}");
+    assert_eq!(report["clock_hz"], 96_000_000);
 }
 
 #[test]
@@ -282,16 +279,4 @@ fn boards_lists_their_memory() {
             && row("icestick").contains("2048 words -")
     );
     assert_eq!(done.out.lines().count(), 10);
-}
-
-#[test]
-#[ignore = "needs the FPGA tools"]
-fn a_placer_that_hangs_is_given_another_seed() {
-    let folder = Folder::new();
-    let hang =
-        "case \"$*\" in *'--seed 1 '*) echo 'Info:        maximum distance 4'; sleep 1000;; esac";
-    let placer = folder.script("placer", &format!("{hang}\nexec nextpnr-ice40 \"$@\""));
-    let mut build = folder.bchdl("build hello.bbj --board go-board -o out");
-    finish(build.env("NEXTPNR_ICE40", placer), b"").ok();
-    assert_eq!(folder.json("out/report.json")["seed"], 2);
 }

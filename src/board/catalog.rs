@@ -12,13 +12,12 @@ const FT231X: UsbId = (0x0403, 0x6015);
 const ICELINK: UsbId = (0x1d50, 0x602b);
 
 macro_rules! table {
-    ($($name:literal $file:literal $device:literal $package:literal $placer:literal $mhz:literal $usb:ident $programmer:ident $($loader:literal)?;)*) => {
+    ($($name:literal $file:literal $device:literal $package:literal $mhz:literal $usb:ident $programmer:ident $($loader:literal)?;)*) => {
         [$(Row {
             name: $name,
             constraints: include_str!(concat!("../../constraints/", $file)),
             device: $device,
             package: $package,
-            placer: $placer,
             oscillator_mhz: $mhz,
             usb: $usb,
             programmer: $programmer,
@@ -32,24 +31,22 @@ struct Row {
     constraints: &'static str,
     device: &'static str,
     package: &'static str,
-    placer: &'static str,
     oscillator_mhz: u64,
     usb: UsbId,
     programmer: Programmer,
     loader_arguments: &'static [&'static str],
 }
 
-/// Annealing gives a fifth more clock on a design that spans the HX8K.
 const TABLE: &[Row] = &table! {
-    "icebreaker"    "icebreaker.pcf"    "up5k" "sg48"  "heap" 12 FT2232  Iceprog;
-    "icesugar"      "icesugar.pcf"      "up5k" "sg48"  "heap" 12 ICELINK Icesprog;
-    "icestick"      "icestick.pcf"      "hx1k" "tq144" "heap" 12 FT2232  Iceprog;
-    "hx8k-breakout" "hx8k-breakout.pcf" "hx8k" "ct256" "sa"   12 FT2232  Iceprog;
-    "go-board"      "go-board.pcf"      "hx1k" "vq100" "heap" 25 FT2232  Iceprog;
-    "tang-nano-9k"  "tang-nano-9k.cst"  "gw1n-9c"   "GW1NR-LV9QN88PC6/I5" "heap" 27 FT2232 OpenFpgaLoader "-b tangnano9k -f";
-    "tang-nano-20k" "tang-nano-20k.cst" "gw2a-18c"  "GW2AR-LV18QN88C8/I7" "heap" 27 FT2232 OpenFpgaLoader;
-    "ulx3s-12f"     "ulx3s.lpf"         "lfe5u-12f" "CABGA381"            "heap" 25 FT231X OpenFpgaLoader "-b ulx3s -f --verify";
-    "ulx3s-85f"     "ulx3s.lpf"         "lfe5u-85f" "CABGA381"            "heap" 25 FT231X OpenFpgaLoader "-b ulx3s -f --verify";
+    "icebreaker"    "icebreaker.pcf"    "up5k" "sg48"  12 FT2232  Iceprog;
+    "icesugar"      "icesugar.pcf"      "up5k" "sg48"  12 ICELINK Icesprog;
+    "icestick"      "icestick.pcf"      "hx1k" "tq144" 12 FT2232  Iceprog;
+    "hx8k-breakout" "hx8k-breakout.pcf" "hx8k" "ct256" 12 FT2232  Iceprog;
+    "go-board"      "go-board.pcf"      "hx1k" "vq100" 25 FT2232  Iceprog;
+    "tang-nano-9k"  "tang-nano-9k.cst"  "gw1n-9c"   "GW1NR-LV9QN88PC6/I5" 27 FT2232 OpenFpgaLoader "-b tangnano9k -f";
+    "tang-nano-20k" "tang-nano-20k.cst" "gw2a-18c"  "GW2AR-LV18QN88C8/I7" 27 FT2232 OpenFpgaLoader;
+    "ulx3s-12f"     "ulx3s.lpf"         "lfe5u-12f" "CABGA381"            25 FT231X OpenFpgaLoader "-b ulx3s -f --verify";
+    "ulx3s-85f"     "ulx3s.lpf"         "lfe5u-85f" "CABGA381"            25 FT231X OpenFpgaLoader "-b ulx3s -f --verify";
 };
 
 #[derive(Clone)]
@@ -93,7 +90,6 @@ impl Board {
     pub fn all() -> impl Iterator<Item = Self> {
         TABLE.iter().map(|row| {
             let chip = Chip::new(row.device, row.package).expect("the table names known devices");
-            let chip = Chip { placer: row.placer, ..chip };
             let constraints = Constraints::parse(chip.family, row.name, row.constraints)
                 .expect("the built-in constraints are well formed");
             let board =

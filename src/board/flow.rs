@@ -25,9 +25,8 @@ const RELOADABLE_DRAFT: &str = "reloadable.bin";
 const RECORD: &str = "gateware.json";
 /// A default clock must be this far under the maximum, or a slower one is tried.
 const MARGIN: f64 = 1.05;
-/// A placement that comes this near to it is tried again, with up to so many seeds in all.
-const NEAR: f64 = 0.88;
-const SEEDS: u32 = 8;
+/// Another seed is tried while the best so far is short by less than this share, over the root of their number.
+const SHORTFALL: f64 = 0.12;
 
 #[derive(Debug, thiserror::Error)]
 pub enum Error {
@@ -229,20 +228,19 @@ impl Flow<'_> {
             self.run(&self.synthesis())?;
 
             let wanted = mhz * if tried < candidates.len() { MARGIN } else { 1.0 };
-            for seed in self.seed.map_or(1..=SEEDS, |seed| seed..=seed) {
+            let (seeds, mut best) = (self.plan.board.chip.family.seeds(), 0.0f64);
+            for seed in self.seed.map_or(1..=seeds, |seed| seed..=seed) {
                 (self.progress)(&format!("place and route at {mhz} MHz, seed {seed} (nextpnr)"));
-                let report = match self.place(candidate, seed) {
-                    Err(Error::Tool(tool::Error::Hung(_))) if self.seed.is_none() => continue,
-                    report => report?,
-                };
+                let report = self.place(candidate, seed)?;
                 let reached = report.fmax_hz as f64 / 1e6;
                 if reached >= wanted {
                     (self.progress)(&format!("bitstream ({})", self.packing().tool.name));
                     self.run(&self.packing())?;
                     return Ok(report);
                 }
-                missed = format!("it reaches {reached:.1} MHz, and the clock is {mhz:.1} MHz");
-                if reached < NEAR * wanted {
+                best = best.max(reached);
+                missed = format!("it reaches {best:.1} MHz, and the clock is {mhz:.1} MHz");
+                if best < wanted * (1.0 - SHORTFALL / f64::from(seed).sqrt()) {
                     break;
                 }
             }

@@ -13,10 +13,6 @@ use std::time::Duration;
 use super::output::{self, Scratch};
 use super::signal::{self, Guard};
 
-/// With some seeds, nextpnr's annealer loops for ever after this line. Otherwise it goes on at once.
-const BEFORE_A_HANG: &[u8] = b"Info:        maximum distance";
-const HANG: Duration = Duration::from_secs(10);
-
 #[derive(Debug, thiserror::Error)]
 pub enum Error {
     #[error(
@@ -31,8 +27,6 @@ pub enum Error {
     TooOld { tool: Tool, version: String },
     #[error("{} failed ({status}):\n{said}", tool.name)]
     Failed { tool: Tool, status: ExitStatus, said: String },
-    #[error("{} has hung in its placer\nTry another --seed.", .0.name)]
-    Hung(Tool),
     #[error(transparent)]
     Log(#[from] output::Error),
 }
@@ -174,15 +168,10 @@ impl Call {
         let mut command = self.command(folder);
         command.stdout(writer.try_clone().map_err(missing)?).stderr(writer);
         let mut process = Process::start(command, self.tool)?;
-        let (mut said, mut buffer, watchdog) = (Vec::new(), [0; 4096], process.watchdog(HANG));
+        let (mut said, mut buffer) = (Vec::new(), [0; 4096]);
         while let count @ 1.. = reader.read(&mut buffer).map_err(missing)? {
             said.extend(&buffer[..count]);
             let _ = echo.write_all(&buffer[..count]);
-            let last_line = said.trim_ascii_end().rsplit(|&byte| byte == b'\n').next();
-            watchdog.arm(last_line.is_some_and(|line| line.starts_with(BEFORE_A_HANG)));
-        }
-        if watchdog.has_fired() {
-            return Err(Error::Hung(self.tool));
         }
         Ok((process.child.wait().map_err(missing)?, String::from_utf8_lossy(&said).into_owned()))
     }

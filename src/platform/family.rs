@@ -46,7 +46,11 @@ pub trait Family: Sync {
     fn synthesis(&self, chip: &Chip, top: &str, system: &System) -> Call;
     /// nextpnr, with the arguments that are the family's own, and what it writes for the packer.
     fn placement(&self, chip: &Chip) -> Step;
-    /// From that to [`files::GATEWARE`].
+    /// The most seeds of the placer that are worth their time, at one clock.
+    fn seeds(&self) -> u32 {
+        8
+    }
+    /// From what nextpnr writes to [`files::GATEWARE`].
     fn packing(&self, chip: &Chip) -> Call;
 
     fn report(&self) -> Report;
@@ -73,8 +77,6 @@ pub struct Chip {
     pub family: &'static dyn Family,
     pub device: &'static Device,
     pub package: String,
-    /// nextpnr's `heap`, or `sa` for annealing, which does not finish with every pin-out.
-    pub placer: &'static str,
 }
 
 /// How the oscillator reaches the PLL.

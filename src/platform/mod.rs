@@ -20,6 +20,6 @@ pub fn devices() -> impl Iterator<Item = (&'static dyn Family, &'static Device)>
 impl Chip {
     pub fn new(name: &str, package: &str) -> Option<Self> {
         let (family, device) = devices().find(|(_, device)| device.name == name)?;
-        Some(Self { family, device, package: package.into(), placer: "heap" })
+        Some(Self { family, device, package: package.into() })
     }
 }

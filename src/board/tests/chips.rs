@@ -113,7 +113,7 @@ macro_rules! first_days {
 first_days! {
     icestick_under_debian: "icestick" "" Debian 120.0;
     icestick_under_yowasp: "icestick" "" Yowasp 108.0;
-    icebreaker_with_spram: "icebreaker" "--spram" Debian 30.0;
+    icebreaker_with_spram: "icebreaker" "--spram" Debian 37.5;
     go_board: "go-board" "" Debian 25.0;
     small_tang_nano_9k: "tang-nano-9k" "--words 2048" Yowasp 50.0;
     small_ulx3s_12f: "ulx3s-12f" "--words 2048" Yowasp 60.0;
@@ -125,7 +125,7 @@ first_days! {
     slow_tang_nano_20k: "tang-nano-20k" "" Yowasp 100.0;
     slow_ulx3s_12f: "ulx3s-12f" "" Yowasp 60.0;
     slow_ulx3s_85f: "ulx3s-85f" "" Yowasp 50.0;
-    slow_serial_icestick: "icestick" "--core serial" Debian 60.0;
+    slow_serial_icestick: "icestick" "--core serial" Debian 96.0;
     slow_serial_tang_nano_9k: "tang-nano-9k" "--core serial --words 2048" Yowasp 36.0;
     slow_serial_ulx3s_12f: "ulx3s-12f" "--core serial --words 2048" Yowasp 40.0;
 }

@@ -20,7 +20,8 @@ const ICEMULTI: Tool = Tool { name: "icemulti", aliases: &["yowasp-icemulti"], .
 const PLACED: &str = "bchdl.asc";
 
 const HX1K: [&[u64]; 2] = [&[120_000, 108_000, 96_000, 84_000, 48_000], &[96_000, 84_000, 48_000]];
-const HX: [&[u64]; 2] = [&[100_500, 96_000, 84_000, 72_000, 48_000], &[72_000, 60_000, 48_000]];
+const HX: [&[u64]; 2] =
+    [&[100_500, 99_000, 96_000, 84_000, 72_000, 48_000], &[72_000, 60_000, 48_000]];
 const LP: [&[u64]; 2] = [&[54_000, 48_000, 36_000], &[48_000, 36_000]];
 const ULTRA: [&[u64]; 2] = [&[37_500, 33_000, 30_000, 24_000, 18_000], &[30_000, 24_000, 18_000]];
 
@@ -117,14 +118,18 @@ impl Family for Ice40 {
         ])
     }
 
-    fn placement(&self, Chip { device, package, placer, .. }: &Chip) -> Step {
+    fn placement(&self, Chip { device, package, .. }: &Chip) -> Step {
         let options = format!(
-            "--{} --package {package} --pcf {} --asc {PLACED} --placer {placer} \
-             --placer-heap-timingweight 40 --placer-heap-critexp 4",
+            "--{} --package {package} --pcf {} --asc {PLACED} \
+             --placer-heap-timingweight 40 --placer-heap-critexp 4 --opt-timing",
             device.name,
             self.constraints_file(),
         );
         Step { call: NEXTPNR.call(options.split_whitespace()), product: PLACED }
+    }
+
+    fn seeds(&self) -> u32 {
+        48
     }
 
     fn packing(&self, _: &Chip) -> Call {
