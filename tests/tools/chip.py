@@ -26,6 +26,8 @@ ICE40 = {
     "icesugar": (12, "sg48", "35 4 6 !41 !40", ""),
 }
 OSCILLATORS = {"tang": 27, "ulx3s": 25}
+# What Apicula puts into the LUT of a Gowin ALU: to start a chain with a 0 or a 1, and to add or subtract.
+ALU_TABLES = {"C2L": 0x0000, "ONE2C": 0x000F, "10": 0x609A}
 
 
 def within(what, value, least, most):
@@ -182,8 +184,8 @@ def routed(board, folder):
             text += cell.library(f"#(.INIT({cell.number('INIT')}))" if "LUT" == kind[:3] else "")
             used |= {kind} | ({"MUX2"} if "MUX" in kind else set())
         elif kind == "ALU":
-            # Without a table it starts a chain with a 1 or a 0, or ends one.
-            text += cell.lut(0xF if cell.settings["ALU_MODE"] == "ONE2C" else cell.number("RAW_ALU_LUT"), ["I0", "I1", "I2", "I3"])
+            table = cell.number("RAW_ALU_LUT") if "RAW_ALU_LUT" in cell.settings else ALU_TABLES[cell.settings["ALU_MODE"].lstrip("0")]
+            text += cell.lut(table, ["I0", "I1", "I2", "I3"])
             text += cell.drives("SUM", f"{p} ^ {cell.input('CIN')}") + cell.drives("COUT", f"{p} ? {cell.input('CIN')} : {g}")
         elif kind == "TRELLIS_COMB":
             assert cell.settings.get("MODE", "LOGIC") in ("LOGIC", "CCU2")
