@@ -60,7 +60,7 @@ pub fn check(
         let excused =
             |word| linked.frames(linked.origin(word).frame).any(|frame| faulty.contains(&frame));
         if let Some(cause) = walk.stray(way) {
-            if way.falls && always_jumps(linked, way.to) {
+            if is_never_taken(linked, way) {
                 continue;
             }
             if !std::mem::replace(&mut seen[way.to], true) && !excused(way.from) {
@@ -91,12 +91,12 @@ fn stray_warning(linked: &Linked, way: Way, cause: &str) -> Diagnostic {
     linked.warning(linked.origin(place), format!("the program {cause} here"), cure.into())
 }
 
-/// The lines before `word` are jumps on the same cells, which between them take every case.
-fn always_jumps(linked: &Linked, mut word: usize) -> bool {
+/// The way goes on after jumps on the same cells, which between them take every case.
+fn is_never_taken(linked: &Linked, way: Way) -> bool {
     const LESS: u8 = 1;
     const EQUAL: u8 = 2;
     const GREATER: u8 = 4;
-    let (mut cases, mut compared) = (0, None);
+    let (mut cases, mut compared, mut word) = (0, None, way.to);
     while cases != LESS | EQUAL | GREATER {
         let mut calls = word
             .checked_sub(1)
@@ -108,8 +108,13 @@ fn always_jumps(linked: &Linked, mut word: usize) -> bool {
         else {
             return false;
         };
-        let name = &linked.names[call.called];
-        cases |= match name {
+        let arguments =
+            |usage| linked.arguments_of(call.frame).filter(move |rule| rule.usage == usage);
+        let is_named = arguments(Usage::Target).any(|rule| linked.word_of(rule) == Some(way.to));
+        if is_named || word == way.to && !(call.start..word).contains(&way.from) {
+            return false;
+        }
+        let taken = match &linked.names[call.called] {
             "jlt" | "jltu" => LESS,
             "jeq" | "jz" => EQUAL,
             "jgt" => GREATER,
@@ -118,14 +123,20 @@ fn always_jumps(linked: &Linked, mut word: usize) -> bool {
             "jne" | "jnz" => LESS | GREATER,
             _ => return false,
         };
-        let cells: Vec<_> = linked
-            .arguments_of(call.frame)
-            .filter(|rule| rule.usage == Usage::Reads)
-            .map(|rule| rule.number)
-            .collect();
-        if *compared.get_or_insert_with(|| cells.clone()) != cells {
-            return false;
-        }
+        // A literal is compared by its value, so `.jz x` is `.jeq x =0`.
+        let cell = |rule: &ArgumentRule| match rule.value.sort {
+            Sort::Literal => {
+                Err(linked.word_of(rule).and_then(|word| linked.object.words.get(word).copied()))
+            }
+            _ => Ok(rule.number),
+        };
+        let mut cells = arguments(Usage::Reads).map(cell);
+        let [x, y] = [(); 2].map(|()| cells.next().unwrap_or(Err(Some(0))));
+        cases |= match *compared.get_or_insert([x, y]) {
+            first if first == [x, y] => taken,
+            first if first == [y, x] => (taken & LESS) << 2 | taken & EQUAL | taken >> 2,
+            _ => return false,
+        };
         word = call.start;
     }
     true
