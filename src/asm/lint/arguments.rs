@@ -29,10 +29,9 @@ pub fn check(linked: &Linked, whole: bool) -> (Vec<Diagnostic>, FxHashSet<FrameI
         let complaint = match rule.usage {
             Usage::Number => number(rule, text),
             Usage::Target | Usage::Calls => target(linked, rule, text),
-            _ => cell(linked, rule, text, |word| named.contains(&word)).or_else(|| {
-                whole.then(|| {
-                    string(linked, rule, text).or_else(|| sorts::check(linked, rule, text))
-                })?
+            _ => cell(linked, rule, text, |word| named.contains(&word)).or_else(|| match whole {
+                true => string(linked, rule, text).or_else(|| sorts::check(linked, rule, text)),
+                false => sorts::of_address(linked, rule, text),
             }),
         };
         if let Some((what, cure)) = complaint {

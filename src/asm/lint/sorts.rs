@@ -10,12 +10,9 @@ use crate::machine::pins;
 /// What is wrong, to follow the name of the argument, and the cure.
 pub type Complaint = (String, String);
 
-pub fn check(linked: &Linked, rule: &ArgumentRule, text: &str) -> Option<Complaint> {
+/// What the address alone shows, so that it can be said of a program that does not link.
+pub fn of_address(linked: &Linked, rule: &ArgumentRule, text: &str) -> Option<Complaint> {
     let (object, width) = (linked.object, linked.object.width);
-    let by_library = rule.start < object.words.len() && linked.built_in(rule.start);
-    if !matches!(rule.usage, Usage::Reads | Usage::Writes) || !by_library {
-        return None;
-    }
     let word = linked.word_of(rule)?;
     let askew = rule.number? % i128::from(width.bits()) != 0;
     let complaint = |what: &str, cure: String| Some((what.to_owned(), cure));
@@ -23,6 +20,7 @@ pub fn check(linked: &Linked, rule: &ArgumentRule, text: &str) -> Option<Complai
         .iter()
         .any(|kind| text.strip_prefix(kind).is_some_and(|number| number.parse::<u8>().is_ok()));
     match rule.value.sort {
+        _ if !matches!(rule.usage, Usage::Reads | Usage::Writes) => None,
         _ if object.pins && pins::WORDS.contains(&word) && (askew || is_pin) => complaint(
             &format!("is a whole word, and `{text}` is one pin"),
             match rule.usage {
@@ -41,7 +39,30 @@ pub fn check(linked: &Linked, rule: &ArgumentRule, text: &str) -> Option<Complai
                     .into(),
             )
         }
-        Sort::Label if askew => None,
+        _ => None,
+    }
+}
+
+pub fn check(linked: &Linked, rule: &ArgumentRule, text: &str) -> Option<Complaint> {
+    let object = linked.object;
+    let by_library = rule.start < object.words.len() && linked.built_in(rule.start);
+    if !matches!(rule.usage, Usage::Reads | Usage::Writes) || !by_library {
+        return None;
+    } else if let found @ Some(_) = of_address(linked, rule, text) {
+        return found;
+    }
+    let word = linked.word_of(rule)?;
+    let complaint = |what: &str, cure: String| Some((what.to_owned(), cure));
+    // No program does these with a character.
+    let wants_number = matches!(&linked.names[rule.called], "prn" | "prx" | "mul" | "div");
+    let text_as_number = || {
+        complaint(
+            "is a number, and gets the code of this text's first character",
+            "a number is written as `=42`, and `.prs` prints a text".into(),
+        )
+    };
+    match rule.value.sort {
+        Sort::Label if rule.number? % i128::from(object.width.bits()) != 0 => None,
         Sort::Label if word == object.layout.own_words && word < object.words.len() => complaint(
             &format!(
                 "has no word of its own: `{text}` is the end of the program, where the library lies"
@@ -63,14 +84,17 @@ pub fn check(linked: &Linked, rule: &ArgumentRule, text: &str) -> Option<Complai
             "is an array, and a line of two words in it gets a third, as an instruction does",
             format!("start its lines with `%word`: `{text}: %word ...`"),
         ),
+        Sort::Label
+            if wants_number
+                && !linked.written.contains(&word)
+                && !linked.follows_pointers
+                && linked.text(linked.origin(word).span).starts_with('"') =>
+        {
+            text_as_number()
+        }
         Sort::Text if word < object.words.len() && !linked.is_array(rule) => {
             let is_one_character = object.words.get(word + 1) == Some(&0);
-            (!is_one_character || matches!(&linked.names[rule.called], "prn" | "prx")).then(|| {
-                (
-                    "is a number, and gets the code of this text's first character".into(),
-                    "a number is written as `=42`, and `.prs` prints a text".into(),
-                )
-            })
+            (!is_one_character || wants_number).then(text_as_number)?
         }
         Sort::Literal => is_stray_address(linked, rule).then(|| {
             (
