@@ -26,7 +26,7 @@ const RECORD: &str = "gateware.json";
 /// A default clock must be this far under the maximum, or a slower one is tried.
 const MARGIN: f64 = 1.05;
 /// Another seed is tried while the best so far is short by less than this share, over the root of their number.
-const SHORTFALL: f64 = 0.12;
+const SHORTFALL: f64 = 0.2;
 
 #[derive(Debug, thiserror::Error)]
 pub enum Error {

@@ -48,7 +48,7 @@ pub trait Family: Sync {
     fn placement(&self, chip: &Chip) -> Step;
     /// The most seeds of the placer that are worth their time, at one clock.
     fn seeds(&self) -> u32 {
-        8
+        4
     }
     /// From what nextpnr writes to [`files::GATEWARE`].
     fn packing(&self, chip: &Chip) -> Call;
