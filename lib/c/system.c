@@ -25,16 +25,16 @@ WEAK int write(int descriptor, const void *bytes, size_t count) {
     return (int)count;
 }
 
-/* One byte at a time, for nothing says whether another is waiting. */
+/* At most a line, as from a terminal, for nothing says whether more is waiting. */
 WEAK int read(int descriptor, void *bytes, size_t count) {
-    int byte;
+    size_t done = 0;
+    int byte = 0;
     if (descriptor != 0) {
         errno = EBADF;
         return -1;
     }
-    if (count == 0 || (byte = get(NULL)) < 0) return 0;
-    *(char *)bytes = (char)byte;
-    return 1;
+    while (done < count && byte != '\n' && byte != '\r' && (byte = get(NULL)) >= 0) ((char *)bytes)[done++] = (char)byte;
+    return (int)done;
 }
 
 /* For abort() and raise(), which so end with the status that a shell would show. */
