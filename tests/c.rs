@@ -156,6 +156,10 @@ fn printf_is_small_only_where_that_serves() {
     code("printf(\"%llx\", 1LL << 40);").prints("10000000000");
     code("volatile char f[] = {'%', 'g' - 1, 0}; f[1]++; printf((char *)f, 0.5);").prints("0.5");
     code("printf(\"%2$d%1$d\", 1, 2);").prints("21");
+    code("printf(\"%a %.17g\", 1.5, 0.1);").prints("0x1.8p+0 0.10000000000000001");
+    code("volatile char f[] = \"%a\"; printf((char *)f, 1.0); printf(\" %g\", 2.0);")
+        .prints("0x1p+0 2");
+    with_main("", "printf(\"%.2f\", 3.14159);").run("run p.c --words 4096").ok().prints("3.14");
     assert!(
         code("puts(\"50% Left, 100% free\"); printf(\"%d\", rand() < 0);").stat::<u64>("code")
             < 800
@@ -303,6 +307,10 @@ fn the_calls_of_a_first_year_work_or_fail_as_the_standard_allows() {
         ("char l[9]; while (fgets(l, 9, stdin)) printf(\"[%s]\", l);", "[ab\n][cd]"),
         (
             "char *l = 0; size_t n; while (getline(&l, &n, stdin) > 0) printf(\"[%s]\", l);",
+            "[ab\n][cd]",
+        ),
+        (
+            "char l[9]; for (int n; (n = read(0, l, 9)) > 0;) printf(\"[%.*s]\", n, l);",
             "[ab\n][cd]",
         ),
         ("double d; int n = scanf(\"%lf\", &d); printf(\"%d%c\", n, getchar());", "0a"),

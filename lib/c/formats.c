@@ -1,12 +1,19 @@
 
 /* printf and scanf, which the linker's --wrap sends here. The small ones have no floating-point
-   numbers, no long long and no numbered arguments, and stop the program if they meet one. */
+   numbers, no long long and no numbered arguments, and stop the program if they meet one.
+   BCHDL_COMMON_FORMATS leaves out only %a and numbered arguments, for which picolibc's is linked. */
 #ifdef PICOLIBC_INTEGER_PRINTF_SCANF
 #define LARGE 0
-typedef unsigned long scanned;
+typedef unsigned long integer;
 #else
 #define LARGE 1
-typedef unsigned long long scanned;
+typedef unsigned long long integer;
+#endif
+
+#ifdef BCHDL_COMMON_FORMATS
+#define RARE 0
+#else
+#define RARE LARGE
 #endif
 
 int __real_vfprintf(FILE *stream, const char *format, va_list values);
@@ -42,10 +49,10 @@ static __attribute__((noinline)) const char *read_size(const char *format, int *
     return format;
 }
 
-static __attribute__((noinline)) void store(void *target, int size, scanned value) {
+static __attribute__((noinline)) void store(void *target, int size, integer value) {
     if (size == 1) *(char *)target = (char)value;
     else if (size == 2) *(short *)target = (short)value;
-    else if (LARGE && size == 8) *(scanned *)target = value;
+    else if (LARGE && size == 8) *(integer *)target = value;
     else *(int *)target = (int)value;
 }
 
@@ -73,12 +80,62 @@ static int print_one(FILE *stream, const char *format, ...) {
 #define FLAGS "-0+ #'"
 enum { LEFT = 1 << 1, ZEROS = 1 << 2, PLUS = 1 << 3, SPACE = 1 << 4, ALTERNATE = 1 << 5 };
 
+/* For %e, %f and %g. */
+static __attribute__((noinline)) void print_double(struct output *out, double value, int kind, int flags, int width, int precision) {
+    union { double value; uint64_t bits; } pun = {value};
+    struct decimal number;
+    char suffix[5], *end = suffix + sizeof suffix, *last = end;
+    int lower = kind & 32, general = (kind | 32) == 'g', fixed = (kind | 32) == 'f', whole = 0, dot = 0;
+    int negative = (int)(pun.bits >> 63), has_sign = negative || flags & (PLUS | SPACE);
+    if (precision < 0) precision = 6;
+    if (general && precision) precision--;
+    if ((pun.bits >> 52 & 0x7ff) == 0x7ff) {
+        const char *name = pun.bits << 12 ? "NAN" : "INF";
+        for (int i = 3; i--;) *--last = (char)(name[i] | lower);
+        flags &= ~ZEROS, precision = 0;
+    } else {
+        to_decimal(&number, pun.bits, fixed, precision + !fixed);
+        if (general && -4 < number.point && number.point <= precision + 1) fixed = 1, precision += 1 - number.point;
+        if (!fixed) {
+            unsigned power = (unsigned)(number.point > 0 ? number.point - 1 : 1 - number.point);
+            do *--last = (char)('0' + power % 10); while ((power /= 10) || last > end - 2);
+            *--last = number.point > 0 ? '+' : '-';
+            *--last = (char)('E' | lower);
+            number.point = 1;
+        }
+        if (general && !(flags & ALTERNATE)) precision = number.count > number.point ? number.count - number.point : 0;
+        whole = number.point > 0 ? number.point : 1;
+        dot = precision || flags & ALTERNATE;
+    }
+    width -= has_sign + whole + dot + precision + (end - last);
+    if (!(flags & (LEFT | ZEROS))) emit(out, " ", width, 0), width = 0;
+    emit(out, negative ? "-" : flags & PLUS ? "+" : " ", has_sign, 0);
+    if (!(flags & LEFT)) emit(out, "0", width, 0), width = 0;
+    for (int place = -whole; place < precision; place++) {
+        int at = number.point + place;
+        emit(out, &"0123456789"[at >= 0 && at < number.count ? number.digits[at] : 0], 1, 0);
+        if (place == -1) emit(out, ".", dot, 0);
+    }
+    emit(out, last, end - last, 1);
+    emit(out, " ", width, 0);
+}
+
+/* Divides by `base`, and gives the remainder. It takes 16 bits at a time, so that no long division is linked. */
+static inline unsigned divide(integer *value, unsigned base) {
+    unsigned high = (unsigned)(*value >> 16 >> 16), low = (unsigned)*value, middle;
+    if (!high) return *value = low / base, low % base;
+    middle = high % base << 16 | low >> 16;
+    low = middle % base << 16 | (low & 0xffff);
+    *value = (integer)(high / base) << 16 << 16 | middle / base << 16 | low / base;
+    return low % base;
+}
+
 WEAK int __wrap_vfprintf(FILE *stream, const char *format, va_list values) {
     struct output out = {stream, 0, 0};
     if (!(stream->flags & __SWR)) return EOF;
     while (*format) {
         const char *start = format++, *text = start, *prefix = "";
-        char digits[32];
+        char digits[8 * sizeof(integer)];
         int flags = 0, width = 0, precision = -1, size, length = 1, zeros = 0, prefixed = 0, kind;
         if (*start != '%') goto write;
         for (; (kind = among(*format, FLAGS)); format++) flags |= 1 << kind;
@@ -92,33 +149,29 @@ WEAK int __wrap_vfprintf(FILE *stream, const char *format, va_list values) {
         if (kind) format++;
 
         if (size == 8 || among(kind, "$aAeEfFgG")) {
-            char *end = digits;
-            if (!LARGE || (format[-2] == 'L' && among(kind, "aAeEfFgG"))) lacks_conversion(start);
-            if (kind == '$') return out.count + __real_vfprintf(stream, start, values);
-            if (kind != 'n') {
+            int rare = among(kind, "$aA"), floating = among(kind, "aAeEfFgG");
+            if (!LARGE || (rare && !RARE) || (floating && format[-2] == 'L')) lacks_conversion(start);
+            if (RARE && kind == '$') return out.count + __real_vfprintf(stream, start, values);
+            if (RARE && rare) {
                 /* picolibc converts this one value. */
+                double value = va_arg(values, double);
+                char *end = digits;
                 *end++ = '%';
                 for (int i = 0; i < 5; i++) if (flags >> i & LEFT) *end++ = FLAGS[i];
                 *end++ = '*';
                 if (precision >= 0) *end++ = '.', *end++ = '*';
-                if (size == 8) *end++ = 'l', *end++ = 'l';
                 *end++ = (char)kind, *end = 0;
-                if (size == 8) {
-                    long long value = va_arg(values, long long);
-                    length = precision < 0 ? print_one(stream, digits, width, value)
-                                           : print_one(stream, digits, width, precision, value);
-                } else {
-                    double value = va_arg(values, double);
-                    length = precision < 0 ? print_one(stream, digits, width, value)
-                                           : print_one(stream, digits, width, precision, value);
-                }
+                length = precision < 0 ? print_one(stream, digits, width, value)
+                                       : print_one(stream, digits, width, precision, value);
                 out.failed |= length >> 31;
                 out.count += length;
-                continue;
+            } else if (floating) {
+                print_double(&out, va_arg(values, double), kind, flags, width, precision);
             }
+            if (floating) continue;
         }
         if (kind == 'n') {
-            store(va_arg(values, void *), size, (scanned)out.count);
+            store(va_arg(values, void *), size, (integer)out.count);
             continue;
         } else if (kind == 'c' || kind == 's') {
             text = va_arg(values, const char *);
@@ -126,20 +179,22 @@ WEAK int __wrap_vfprintf(FILE *stream, const char *format, va_list values) {
             if (kind == 'c') digits[0] = (char)(uintptr_t)text, text = digits;
             else for (text = text ? text : "(null)", length = 0; length != precision && text[length];) length++;
         } else if ((length = among(kind, "diuobxXp"))) {
-            unsigned value = va_arg(values, unsigned), base = (unsigned)"\12\12\12\10\2\20\20\20"[length - 1];
-            int unused = size < 4 ? 32 - 8 * size : 0;
+            integer value = LARGE && size == 8 ? va_arg(values, integer) : va_arg(values, unsigned);
+            unsigned base = (unsigned)"\12\12\12\10\2\20\20\20"[length - 1];
+            int unused = 8 * (int)sizeof value - 8 * (size == 5 ? 4 : size);
             char *digit = digits + sizeof digits;
             value <<= unused;
             if (length <= 2) {
-                prefix = (int)value < 0 ? "-" : flags & PLUS ? "+" : " ";
-                prefixed = (int)value < 0 || flags & (PLUS | SPACE);
-                if ((int)value < 0) value = -value;
+                int negative = (int)(value >> (8 * sizeof value - 1));
+                prefix = negative ? "-" : flags & PLUS ? "+" : " ";
+                prefixed = negative || flags & (PLUS | SPACE);
+                if (negative) value = -value;
             } else if (value && (kind == 'p' || (flags & ALTERNATE && length > 4))) {
                 prefix = kind == 'X' ? "0X" : kind == 'b' ? "0b" : "0x";
                 prefixed = 2;
             }
-            for (value >>= unused; value; value /= base) {
-                unsigned rest = value % base;
+            for (value >>= unused; value;) {
+                unsigned rest = divide(&value, base);
                 *--digit = (char)(rest + (rest < 10 ? '0' : kind == 'X' ? 'A' - 10 : 'a' - 10));
             }
             if (kind == 'o' && flags & ALTERNATE) *--digit = '0';
@@ -186,7 +241,7 @@ static __attribute__((noinline)) int accept(struct input *in, const char *set) {
 
 #define BLANKS " \t\n\v\f\r"
 
-static int scan_integer(struct input *in, unsigned base, scanned *value) {
+static int scan_integer(struct input *in, unsigned base, integer *value) {
     int negative = accept(in, "+-") == '-', seen = accept(in, "0");
     if (seen && base % 16 == 0 && accept(in, "xX")) base = 16;
     if (!base) base = seen ? 8 : 10;
@@ -249,7 +304,7 @@ WEAK int __wrap_vfscanf(FILE *stream, const char *format, va_list targets) {
         const char *start = format;
         int kind = (unsigned char)*format++, converts = kind == '%', skipped, width = 0, size = 4, base;
         char *target = NULL;
-        scanned value;
+        integer value;
         in.room = -1;
         if (converts) {
             format += skipped = *format == '*';
@@ -263,7 +318,7 @@ WEAK int __wrap_vfscanf(FILE *stream, const char *format, va_list targets) {
             if (*start != '%') continue;
         }
         if (converts && kind == 'n') {
-            if (target) store(target, size, (scanned)in.count);
+            if (target) store(target, size, (integer)in.count);
             continue;
         }
         if (peek(&in) == EOF) return assigned ? assigned : EOF;

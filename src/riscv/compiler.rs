@@ -17,6 +17,7 @@ pub const RUNTIME: &str = concat!(
     include_str!("../../lib/c/system.c"),
     include_str!("../../lib/c/streams.c"),
     include_str!("../../lib/c/memory.c"),
+    include_str!("../../lib/c/decimal.c"),
     include_str!("../../lib/c/formats.c"),
 );
 pub const HEADER: &str = include_str!("../../lib/c/bchdl.h");
@@ -123,23 +124,23 @@ impl Compiler {
             arguments.iter().any(|flag| *flag == *format!("-DPICOLIBC_{kind}_PRINTF_SCANF"))
         };
         // That printf takes floats, where ours takes doubles.
-        let own_formats = !chose("FLOAT");
-        let file = self.link(arguments, least, own_formats.then_some(chose("DOUBLE")), echo)?;
+        let first = if chose("DOUBLE") { Needs::Everything } else { Needs::Integers };
+        let file = self.link(arguments, least, (!chose("FLOAT")).then_some(first), echo)?;
         match elf::read(&file).map_or(Needs::Integers, |program| formats::needs(&program)) {
             Needs::LongDouble => Err(Error::LongDouble),
             Needs::Integers => Ok(file),
             Needs::Unknown if least => Ok(file),
             _ if ["INTEGER", "FLOAT", "DOUBLE"].into_iter().any(chose) => Ok(file),
-            _ => self.link(arguments, least, Some(true), &mut io::sink()),
+            needs => self.link(arguments, least, Some(needs), &mut io::sink()),
         }
     }
 
-    /// `large_formats` is `None` for picolibc's own printf and scanf.
+    /// `formats` is `None` for picolibc's own printf and scanf.
     fn link(
         &self,
         arguments: &[OsString],
         least: bool,
-        large_formats: Option<bool>,
+        formats: Option<Needs>,
         echo: &mut dyn io::Write,
     ) -> Result<Vec<u8>, Error> {
         let [runtime, object, script, elf] =
@@ -153,14 +154,16 @@ impl Compiler {
             })
             .collect();
         flags.extend(least.then_some(OsStr::new("-DBCHDL_SMALL_COPIES")));
-        flags.extend(
-            (large_formats != Some(true)).then_some(OsStr::new("-DPICOLIBC_INTEGER_PRINTF_SCANF")),
-        );
+        flags.extend(match formats {
+            None | Some(Needs::Integers) => Some(OsStr::new("-DPICOLIBC_INTEGER_PRINTF_SCANF")),
+            Some(Needs::Common) => Some(OsStr::new("-DBCHDL_COMMON_FORMATS")),
+            Some(_) => None,
+        });
         self.run(&[runtime, "-g0".into(), "-c".into(), "-o".into(), object.clone()], &flags, echo)?;
 
         let mut more = ["-nostartfiles", "-x", "none", "-lm", "-T"].map(OsStr::new).to_vec();
         more.extend([&*script, &object, "-o".as_ref(), &elf]);
-        more.extend(large_formats.map(|_| OsStr::new(OWN_FORMATS)));
+        more.extend(formats.map(|_| OsStr::new(OWN_FORMATS)));
         let mut said = Vec::new();
         let linked = self.run(arguments, &more, &mut said);
         let said = String::from_utf8_lossy(&said);

@@ -9,9 +9,20 @@ pub enum Needs {
     Integers,
     /// A format is made or chosen at run time.
     Unknown,
+    /// Decimal floating point, or `long long`.
+    Common,
     Everything,
     /// Which picolibc cannot convert.
     LongDouble,
+}
+
+impl Needs {
+    fn and(self, other: Self) -> Self {
+        match (self.min(other), self.max(other)) {
+            (Self::Unknown, Self::Common) => Self::Everything,
+            (_, most) => most,
+        }
+    }
 }
 
 /// The argument that is the format, if `name` is of the family of printf or scanf.
@@ -44,9 +55,10 @@ pub fn needs(program: &Executable) -> Needs {
                 .fold(Needs::Integers, Needs::max)
         })
     };
-    let each =
-        formats.map(|addresses| addresses.iter().flatten().map(of).max().unwrap_or(Needs::Unknown));
-    each.fold(Needs::Integers, Needs::max)
+    let each = formats.map(|addresses| {
+        addresses.iter().flatten().map(of).reduce(Needs::and).unwrap_or(Needs::Unknown)
+    });
+    each.fold(Needs::Integers, Needs::and)
 }
 
 fn constant_text(program: &Executable, address: u32) -> Option<String> {
@@ -64,11 +76,13 @@ fn conversion(rest: &str) -> Needs {
     let floating = |rest: &str| rest.starts_with(|c| "aAeEfFgG".contains(c));
     if rest.strip_prefix('L').is_some_and(floating) {
         Needs::LongDouble
-    } else if floating(rest.strip_prefix('l').unwrap_or(rest))
-        || rest.starts_with("ll")
-        || rest.starts_with(['$', 'j', 'q', 'L'])
-    {
+    } else if rest.trim_start_matches('l').starts_with(['$', 'a', 'A']) {
         Needs::Everything
+    } else if floating(rest.trim_start_matches('l'))
+        || rest.starts_with("ll")
+        || rest.starts_with(['j', 'q', 'L'])
+    {
+        Needs::Common
     } else {
         Needs::Integers
     }

@@ -24,6 +24,15 @@ int main(void) {
         EACH("lld", n * 1000000007LL), EACH("f", n / 8.0), EACH("e", n / 3.0), EACH("g", n / 7.0);
 #endif
     }
+#ifdef LARGE
+    /* Ties, carries into a new digit, digits past the 17th, and the ends of the range. */
+    static const double reals[] = {-0.0, 0.1, 0.125, 2.5, 2.675, 9.995, 99999.95, 0.000099999996, 1e23, 1.7976931348623157e308, 5e-324, __builtin_inf()};
+    for (unsigned i = 0; i < sizeof reals / sizeof *reals; i++) {
+        double x = reals[i];
+        printf("%.0f %.2f %.20f %#.0f %+08.1E %.0e %g %.17g %-9.2G|%#.3g\n", x, x, x, x, x, x, x, x, x, x);
+    }
+    printf("%llu %#llx %llo %+lld\n", -1ULL, 1ULL << 63, -1ULL, -9223372036854775807LL - 1);
+#endif
     printf("%5s|%-5s|%.2s|%c|%3c|%%|%zu|%ld%n%hn\n", "ab", "cd", "efg", 'h', 'i', strlen(word), 5L, &count, &small);
     printf("%d %d\n", count, small);
     count = snprintf(buffer, 4, "%d", 123456);
