@@ -214,3 +214,15 @@ fn under_a_fifth_of_a_boards_assigns_only_rename_a_wire() {
     assert!(sources.iter().filter(is_name).count() * 5 < sources.len());
     assert!(text.rfind("`default_nettype wire") > text.rfind("endmodule"));
 }
+
+#[test]
+fn only_a_board_has_the_loader() {
+    for (flags, has) in
+        [("", false), ("--pins", false), ("--spram", false), ("--board icestick", true)]
+    {
+        let text = Folder::new().run(&format!("gen {flags}")).ok().out;
+        let found =
+            ["bchdl_loader", "bchdl_line_control", "msb_first"].map(|name| text.contains(name));
+        assert_eq!(found, [has; 3], "{flags}");
+    }
+}

@@ -58,8 +58,6 @@ pub struct Processor {
 
     shows_halt: DFF<Bit>,
     shows_fault: DFF<Bit>,
-    /// The UART is the loader's.
-    loading: Signal<Local, Bit>,
     has_loader: Parameter<Bit>,
 }
 
@@ -69,7 +67,7 @@ impl Processor {
             core: CoreSelect::new(system),
             timebase: Timebase::new(system),
             receiver: Receiver::new(system.uart),
-            rx_fifo: RxFifo::new(),
+            rx_fifo: RxFifo::new(system.has_loader()),
             transmitter: Transmitter::new(system.uart, system.has_loader()),
             line_control: LineControl::new(system.uart),
             loader: Loader::new(system),
@@ -88,10 +86,10 @@ impl Logic for Processor {
         self.shows_fault.d.next =
             self.core.fault.val() && self.transmitter.idle.val() && !self.hold.val();
 
-        self.loading.next = self.has_loader.val() && self.loader.busy.val();
         self.timebase.clk.next = self.clk.val();
         self.timebase.rst.next = self.rst.val();
-        self.timebase.start.next = self.start.val() && !self.loading.val();
+        self.timebase.start.next =
+            self.start.val() && !(self.has_loader.val() && self.loader.busy.val());
         self.hold.next = self.timebase.hold.val();
         self.millisecond.next = self.timebase.millisecond.val();
 
@@ -128,7 +126,7 @@ impl Logic for Processor {
         self.rx_fifo.clk.next = self.clk.val();
         // Neither the image nor the program gets bytes that were meant for the other.
         self.rx_fifo.rst.next = self.rst.val() || self.has_loader.val() && self.loader.flush.val();
-        self.rx_fifo.msb_first.next = self.loading.val();
+        self.rx_fifo.msb_first.next = self.loader.busy.val();
         self.rx_fifo.discard.next = self.core.halted.val() || self.core.fault.val();
         if self.has_loader.val() {
             self.rx_fifo.push.next = self.line_control.push.val();
@@ -138,14 +136,14 @@ impl Logic for Processor {
         self.rx_fifo.data.next = self.receiver.data.val();
         self.rx_fifo.ended.next =
             self.receiver.ended.val() || self.has_loader.val() && self.line_control.ended.val();
-        self.rx_fifo.in_ready.next =
-            self.core.in_ready.val() || self.loading.val() && self.image_taken.val();
+        self.rx_fifo.in_ready.next = self.core.in_ready.val()
+            || self.has_loader.val() && self.loader.busy.val() && self.image_taken.val();
 
         self.transmitter.clk.next = self.clk.val();
         self.transmitter.rst.next =
             self.rst.val() || self.has_loader.val() && self.line_control.knock.val();
         self.transmitter.pause.next = self.line_control.pause.val();
-        if self.loading.val() {
+        if self.has_loader.val() && self.loader.busy.val() {
             self.transmitter.out_valid.next = self.loader.out_valid.val();
             self.transmitter.out_bit.next = self.loader.out_bit.val();
         } else {

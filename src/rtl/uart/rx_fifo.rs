@@ -3,7 +3,7 @@
 use rust_hdl::prelude::*;
 
 use crate::rtl::bus::{Bus, bits_of};
-use crate::rtl::cells::{register, zeros};
+use crate::rtl::cells::{Parameter, register, zeros};
 
 const DEPTH: usize = 16;
 
@@ -43,14 +43,21 @@ pub struct RxFifo {
     lost: DFF<Bit>,
     drained: DFF<Bit>,
 
-    entering: Signal<Local, Bus>,
+    may_reverse: Parameter<Bit>,
 }
 
 impl RxFifo {
-    pub fn new() -> Self {
+    pub fn new(may_reverse: bool) -> Self {
         let (slots, empty) =
             (std::array::from_fn(|_| zeros(8)), register(!bits_of(0u64, DEPTH as u32)));
-        Self { slots, empty, current: zeros(8), taken: zeros(3), ..Self::default() }
+        Self {
+            slots,
+            empty,
+            may_reverse: Parameter::new(may_reverse),
+            current: zeros(8),
+            taken: zeros(3),
+            ..Self::default()
+        }
     }
 }
 
@@ -73,21 +80,20 @@ impl Logic for RxFifo {
             self.slots[i].clock.next = self.clk.val();
             self.slots[i].d.next = self.slots[i].q.val();
         }
-        if self.msb_first.val() {
-            self.entering.next = bits_of(0u64, 8)
-                .replace_bit(0, self.data.val().get_bit(7))
-                .replace_bit(1, self.data.val().get_bit(6))
-                .replace_bit(2, self.data.val().get_bit(5))
-                .replace_bit(3, self.data.val().get_bit(4))
-                .replace_bit(4, self.data.val().get_bit(3))
-                .replace_bit(5, self.data.val().get_bit(2))
-                .replace_bit(6, self.data.val().get_bit(1))
-                .replace_bit(7, self.data.val().get_bit(0));
-        } else {
-            self.entering.next = self.data.val();
-        }
         if self.empty.q.val().get_bit(0) {
-            self.slots[0].d.next = self.entering.val();
+            if self.may_reverse.val() && self.msb_first.val() {
+                self.slots[0].d.next = bits_of(0u64, 8)
+                    .replace_bit(0, self.data.val().get_bit(7))
+                    .replace_bit(1, self.data.val().get_bit(6))
+                    .replace_bit(2, self.data.val().get_bit(5))
+                    .replace_bit(3, self.data.val().get_bit(4))
+                    .replace_bit(4, self.data.val().get_bit(3))
+                    .replace_bit(5, self.data.val().get_bit(2))
+                    .replace_bit(6, self.data.val().get_bit(1))
+                    .replace_bit(7, self.data.val().get_bit(0));
+            } else {
+                self.slots[0].d.next = self.data.val();
+            }
         }
         for i in 1..DEPTH {
             if self.empty.q.val().get_bit(i) {
