@@ -61,7 +61,7 @@ fn other_planted_faults_are_reported() {
         ("core_halted && transmitter_idle", "!halted", "the halted pin"),
         ("crowded <= !empty[7] && !empty[8];", "crowded <= 1'b1;", "uart_cts_n"),
         ("overrun <= overrun || ", "overrun <= !overrun || ", "overrun"),
-        ("holding <= !(settled && start) || rst;", "holding <= rst;", "waiting for the memory"),
+        ("holding <= !(settled && start);", "holding <= 1'b0;", "waiting for the memory"),
         ("i < 512;", "i < 511;", "X or Z"),
         ("in_end <= ended && ", "in_end <= 1'b0 && ", "the input bit"),
         ("tx <= !starts;", "tx <= 1'b1;", "the byte on uart_tx"),

@@ -34,7 +34,6 @@ pub struct Timebase {
     settled_bit: Parameter<Bus>,
     /// The count two clocks before a millisecond is over.
     before_tick: Parameter<Bus>,
-    _bits: u32,
 }
 
 impl Timebase {
@@ -51,7 +50,6 @@ impl Timebase {
             first: Parameter::new(bits_of(first, bits)),
             settled_bit: constant(settled_bit.into()),
             before_tick: Parameter::new(bits_of(last - 1, bits)),
-            _bits: bits,
             ..Self::default()
         }
     }
@@ -72,14 +70,17 @@ impl Logic for Timebase {
 
         if self.restarts.val() {
             self.clocks.d.next = self.first.val();
-        } else {
-            self.clocks.d.next =
-                self.clocks.q.val() + bits_of(self.ticks.val() || !self.settled.val(), self._bits);
+        } else if self.ticks.val() || !self.settled.val() {
+            self.clocks.d.next = self.clocks.q.val() + 1;
         }
         // Counting up, a counter first has all of a number's ones when it is that number.
         self.tick.d.next =
             !(!self.clocks.q.val() & self.before_tick.val()).any() && !self.restarts.val();
-        self.was_settled.d.next = self.settled.val() && !self.rst.val();
-        self.holding.d.next = !(self.settled.val() && self.start.val()) || self.rst.val();
+        self.was_settled.d.next = self.settled.val();
+        self.holding.d.next = !(self.settled.val() && self.start.val());
+        if self.rst.val() {
+            self.was_settled.d.next = false;
+            self.holding.d.next = true;
+        }
     }
 }
