@@ -2,10 +2,13 @@
 
 mod support;
 
-use std::io::{Read, Write};
-use std::time::Duration;
+#[cfg(unix)]
+use {
+    serialport::{SerialPort, TTYPort},
+    std::io::{Read, Write},
+    std::time::Duration,
+};
 
-use serialport::{SerialPort, TTYPort};
 use support::{Folder, finish};
 
 #[test]
@@ -118,6 +121,7 @@ fn flash_builds_when_it_must_and_calls_the_programmer() {
 }
 
 #[test]
+#[cfg(unix)]
 fn the_console_carries_every_byte_both_ways_in_a_pipe() {
     let (mut board, port) = TTYPort::pair().unwrap();
     board.set_timeout(Duration::from_secs(60)).unwrap();
@@ -136,6 +140,7 @@ fn the_console_carries_every_byte_both_ways_in_a_pipe() {
 }
 
 #[test]
+#[cfg(unix)]
 fn the_console_gives_up_on_a_board_that_takes_nothing_and_load_on_a_silent_one() {
     let (folder, (_board, port)) = (Folder::new(), TTYPort::pair().unwrap());
     let port = port.name().unwrap();
