@@ -126,6 +126,6 @@ first_days! {
     slow_ulx3s_12f: "ulx3s-12f" "" Yowasp 60.0;
     slow_ulx3s_85f: "ulx3s-85f" "" Yowasp 50.0;
     slow_serial_icestick: "icestick" "--core serial" Debian 96.0;
-    slow_serial_tang_nano_9k: "tang-nano-9k" "--core serial --words 2048" Yowasp 36.0;
+    slow_serial_tang_nano_9k: "tang-nano-9k" "--core serial --words 2048" Yowasp 45.0;
     slow_serial_ulx3s_12f: "ulx3s-12f" "--core serial --words 2048" Yowasp 40.0;
 }

@@ -22,7 +22,7 @@ const DEVICES: &[Device] = &[
         name: "gw1n-9c",
         ram_bits: [26 * BLOCK; 2],
         spram: None,
-        clocks_khz: [&[54_000, 50_625, 45_000, 36_000], &[50_625, 45_000, 36_000]],
+        clocks_khz: [&[54_000, 50_625, 45_000, 36_000], &[45_000, 36_000]],
     },
     // With more than 16 of its 46 blocks, routing takes many minutes.
     Device {
@@ -110,8 +110,10 @@ impl Family for Gowin {
 
     fn synthesis(&self, chip: &Chip, top: &str, _: &System) -> Call {
         let synth = format!("synth_gowin -family {} -nowidelut -top {top}", &chip.device.name[..4]);
+        // The cell has a reset for the output of port B, which is left undriven.
         let script = format!(
-            "{synth} -run :map_ram; memory_libmap -lib {RAM_LIBRARY}; {synth} -run map_ram: -json {NETLIST}"
+            "{synth} -run :map_ram; memory_libmap -lib {RAM_LIBRARY}; techmap -map +/gowin/brams_map.v; \
+             setundef -undriven -zero w:*.RSTB w:*PORT_B_RD_?RST; {synth} -run map_ram: -json {NETLIST}"
         );
         NEW_YOSYS.call(["-p", &script, VERILOG])
     }
