@@ -40,6 +40,19 @@ fn holds_at_width_64() {
 
 #[test]
 #[ignore = "needs yosys and z3"]
+fn holds_for_the_fast_core_as_a_large_board_has_it() {
+    for (board, words, core) in
+        [("hx8k-breakout", 4096, Core::TwoPorts), ("icebreaker --spram", 32768, Core::OnePort)]
+    {
+        let proof = Proof::new(32, words, core);
+        proof.folder.run(&format!("gen --board {board} -o board.v")).ok();
+        assert!(proof.folder.read("board.v").contains("fours_of_ones"));
+        assert_eq!(proof.induce("board.v"), Ok(()), "{board}");
+    }
+}
+
+#[test]
+#[ignore = "needs yosys and z3"]
 fn every_cover_is_reachable() {
     let covers = support::project_text("hdl/step.vh").matches(": cover (").count();
     let fast =

@@ -52,7 +52,7 @@ impl FastCore {
         Self {
             read_data: input(shape.width().bits()),
             sequencer: Sequencer::new(shape, ports),
-            classifier: Classifier::new(shape, ports),
+            classifier: Classifier::new(system),
             datapath: Datapath::new(shape.width(), ports),
             offset_bits: constant(shape.width().shift().into()),
             _index_bits: shape.index_bits(),
