@@ -127,8 +127,9 @@ impl Board {
 
     /// Its words and its `ram_style`. `None` without SPRAM, or without a flash to fill it from.
     pub fn spram(&self, width: Width) -> Option<(u64, &'static str)> {
-        let (bits, style) = self.chip.device.spram?;
-        constraints::FLASH.iter().all(|port| self.has(port)).then(|| (width.words_in(bits), style))
+        let spram = self.chip.device.spram?;
+        let has_flash = constraints::FLASH.iter().all(|port| self.has(port));
+        has_flash.then(|| (width.words_in(spram.bits), spram.ram_style))
     }
 
     /// Every size, smallest first.

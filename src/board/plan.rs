@@ -40,9 +40,12 @@ impl Plan {
             Ok(Candidate { design: builder.clone().clock_hz(clock_hz).build()?, pll })
         };
         // The usual clocks that suit the baud rate, or else the oscillator.
-        let usual = board.chip.device.clocks_khz[usize::from(builder.core == Core::Serial)]
-            .iter()
-            .filter(|_| builder.clock_hz.is_none());
+        let device = board.chip.device;
+        let spram = device.spram.filter(|_| matches!(builder.memory, Memory::Flash(_)));
+        let usual = spram.map_or(device.clocks_khz, |spram| spram.clocks_khz)
+            [usize::from(builder.core == Core::Serial)]
+        .iter()
+        .filter(|_| builder.clock_hz.is_none());
         let mut candidates: Vec<Candidate> =
             usual.filter_map(|khz| at(khz * 1000).map_err(|_: Error| ()).ok()).collect();
         if candidates.is_empty() {

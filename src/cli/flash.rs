@@ -124,7 +124,7 @@ impl Args {
         // The size of the largest file that an iCESugar is given.
         if let Some(call) = writer.read_back(
             &(flash_image::OFFSET as u64
-                + plan.board.chip.device.spram.map_or(0, |spram| spram.0 / 8)
+                + plan.board.chip.device.spram.map_or(0, |spram| spram.bits / 8)
                 + 12)
                 .to_string(),
             Path::new("read.bin"),

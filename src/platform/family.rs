@@ -66,10 +66,20 @@ pub struct Device {
     pub name: &'static str,
     /// The block RAM that a design gets by default, and the most that one memory can have.
     pub ram_bits: [u64; 2],
-    /// A larger RAM that no bitstream can fill, and the `ram_style` that chooses it.
-    pub spram: Option<(u64, &'static str)>,
-    /// The clocks to try, fastest first: for the fast core, and for the serial one.
-    pub clocks_khz: [&'static [u64]; 2],
+    pub spram: Option<Spram>,
+    pub clocks_khz: Clocks,
+}
+
+/// The clocks to try, fastest first: for the fast core, and for the serial one.
+pub type Clocks = [&'static [u64]; 2];
+
+/// A larger RAM that no bitstream can fill.
+#[derive(Clone, Copy)]
+pub struct Spram {
+    pub bits: u64,
+    /// The attribute that chooses it.
+    pub ram_style: &'static str,
+    pub clocks_khz: Clocks,
 }
 
 #[derive(Clone)]

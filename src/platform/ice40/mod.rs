@@ -2,7 +2,7 @@
 
 mod pll;
 
-use super::family::YOSYS;
+use super::family::{Spram, YOSYS};
 use super::files::{GATEWARE, NETLIST, VERILOG};
 use super::{Cell, Chip, Device, Family, Feed, Netlist, Pll, RamBlock, Reload, Report, Step};
 use crate::host::tool::{Call, Tool};
@@ -24,6 +24,11 @@ const HX: [&[u64]; 2] =
     [&[100_500, 99_000, 96_000, 84_000, 72_000, 48_000], &[72_000, 60_000, 48_000]];
 const LP: [&[u64]; 2] = [&[54_000, 48_000, 36_000], &[48_000, 36_000]];
 const ULTRA: [&[u64]; 2] = [&[37_500, 33_000, 30_000, 24_000, 18_000], &[30_000, 24_000, 18_000]];
+const SPRAM: Spram = Spram {
+    bits: 1 << 20,
+    ram_style: "huge",
+    clocks_khz: [ULTRA[0], &[33_000, 30_000, 24_000, 18_000]],
+};
 
 const fn device(name: &'static str, blocks: u64, clocks_khz: [&'static [u64]; 2]) -> Device {
     Device { name, ram_bits: [blocks * 4096; 2], spram: None, clocks_khz }
@@ -37,9 +42,9 @@ const DEVICES: &[Device] = &[
     device("lp4k", 20, LP),
     device("lp8k", 32, LP),
     device("u4k", 20, ULTRA),
-    Device { spram: Some((1 << 20, "huge")), ..device("up3k", 20, ULTRA) },
+    Device { spram: Some(SPRAM), ..device("up3k", 20, ULTRA) },
     // yosys cannot tile the last 2 of its 30 blocks.
-    Device { spram: Some((1 << 20, "huge")), ..device("up5k", 28, ULTRA) },
+    Device { spram: Some(SPRAM), ..device("up5k", 28, ULTRA) },
 ];
 
 pub struct Ice40;
@@ -109,7 +114,7 @@ impl Family for Ice40 {
         // and to the RAM blocks have half the time. With `if -t` it keeps each one shallow.
         const MAPPING: &str = "scratchpad -set abc.script +strash;dch,-f;if,-t";
         let spram = if system.boots_from_flash() { " -spram" } else { "" };
-        // The eight cells of a tile share one enable. Fewer of those pack tighter, and cost some clock.
+        // The eight cells of a tile share one enable. Fewer of those pack tighter, but slow the fast core.
         let enables = if system.core == Core::Serial { " -dffe_min_ce_use 4" } else { "" };
         YOSYS.call([
             "-p",
