@@ -49,6 +49,19 @@ fn hx8k_breakout_builds() {
 
 #[test]
 #[ignore = "needs the FPGA tools"]
+fn the_serial_core_makes_a_board_smaller() {
+    let folder = Folder::new();
+    let [fast, serial] = ["fast", "serial"].map(|core| {
+        folder
+            .run(&format!("gen --board icestick --program hello.bbj --core {core} -o top.v"))
+            .ok();
+        folder.synthesise("top.v", "bchdl_board")("SB_LUT4")
+    });
+    assert!(serial < fast, "{serial} LUTs against {fast}");
+}
+
+#[test]
+#[ignore = "needs the FPGA tools"]
 fn the_serial_system_fits_700_cells_of_an_icestick_with_all_its_ram() {
     let folder = Folder::new();
     folder.run("build hello.bbj --board icestick --core serial -o out").ok();
