@@ -91,6 +91,13 @@ fn stray_warning(linked: &Linked, way: Way, cause: &str) -> Diagnostic {
     linked.warning(linked.origin(place), format!("the program {cause} here"), cure.into())
 }
 
+/// What a conditional jump compares.
+#[derive(Clone, Copy, PartialEq)]
+enum Operand {
+    Value(Option<u64>),
+    Address(Option<i128>),
+}
+
 /// The way goes on after jumps on the same cells, which between them take every case.
 fn is_never_taken(linked: &Linked, way: Way) -> bool {
     const LESS: u8 = 1;
@@ -125,13 +132,13 @@ fn is_never_taken(linked: &Linked, way: Way) -> bool {
         };
         // A literal is compared by its value, so `.jz x` is `.jeq x =0`.
         let cell = |rule: &ArgumentRule| match rule.value.sort {
-            Sort::Literal => {
-                Err(linked.word_of(rule).and_then(|word| linked.object.words.get(word).copied()))
-            }
-            _ => Ok(rule.number),
+            Sort::Literal => Operand::Value(
+                linked.word_of(rule).and_then(|word| linked.object.words.get(word).copied()),
+            ),
+            _ => Operand::Address(rule.number),
         };
         let mut cells = arguments(Usage::Reads).map(cell);
-        let [x, y] = [(); 2].map(|()| cells.next().unwrap_or(Err(Some(0))));
+        let [x, y] = [(); 2].map(|()| cells.next().unwrap_or(Operand::Value(Some(0))));
         cases |= match *compared.get_or_insert([x, y]) {
             first if first == [x, y] => taken,
             first if first == [y, x] => (taken & LESS) << 2 | taken & EQUAL | taken >> 2,

@@ -10,12 +10,15 @@ use crate::machine::pins;
 /// What is wrong, to follow the name of the argument, and the cure.
 pub type Complaint = (String, String);
 
+fn complaint(what: &str, cure: String) -> Option<Complaint> {
+    Some((what.to_owned(), cure))
+}
+
 /// What the address alone shows, so that it can be said of a program that does not link.
 pub fn of_address(linked: &Linked, rule: &ArgumentRule, text: &str) -> Option<Complaint> {
     let (object, width) = (linked.object, linked.object.width);
     let word = linked.word_of(rule)?;
     let askew = rule.number? % i128::from(width.bits()) != 0;
-    let complaint = |what: &str, cure: String| Some((what.to_owned(), cure));
     let is_pin = ["LED", "OUT", "BUTTON", "IN"]
         .iter()
         .any(|kind| text.strip_prefix(kind).is_some_and(|number| number.parse::<u8>().is_ok()));
@@ -52,7 +55,6 @@ pub fn check(linked: &Linked, rule: &ArgumentRule, text: &str) -> Option<Complai
         return found;
     }
     let word = linked.word_of(rule)?;
-    let complaint = |what: &str, cure: String| Some((what.to_owned(), cure));
     // No program does these with a character.
     let wants_number = matches!(&linked.names[rule.called], "prn" | "prx" | "mul" | "div");
     let text_as_number = || {
