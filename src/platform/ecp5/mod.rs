@@ -1,6 +1,6 @@
 //! Lattice's ECP5, with yosys, nextpnr-ecp5 and Project Trellis.
 
-use super::family::YOSYS;
+use super::family::{Clocks, YOSYS};
 use super::files::{GATEWARE, NETLIST, VERILOG};
 use super::{Cell, Chip, Device, Family, Feed, Netlist, Pll, RamBlock, Reload, Report, Step};
 use crate::host::tool::{Call, Tool};
@@ -13,11 +13,11 @@ const NEXTPNR: Tool =
 const PACK: Tool = Tool { aliases: &["yowasp-ecppack"], ..Tool::new("ecppack", INSTALL) };
 const PLACED: &str = "bchdl.config";
 
-const SMALL: [&[u64]; 2] = [&[62_500, 60_000, 50_000, 40_000], &[62_500, 60_000, 50_000, 40_000]];
-const LARGE: [&[u64]; 2] = [&[50_000, 40_000, 30_000, 25_000], &[50_000, 40_000, 30_000, 25_000]];
+const SMALL: Clocks = [&[62_500, 60_000, 50_000, 40_000], &[62_500, 60_000, 50_000, 40_000]];
+const LARGE: Clocks = [&[50_000, 40_000, 30_000, 25_000], &[50_000, 40_000, 30_000, 25_000]];
 
 /// More blocks lie further apart, and so lower the clock. A design gets at most 64 by default.
-const fn device(name: &'static str, blocks: u64, clocks_khz: [&'static [u64]; 2]) -> Device {
+const fn device(name: &'static str, blocks: u64, clocks_khz: Clocks) -> Device {
     let usual = if blocks < 64 { blocks } else { 64 };
     Device { name, ram_bits: [usual << 14, blocks << 14], spram: None, clocks_khz }
 }

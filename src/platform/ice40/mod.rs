@@ -2,7 +2,7 @@
 
 mod pll;
 
-use super::family::{Spram, YOSYS};
+use super::family::{Clocks, Spram, YOSYS};
 use super::files::{GATEWARE, NETLIST, VERILOG};
 use super::{Cell, Chip, Device, Family, Feed, Netlist, Pll, RamBlock, Reload, Report, Step};
 use crate::host::tool::{Call, Tool};
@@ -19,18 +19,17 @@ const ICEPACK: Tool = Tool {
 const ICEMULTI: Tool = Tool { name: "icemulti", aliases: &["yowasp-icemulti"], ..ICEPACK };
 const PLACED: &str = "bchdl.asc";
 
-const HX1K: [&[u64]; 2] = [&[120_000, 108_000, 96_000, 84_000, 48_000], &[96_000, 84_000, 48_000]];
-const HX: [&[u64]; 2] =
-    [&[100_500, 99_000, 96_000, 84_000, 72_000, 48_000], &[72_000, 60_000, 48_000]];
-const LP: [&[u64]; 2] = [&[54_000, 48_000, 36_000], &[48_000, 36_000]];
-const ULTRA: [&[u64]; 2] = [&[37_500, 33_000, 30_000, 24_000, 18_000], &[30_000, 24_000, 18_000]];
+const HX1K: Clocks = [&[120_000, 108_000, 96_000, 84_000, 48_000], &[96_000, 84_000, 48_000]];
+const HX: Clocks = [&[100_500, 99_000, 96_000, 84_000, 72_000, 48_000], &[72_000, 60_000, 48_000]];
+const LP: Clocks = [&[54_000, 48_000, 36_000], &[48_000, 36_000]];
+const ULTRA: Clocks = [&[37_500, 33_000, 30_000, 24_000, 18_000], &[30_000, 24_000, 18_000]];
 const SPRAM: Spram = Spram {
     bits: 1 << 20,
     ram_style: "huge",
     clocks_khz: [ULTRA[0], &[33_000, 30_000, 24_000, 18_000]],
 };
 
-const fn device(name: &'static str, blocks: u64, clocks_khz: [&'static [u64]; 2]) -> Device {
+const fn device(name: &'static str, blocks: u64, clocks_khz: Clocks) -> Device {
     Device { name, ram_bits: [blocks * 4096; 2], spram: None, clocks_khz }
 }
 
