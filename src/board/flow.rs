@@ -25,7 +25,8 @@ const RELOADABLE_DRAFT: &str = "reloadable.bin";
 const RECORD: &str = "gateware.json";
 /// A default clock must be this far under the maximum, or a slower one is tried.
 const MARGIN: f64 = 1.05;
-/// Another seed is tried while the best so far is short by less than this share, over the root of their number.
+/// When to give up on a clock: after n seeds, if the best Fmax misses by more than this fraction
+/// divided by the square root of n. That is 20% after one seed, and 5% after 16.
 const SHORTFALL: f64 = 0.2;
 
 #[derive(Debug, thiserror::Error)]

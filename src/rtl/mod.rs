@@ -1,6 +1,9 @@
 //! The hardware, in rust-hdl: one block a file.
 //!
 //! A block holds all that it may need, and parameters choose. [`crate::netlist`] drops the rest.
+//!
+//! Some counters add their enable, as in `count + bits_of(enable, n)`. On an iCE40 that saves the
+//! logic cell which would start the carry chain of `count + 1`.
 
 pub mod boot;
 pub mod bus;

@@ -110,7 +110,7 @@ impl Family for Gowin {
 
     fn synthesis(&self, chip: &Chip, top: &str, _: &System) -> Call {
         let synth = format!("synth_gowin -family {} -nowidelut -top {top}", &chip.device.name[..4]);
-        // The cell has a reset for the output of port B, which is left undriven.
+        // A write-only port B leaves the cell's RESETB undriven, so `setundef` ties that low.
         let script = format!(
             "{synth} -run :map_ram; memory_libmap -lib {RAM_LIBRARY}; techmap -map +/gowin/brams_map.v; \
              setundef -undriven -zero w:*.RSTB w:*PORT_B_RD_?RST; {synth} -run map_ram: -json {NETLIST}"

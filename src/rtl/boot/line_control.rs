@@ -18,7 +18,7 @@ pub struct LineControl {
     pub data: Signal<In, Bus>,
     /// The bytes are a boot image, which has no escapes.
     pub loading: Signal<In, Bit>,
-    /// High for one clock in each.
+    /// A strobe, one clock long, every millisecond.
     pub millisecond: Signal<In, Bit>,
 
     /// Stop the program: a boot image follows.

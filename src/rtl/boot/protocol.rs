@@ -17,7 +17,7 @@ pub const ESCAPE: u8 = 0xfe;
 pub const END_OF_INPUT: [u8; 2] = [ESCAPE, 0];
 pub const LEAVE: [u8; 2] = [ESCAPE, 1];
 
-/// A pause ends at this tick of the millisecond. At a low rate it lasts over 128 bit times.
+/// How many millisecond ticks a pause lasts: 128, or at a low baud rate enough for 128 bit times.
 pub fn pause_ticks(baud: u64) -> u64 {
     (128_000u64.div_ceil(baud) + 1).max(128).next_power_of_two()
 }

@@ -14,7 +14,7 @@ pub struct Pins {
     pub rst: Signal<In, Bit>,
     /// Without this, the three words are plain memory.
     pub enable: Signal<In, Bit>,
-    /// High for one clock in each.
+    /// A strobe, one clock long, every millisecond.
     pub millisecond: Signal<In, Bit>,
 
     pub read_address: Signal<In, Bus>,

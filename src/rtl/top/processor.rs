@@ -36,7 +36,7 @@ pub struct Processor {
 
     /// The core is in reset.
     pub hold: Signal<Out, Bit>,
-    /// High for one clock in each.
+    /// A strobe, one clock long, every millisecond.
     pub millisecond: Signal<Out, Bit>,
 
     /// A boot image is about to come over the UART.
