@@ -180,3 +180,21 @@ fn a_fault_in_a_routine_names_the_line_that_called_it() {
             .says("from p.bbj:3: .deref =-64 TEMP");
     }
 }
+
+#[test]
+#[cfg(unix)]
+fn only_a_closed_stdout_hides_how_a_run_ends() {
+    let folder = Folder::new();
+    folder.write("fault.bbj", ".prs \"some text\"\n0 0 100\n.include lib\n");
+    // Descriptor 3 is a pipe whose reader has gone.
+    let with_broken_pipe = |line: &str| {
+        let script = format!("exec 3> >(true); wait $!; exec \"$0\" {line}");
+        let binary = support::bchdl();
+        support::finish(&mut folder.command("bash", ["-c", &script, binary.to_str().unwrap()]), b"")
+    };
+    with_broken_pipe("run fault.bbj --trace 2>&3").exits(1);
+    with_broken_pipe("run fault.bbj >&3").exits(3).says("fault at step");
+    with_broken_pipe("run fault.bbj --trace >&3 2>&1").ok();
+    with_broken_pipe("cosim fault.bbj --vcd >(true)").exits(1).says("cannot write the trace");
+    with_broken_pipe("cosim hello.bbj --vcd >(true)").exits(1).says("cannot write the trace");
+}

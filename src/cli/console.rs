@@ -12,7 +12,7 @@ use crate::board::Board;
 use crate::board::console::{self, Console, Typed};
 use crate::board::link::{Line, Link};
 use crate::board::serial_port::{self, Port};
-use crate::host::signal;
+use crate::host::{signal, stdout};
 use crate::rtl::{UartTiming, protocol};
 
 /// Talk to a board over its serial port
@@ -87,7 +87,7 @@ impl Session {
         let result = Console {
             input: &mut || typed.try_recv().unwrap_or(Ok(Typed::NotYet)),
             output: &mut |bytes| {
-                let mut out = io::stdout();
+                let mut out = stdout::stdout();
                 out.write_all(bytes).and_then(|()| out.flush()).map(ControlFlow::Continue)
             },
             cts: board.map(Board::has_cts),

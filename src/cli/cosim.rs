@@ -14,7 +14,7 @@ use super::trace_file::TraceFile;
 use crate::board::Plan;
 use crate::cosim::{self, Bench, Campaign, Clock, Coverage, Kind, Listener, Trace, UserVerilog};
 use crate::design::Design;
-use crate::host::text;
+use crate::host::{stdout, text};
 use crate::machine::Address;
 use crate::program::Program;
 use crate::rtl::System;
@@ -98,7 +98,7 @@ struct Audience<'a> {
 
 impl Listener for Audience<'_> {
     fn bytes(&mut self, bytes: &[u8]) -> Result<(), cosim::Error> {
-        let mut out = io::stdout();
+        let mut out = stdout::stdout();
         out.write_all(if self.random { &[] } else { bytes })
             .and_then(|()| out.flush())
             .map_err(cosim::Error::Port)
@@ -185,11 +185,20 @@ impl Args {
                 exit
             }),
         };
-        { audience }.trace.map_or(Ok(()), Trace::finish).context("cannot write the trace")?;
-        if !matches!(exit, Err(cosim::Error::Trace(_))) {
-            file.map(TraceFile::keep).transpose()?;
+        let mut traced =
+            { audience }.trace.map_or(Ok(()), Trace::finish).context("cannot write the trace");
+        if traced.is_ok() && !matches!(exit, Err(cosim::Error::Trace(_))) {
+            traced = file.map_or(Ok(()), TraceFile::keep).map_err(Into::into);
         }
-        Ok(exit?)
+        // The run's own verdict comes before any trouble with its trace.
+        match (exit?, traced) {
+            (exit, Ok(())) => Ok(exit),
+            (Exit::Done, Err(error)) => Err(error),
+            (exit, Err(error)) => {
+                super::report(&error);
+                Ok(exit)
+            }
+        }
     }
 
     fn design(&self) -> Result<Design> {

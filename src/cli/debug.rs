@@ -1,4 +1,3 @@
-use std::io;
 use std::path::PathBuf;
 use std::sync::atomic::AtomicBool;
 
@@ -9,7 +8,7 @@ use super::pin_flags::PinFlags;
 use super::program::{Flags, PROGRAM_HELP};
 use super::prompt::Prompt;
 use super::streams::say;
-use crate::host::{signal, text};
+use crate::host::{signal, stdout, text};
 use crate::inspect::{self, DebugInfo, Debugger, Flow, Typed};
 use crate::program::Room;
 
@@ -54,7 +53,7 @@ impl Args {
         signal::divert_ctrl_c(&INTERRUPTED);
         let info = DebugInfo::new(&program.map, program.guest.as_deref());
         let mut debugger =
-            Debugger::new(&info, machine, input.unwrap_or_default(), &INTERRUPTED, io::stdout())?;
+            Debugger::new(&info, machine, input.unwrap_or_default(), &INTERRUPTED, stdout::stdout())?;
         let mut prompt = Prompt::new(debugger.names())?;
         let typed = |prompt: &mut Prompt| {
             if self.batch || self.input.is_some() { Typed::End } else { prompt.input() }

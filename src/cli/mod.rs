@@ -26,7 +26,6 @@ mod streams;
 mod trace_file;
 mod view;
 
-use std::io;
 use std::process::ExitCode;
 
 use clap::{Parser, Subcommand};
@@ -124,8 +123,7 @@ fn run() -> Exit {
 }
 
 fn report(error: &anyhow::Error) -> Exit {
-    let closed_pipe = |cause: &io::Error| cause.kind() == io::ErrorKind::BrokenPipe;
-    if error.chain().any(|cause| cause.downcast_ref().is_some_and(closed_pipe)) {
+    if streams::is_closed_stdout(error) {
         return Exit::Done;
     }
     let Some(rendered) = error.downcast_ref::<Error>() else {

@@ -7,6 +7,7 @@ use anyhow::{Context, Result};
 use super::Exit;
 use super::pin_flags::{self, PinFlags};
 use super::program::{Flags, PROGRAM_HELP, print_stats};
+use crate::host::stdout;
 use crate::inspect::{self, FunctionProfile, Profile};
 use crate::machine::{Machine, Port};
 use crate::program::{FLUSH_STEPS, Program, Room};
@@ -47,7 +48,7 @@ impl Args {
             machine.allow_unaligned();
         }
         let mut port =
-            Port::new(io::stdin().lock(), io::stdout().lock(), io::stdout().is_terminal());
+            Port::new(io::stdin().lock(), stdout::stdout(), io::stdout().is_terminal());
         let result = if self.trace
             || self.profile
             || machine.has_pins()
@@ -57,7 +58,11 @@ impl Args {
         } else {
             program.emulate(&mut machine, &mut port).map(|()| 0)
         };
-        let instructions = result.context("the port failed")?;
+        let instructions = match result {
+            // A run that has its verdict keeps it, though nobody reads its last output.
+            Err(error) if stdout::is_closed(&error) && program.is_over(&machine) => 0,
+            result => result.context("cannot read the input or write the output")?,
+        };
         let status = machine.status(port.partial_bits());
         let exit = self.flags.conclude(program.ending(&machine, status), status);
         if self.stats {
@@ -73,7 +78,7 @@ impl Args {
         machine: &mut Machine,
         port: &mut Port<impl Read, impl Write>,
     ) -> io::Result<u64> {
-        let mut log = BufWriter::new(io::stderr().lock());
+        let mut log = BufWriter::new(stdout::stderr());
         let mut profile = (self.profile && program.guest.is_none())
             .then(|| Profile::new(&program.map, &program.image));
         let mut functions = program.guest.as_deref().map(FunctionProfile::new);

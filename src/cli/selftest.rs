@@ -42,16 +42,17 @@ impl Args {
         for trial in &trials {
             let difference = trial.run(&mut link, board.as_ref().map(Board::has_cts))?;
             failures += usize::from(difference.is_some());
-            print(match difference {
+            let printed = print(match difference {
                 Some(how) => format!("FAIL {}: {how}", trial.name),
                 None => format!("ok   {}: {} bytes", trial.name, trial.expected.len()),
-            })?;
+            });
+            // A failure stands, whether or not anyone still reads of it.
+            if failures == 0 {
+                printed?;
+            }
         }
-        print(format!(
-            "{} of {} programs agree with the emulator",
-            trials.len() - failures,
-            trials.len()
-        ))?;
-        Ok(if failures == 0 { Exit::Done } else { Exit::Mismatch })
+        let agreed = trials.len() - failures;
+        let printed = print(format!("{agreed} of {} programs agree with the emulator", trials.len()));
+        if failures == 0 { printed.map(|()| Exit::Done) } else { Ok(Exit::Mismatch) }
     }
 }

@@ -8,6 +8,7 @@ use anyhow::{Context, Result};
 
 use crate::host::output::{self, Output};
 use crate::host::signal::Guard;
+use crate::host::stdout;
 
 /// Prints a line on stderr. Unlike `eprintln!`, it does not panic if stderr is closed.
 macro_rules! say {
@@ -37,7 +38,7 @@ pub fn deliver(
     match path.filter(|&path| path != "-") {
         Some(path) => Ok(draft(path, write)?.commit()?),
         None => {
-            let mut out = BufWriter::with_capacity(1 << 16, io::stdout().lock());
+            let mut out = BufWriter::with_capacity(1 << 16, stdout::stdout());
             write(&mut out).and_then(|()| out.flush()).context("cannot write to stdout")
         }
     }
@@ -56,6 +57,11 @@ pub fn draft(path: &Path, write: impl FnOnce(&mut dyn Write) -> io::Result<()>) 
     let (mut file, guard) = Output::create(path)?;
     write(&mut file).and_then(|()| file.flush()).map_err(output::Error::at(path))?;
     Ok(Draft(file, guard))
+}
+
+/// The reader of stdout has gone, which is the only error that may end a command quietly.
+pub fn is_closed_stdout(error: &anyhow::Error) -> bool {
+    error.chain().any(|cause| cause.downcast_ref().is_some_and(stdout::is_closed))
 }
 
 /// Sends `text` to stdout.

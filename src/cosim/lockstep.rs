@@ -33,8 +33,11 @@ pub fn drive(
         for hold in std::mem::replace(&mut running, batch) {
             simulator.collect(hold, &mut samples)?;
             let verdict = check(&mut checker, &samples, listener)?;
-            if !checker.model.output.bytes.is_empty() {
-                listener.bytes(&std::mem::take(&mut checker.model.output.bytes))?;
+            let bytes = std::mem::take(&mut checker.model.output.bytes);
+            let delivered = if bytes.is_empty() { Ok(()) } else { listener.bytes(&bytes) };
+            // A run that has its verdict keeps it, though nobody listens any more.
+            if verdict.is_ok() && !checker.has_faulted() {
+                delivered?;
             }
             for (time, before, after) in
                 checker.model.pins.iter_mut().flat_map(|pins| pins.changes.drain(..))

@@ -3,5 +3,6 @@
 pub mod output;
 pub mod signal;
 pub mod stack;
+pub mod stdout;
 pub mod text;
 pub mod tool;

@@ -8,6 +8,7 @@ use std::sync::Mutex;
 use tempfile::{TempDir, TempPath};
 
 use super::signal::{self, Guard, lock};
+use super::stdout::Stream;
 
 /// The files that this command has read, and those that it is writing. A library keeps no list.
 static INPUTS: Mutex<Option<Vec<PathBuf>>> = Mutex::new(None);
@@ -78,7 +79,7 @@ fn is_stream(path: &Path) -> bool {
 /// A file being written, which replaces the old one only at [`Output::commit`].
 pub struct Output {
     path: PathBuf,
-    file: BufWriter<File>,
+    file: BufWriter<Stream<File>>,
     /// A device, a pipe or an open stream is written in place.
     draft: Option<Draft>,
 }
@@ -110,7 +111,7 @@ impl Output {
     fn open(path: &Path) -> io::Result<Self> {
         let old = fs::metadata(path).ok();
         if is_stream(path) || old.as_ref().is_some_and(|old| !old.is_file()) {
-            let file = BufWriter::new(File::options().append(true).open(path)?);
+            let file = buffered(File::options().append(true).open(path)?);
             return Ok(Self { path: path.into(), file, draft: None });
         }
         let target = fs::canonicalize(path).or_else(|_| {
@@ -130,7 +131,7 @@ impl Output {
         }
         lock(&OUTPUTS).push(target.clone());
         let draft = Some(Draft { file: draft, target: Claim(target) });
-        Ok(Self { path: path.into(), file: BufWriter::new(file), draft })
+        Ok(Self { path: path.into(), file: buffered(file), draft })
     }
 
     pub fn commit(mut self) -> Result<(), Error> {
@@ -143,6 +144,11 @@ impl Output {
             None => Ok(()),
         }
     }
+}
+
+fn buffered(file: File) -> BufWriter<Stream<File>> {
+    let handle = file.try_clone().and_then(same_file::Handle::from_file);
+    BufWriter::new(Stream::new(file, handle))
 }
 
 impl Write for Output {

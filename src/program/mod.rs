@@ -112,6 +112,11 @@ impl Program {
         Ok(machine)
     }
 
+    /// `machine` has stopped, or has reached the step limit.
+    pub(crate) fn is_over(&self, machine: &Machine) -> bool {
+        machine.end().is_some() || machine.steps() >= self.step_limit
+    }
+
     /// Runs `machine` to its end or the step limit.
     pub(crate) fn emulate(
         &self,
@@ -119,7 +124,7 @@ impl Program {
         port: &mut Port<impl io::Read, impl io::Write>,
     ) -> io::Result<()> {
         let mut fast = (!machine.has_pins()).then(|| FastPath::new(machine));
-        while machine.end().is_none() && machine.steps() < self.step_limit {
+        while !self.is_over(machine) {
             match &mut fast {
                 Some(fast) => {
                     fast.run(machine, port, self.step_limit.min(machine.steps() + FLUSH_STEPS))?

@@ -75,6 +75,10 @@ impl<'a> Checker<'a> {
         }
     }
 
+    pub fn has_faulted(&self) -> bool {
+        matches!(self.expected.machine.end(), Some(End::Fault(_)))
+    }
+
     pub fn finished(&self) -> bool {
         self.ended_at.is_some_and(|end| self.cycle > end + LINGER)
     }

@@ -54,8 +54,11 @@ pub fn drive(
                     listener.clock(&checker.clock(sample))?;
                 }
                 let verdict = checker.check(sample)?;
-                if !checker.bytes.is_empty() {
-                    listener.bytes(&std::mem::take(&mut checker.bytes))?;
+                let bytes = std::mem::take(&mut checker.bytes);
+                let delivered = if bytes.is_empty() { Ok(()) } else { listener.bytes(&bytes) };
+                // A run that has its verdict keeps it, though nobody listens any more.
+                if verdict.is_ok() && !checker.has_faulted() {
+                    delivered?;
                 }
                 if verdict.is_err() {
                     return Ok(checker.outcome(verdict));

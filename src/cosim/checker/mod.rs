@@ -131,6 +131,10 @@ impl<'a> Checker<'a> {
             && self.model.result.is_none()
     }
 
+    pub fn has_faulted(&self) -> bool {
+        matches!(self.model.machine.end(), Some(machine::End::Fault(_)))
+    }
+
     pub fn ended(&self) -> bool {
         self.ended_at.is_some()
     }
