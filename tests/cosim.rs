@@ -192,15 +192,33 @@ fn a_trace_has_true_time_named_states_and_the_emulators_values() {
 }
 
 #[test]
+#[cfg(target_os = "linux")]
 fn a_signal_keeps_the_trace() {
-    for (signal, code) in [("INT", 130), ("TERM", 143)] {
+    for (signal, code) in [("HUP", 129), ("INT", 130), ("QUIT", 131), ("TERM", 143)] {
         let folder = Folder::new();
-        let mut command = folder.bchdl("cosim calculator.bbj --vcd t.vcd");
+        // Whatever runs the tests may ignore some signals, and its children would too.
+        let mut command = folder.command("env", ["--default-signal"]);
+        command.arg(support::bchdl()).args(["cosim", "calculator.bbj", "--vcd", "t.vcd"]);
         let mut child = command.stdin(Stdio::piped()).stdout(Stdio::piped()).spawn().unwrap();
         let _open_input = child.stdin.take();
         child.stdout.as_mut().unwrap().read_exact(&mut [0; 2]).unwrap();
         folder.signal(signal, &child);
         assert_eq!(child.wait().unwrap().code(), Some(code));
         assert!(folder.read("t.vcd").contains("sReadTarget"));
+        assert!(!folder.tool("ls -A").out.contains(".bchdl-"), "a draft is left");
     }
+}
+
+#[test]
+#[cfg(target_os = "linux")]
+fn under_nohup_a_hang_up_changes_nothing() {
+    let folder = Folder::new();
+    let mut command = folder.command("nohup", [support::bchdl()]);
+    command.args(["run", "calculator.bbj"]).stdin(Stdio::piped()).stdout(Stdio::piped());
+    let mut child = command.spawn().unwrap();
+    child.stdout.as_mut().unwrap().read_exact(&mut [0; 2]).unwrap();
+    folder.signal("HUP", &child);
+    std::io::Write::write_all(&mut child.stdin.take().unwrap(), b"6 * 7\n").unwrap();
+    let done = child.wait_with_output().unwrap();
+    assert!(done.status.success() && done.stdout.starts_with(b"42"), "{done:?}");
 }

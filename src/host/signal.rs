@@ -1,4 +1,4 @@
-//! Ctrl-C and SIGTERM. Both end the process, once whatever is under way has been put in order.
+//! Ctrl-C, a hang-up and the other signals that end the process. They do so once whatever is under way has been put in order.
 
 use std::collections::BTreeMap;
 use std::io;
@@ -54,8 +54,23 @@ fn handle(signal: i32) {
 
 #[cfg(all(unix, feature = "cli"))]
 pub fn catch() -> io::Result<()> {
-    let mut signals = signal_hook::iterator::Signals::new([SIGINT, signal_hook::consts::SIGTERM])?;
+    use signal_hook::consts::{SIGALRM, SIGHUP, SIGQUIT, SIGTERM, SIGXCPU, SIGXFSZ};
+    let others = [SIGHUP, SIGQUIT, SIGALRM, SIGXCPU, SIGXFSZ];
+    let heeded = others.into_iter().filter(|&signal| !is_ignored(signal));
+    let mut signals = signal_hook::iterator::Signals::new(heeded.chain([SIGINT, SIGTERM]))?;
     std::thread::Builder::new().spawn(move || signals.forever().for_each(handle)).map(drop)
+}
+
+/// The process was started with `signal` ignored, as `nohup` does for a hang-up.
+#[cfg(all(unix, feature = "cli"))]
+fn is_ignored(signal: i32) -> bool {
+    let status = std::fs::read_to_string("/proc/self/status").unwrap_or_default();
+    let mask = status.lines().find_map(|line| line.strip_prefix("SigIgn:"));
+    match mask.and_then(|mask| u128::from_str_radix(mask.trim(), 16).ok()) {
+        Some(ignored) => ignored >> (signal - 1) & 1 == 1,
+        // Only Linux says. But `nohup` never leaves stderr on a terminal.
+        None => !io::IsTerminal::is_terminal(&io::stderr()),
+    }
 }
 
 #[cfg(all(not(unix), feature = "cli"))]
