@@ -387,3 +387,36 @@ fn quicker_parts_are_linked_where_there_is_room_and_never_at_the_heaps_cost() {
         .ok()
         .shows("3584 words");
 }
+
+#[test]
+#[ignore = "needs GCC for RISC-V"]
+fn no_output_replaces_a_source_or_a_file_that_one_includes() {
+    let folder = with_main("int table[] = {\n#include \"my table.inc\"\n};", "return table[0];");
+    folder.write("my table.inc", "0").write("b.c", "int b;").write("p.s", "# mine");
+    folder.write("blob", "data").write("q.S", ".globl main\nmain: ret\n.data\n.incbin \"blob\"\n");
+    for (line, file) in [
+        ("cc -c p.c -o", "b.c"),
+        ("cc -S p.c -o", "b.c"),
+        ("cc -c p.c --output", "b.c"),
+        ("cc -c p.c -MD -MF", "b.c"),
+        ("cc -S p.c -o", "p.s"),
+        ("cc -c p.c -o", "my table.inc"),
+        ("cc -c -MMD p.c -o", "my table.inc"),
+        ("cc p.c b.c -o", "my table.inc"),
+        ("asm p.c -o", "my table.inc"),
+        ("gen --program p.c -o", "my table.inc"),
+        ("asm q.S -o", "blob"),
+    ] {
+        let before = folder.read(file);
+        finish(folder.bchdl(line).arg(file), b"").exits(1).says("overwrite");
+        assert_eq!(folder.read(file), before, "{line}");
+    }
+    folder.run("cc -S p.c").exits(1).says("overwrite");
+    for line in ["cc -S b.c", "cc -S b.c", "cc -S b.c -o b.s", "cc -c -MMD b.c -o made.o"] {
+        folder.run(line).ok();
+    }
+    assert_eq!(folder.read("made.d"), "made.o: b.c\n");
+    let object = folder.bytes("made.o");
+    folder.write("b.c", "int").run("cc -c b.c -o made.o").exits(1);
+    assert_eq!(folder.bytes("made.o"), object);
+}

@@ -1,11 +1,9 @@
+use anyhow::Result;
 use std::ffi::OsString;
-use std::path::{Path, PathBuf};
-
-use anyhow::{Context, Result};
 
 use super::{Exit, streams};
-use crate::host::output;
 use crate::riscv::compiler::{self, Compiler};
+use crate::riscv::invocation::Invocation;
 
 #[derive(Clone, Copy, clap::ValueEnum)]
 enum Part {
@@ -34,45 +32,30 @@ pub struct Args {
 }
 
 impl Args {
-    pub fn run(mut self) -> Result<Exit> {
+    pub fn run(self) -> Result<Exit> {
         if let Some(part) = self.print {
-            let flags = format!(
-                "{} {} -nostartfiles -T bchdl.ld\n",
-                compiler::COMPILE_FLAGS,
-                compiler::OWN_FORMATS
-            );
-            streams::print(match part {
-                Part::Flags => &flags,
-                Part::Script => compiler::SCRIPT,
-                Part::Runtime => compiler::RUNTIME,
-                Part::Header => compiler::HEADER,
-            })?;
-        } else if self.arguments.iter().any(|argument| argument == "-c" || argument == "-S") {
-            Compiler::new()?.run(&self.arguments, &[], &mut std::io::stderr())?;
-        } else {
-            let path = self.take_output()?;
-            self.arguments.iter().for_each(|argument| output::protect(Path::new(argument)));
-            let file = Compiler::new()?.build(&self.arguments, false, &mut std::io::stderr())?;
-            streams::deliver(Some(&path), |out| out.write_all(&file))?;
+            streams::print(&part.text())?;
+            return Ok(Exit::Done);
+        }
+        let invocation = Invocation::parse(self.arguments)?;
+        if let Some(product) = invocation.run(&Compiler::new()?, &mut std::io::stderr())? {
+            streams::deliver(Some(&product.path), |out| out.write_all(&product.bytes))?;
         }
         Ok(Exit::Done)
     }
+}
 
-    fn take_output(&mut self) -> Result<PathBuf> {
-        let mut path = PathBuf::from("a.elf");
-        while let Some(at) = self
-            .arguments
-            .iter()
-            .position(|argument| argument.as_encoded_bytes().starts_with(b"-o"))
-        {
-            path = match self.arguments.remove(at).to_string_lossy().split_at(2).1 {
-                "" => (at < self.arguments.len())
-                    .then(|| self.arguments.remove(at))
-                    .context("-o needs a file")?
-                    .into(),
-                joined => joined.into(),
-            };
+impl Part {
+    fn text(self) -> String {
+        match self {
+            Self::Flags => format!(
+                "{} {} -nostartfiles -T bchdl.ld\n",
+                compiler::COMPILE_FLAGS,
+                compiler::OWN_FORMATS
+            ),
+            Self::Script => compiler::SCRIPT.into(),
+            Self::Runtime => compiler::RUNTIME.into(),
+            Self::Header => compiler::HEADER.into(),
         }
-        Ok(path)
     }
 }

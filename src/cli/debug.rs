@@ -52,8 +52,13 @@ impl Args {
             self.input.as_deref().map(|path| text::read_bytes(path, MOST_INPUT)).transpose()?;
         signal::divert_ctrl_c(&INTERRUPTED);
         let info = DebugInfo::new(&program.map, program.guest.as_deref());
-        let mut debugger =
-            Debugger::new(&info, machine, input.unwrap_or_default(), &INTERRUPTED, stdout::stdout())?;
+        let mut debugger = Debugger::new(
+            &info,
+            machine,
+            input.unwrap_or_default(),
+            &INTERRUPTED,
+            stdout::stdout(),
+        )?;
         let mut prompt = Prompt::new(debugger.names())?;
         let typed = |prompt: &mut Prompt| {
             if self.batch || self.input.is_some() { Typed::End } else { prompt.input() }

@@ -47,8 +47,7 @@ impl Args {
         if self.unaligned {
             machine.allow_unaligned();
         }
-        let mut port =
-            Port::new(io::stdin().lock(), stdout::stdout(), io::stdout().is_terminal());
+        let mut port = Port::new(io::stdin().lock(), stdout::stdout(), io::stdout().is_terminal());
         let result = if self.trace
             || self.profile
             || machine.has_pins()

@@ -52,7 +52,8 @@ impl Args {
             }
         }
         let agreed = trials.len() - failures;
-        let printed = print(format!("{agreed} of {} programs agree with the emulator", trials.len()));
+        let printed =
+            print(format!("{agreed} of {} programs agree with the emulator", trials.len()));
         if failures == 0 { printed.map(|()| Exit::Done) } else { Ok(Exit::Mismatch) }
     }
 }

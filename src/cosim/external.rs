@@ -179,8 +179,10 @@ fn port_fault(said: &str, module: &str) -> Option<String> {
 pub fn icarus(design: &Design, verilog: Option<&UserVerilog>) -> Result<Model, Error> {
     let (folder, mut sources) = (Scratch::new()?, sources(design, verilog));
     sources.push(("icarus.v", include_str!("../../sim/icarus.v").into()));
-    let call = IVERILOG.call(["-s", "bchdl_icarus", "-o", "model.vvp"]);
+    let call = IVERILOG.call(["-s", "bchdl_icarus", "-o", "model.vvp", "-Minclude=included"]);
     compile(call, ["-g2005", "-g2012"], (folder.path(), &sources), (design, verilog))?;
+    let included = fs::read_to_string(folder.path().join("included")).unwrap_or_default();
+    included.lines().for_each(|file| output::protect(&folder.path().join(file)));
     let (program, array) = (folder.path().join("model.vvp"), array(&design.system, verilog));
     Ok(Model {
         tool: VVP,
@@ -213,6 +215,8 @@ pub fn verilator(design: &Design, verilog: Option<&UserVerilog>) -> Result<Model
                 ["+1364-2005ext+v", "+1800-2017ext+v"],
             );
             compile(call, languages, (folder.path(), &sources), (design, verilog))?;
+            let rules = folder.path().join("obj_dir/Vbchdl_probe__ver.d");
+            output::protect_prerequisites(&rules, folder.path());
             let model = folder.path().join("obj_dir/model");
             // Without a cache the next run compiles again, and nothing worse.
             let _ = cached.map(|cached| keep(&model, cached));

@@ -13,6 +13,10 @@ use super::stdout::Stream;
 /// The files that this command has read, and those that it is writing. A library keeps no list.
 static INPUTS: Mutex<Option<Vec<PathBuf>>> = Mutex::new(None);
 static OUTPUTS: Mutex<Vec<PathBuf>> = Mutex::new(Vec::new());
+/// Files that have a source's name, but that a tool has made.
+static GENERATED: Mutex<Vec<PathBuf>> = Mutex::new(Vec::new());
+
+const SOURCE_EXTENSIONS: [&str; 8] = ["bbj", "c", "h", "s", "cc", "cpp", "cxx", "hpp"];
 
 #[derive(Debug, thiserror::Error)]
 #[error("cannot write {}: {cause}", path.display())]
@@ -40,10 +44,31 @@ pub fn protect(path: &Path) {
     }
 }
 
+/// Protects all that the makefile `rules` name, as a compiler writes them for what it has read.
+/// Their paths count from `folder`.
+pub fn protect_prerequisites(rules: &Path, folder: &Path) {
+    let rules = fs::read(rules).unwrap_or_default();
+    let rules = String::from_utf8_lossy(&rules).replace("\\\n", " ").replace("\\ ", "\0");
+    let lists = rules.lines().filter_map(|rule| Some(rule.split_once(": ")?.1));
+    for word in lists.flat_map(str::split_whitespace) {
+        protect(&folder.join(word.replace('\0', " ").replace("\\#", "#").replace("$$", "$")));
+    }
+}
+
+/// Lets an output replace the file at `path`, although it has a source's name.
+pub fn mark_generated(path: &Path) {
+    lock(&GENERATED).extend(fs::canonicalize(path));
+}
+
+/// Fails if the file at `path` must stay. It is for a file that another tool is going to write.
+pub fn check(path: &Path) -> Result<(), Error> {
+    Output::create(path).map(drop)
+}
+
 /// Why the file at `target` must not be replaced.
 fn objection(target: &Path) -> Option<&'static str> {
     let old = fs::metadata(target).ok();
-    let source =
+    let has_extension =
         |extension: &str| target.extension().is_some_and(|own| own.eq_ignore_ascii_case(extension));
     let is_stdin = || {
         same_file::Handle::stdin()
@@ -59,7 +84,9 @@ fn objection(target: &Path) -> Option<&'static str> {
     } else if old.as_ref()?.permissions().readonly() {
         Some("that would overwrite a read-only file")
     } else {
-        ["bbj", "c", "h", "s"].into_iter().any(source).then_some("that would overwrite a source")
+        let is_generated = lock(&GENERATED).iter().any(|file| file == target);
+        let is_source = SOURCE_EXTENSIONS.into_iter().any(has_extension) && !is_generated;
+        is_source.then_some("that would overwrite a source")
     }
 }
 

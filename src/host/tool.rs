@@ -114,6 +114,7 @@ impl Tool {
         Call {
             tool: self,
             arguments: arguments.into_iter().map(|word| word.as_ref().into()).collect(),
+            variables: Vec::new(),
         }
     }
 
@@ -127,12 +128,15 @@ impl Tool {
 pub struct Call {
     pub tool: Tool,
     pub arguments: Vec<OsString>,
+    /// Added to its environment.
+    pub variables: Vec<(&'static str, OsString)>,
 }
 
 impl Call {
     pub fn command(&self, folder: &Path) -> Command {
         let mut command = Command::new(self.tool.program());
         command.args(&self.arguments).current_dir(folder).stdin(Stdio::null());
+        command.envs(self.variables.iter().cloned());
         command
     }
 

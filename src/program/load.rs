@@ -8,7 +8,7 @@ use super::{Error, ErrorKind, Program};
 use crate::asm::{self, Assembly, Root};
 use crate::host::{stack, text};
 use crate::machine::{Width, read};
-use crate::riscv::compiler::Compiler;
+use crate::riscv::compiler::{Compiler, Size};
 use crate::riscv::{self, LinkError, Linked};
 
 /// The memory that a program is loaded for.
@@ -204,15 +204,15 @@ impl ProgramBuilder {
         format: Format,
     ) -> Result<(Result<Linked, LinkError>, Vec<String>), Error> {
         let compiler = Compiler::new().map_err(Error::program)?;
-        let attempt = |machine: &str, least| {
+        let attempt = |machine: &str, size| {
             let (mut arguments, mut said) = (self.gcc_arguments(path, format), Vec::new());
             arguments.push(format!("-march={machine}").into());
-            let built = compiler.build(&arguments, least, &mut said);
+            let built = compiler.build(&arguments, size, &mut said);
             let said = String::from_utf8_lossy(said.trim_ascii_end());
             let notes = Vec::from_iter((!said.is_empty()).then(|| said.into()));
             Ok((self.join(&built.map_err(|cause| Error::program(cause).after(&notes))?), notes))
         };
-        let with_products: Result<_, Error> = attempt("rv32im", false);
+        let with_products: Result<_, Error> = attempt("rv32im", Size::Usual);
         if with_products
             .as_ref()
             .map_or(true, |(linked, _)| linked.as_ref().is_ok_and(|linked| linked.roomy))
@@ -220,11 +220,11 @@ impl ProgramBuilder {
             return with_products;
         }
         // Assembly may itself multiply.
-        let Ok(usual) = attempt("rv32i", false) else { return with_products };
+        let Ok(usual) = attempt("rv32i", Size::Usual) else { return with_products };
         if usual.0.as_ref().is_ok_and(|linked| linked.note.is_none()) {
             return Ok(usual);
         }
-        attempt("rv32i", true).map(|least| if least.0.is_ok() { least } else { usual })
+        attempt("rv32i", Size::Least).map(|least| if least.0.is_ok() { least } else { usual })
     }
 
     fn gcc_arguments(&self, path: &Path, format: Format) -> Vec<OsString> {

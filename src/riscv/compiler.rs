@@ -1,7 +1,7 @@
 //! Runs GCC, with the start-up code, the linker script and the header that are built in.
 
 use std::collections::BTreeSet;
-use std::ffi::{OsStr, OsString};
+use std::ffi::OsString;
 use std::io;
 use std::path::Path;
 
@@ -50,6 +50,8 @@ pub enum Error {
     Write(#[from] output::Error),
     #[error(transparent)]
     Read(#[from] text::Error),
+    #[error("-o needs a file")]
+    NoOutput,
     #[error("the compiler failed")]
     Failed,
     #[error("the compiler has no picolibc\nInstall it with {}.", GCC.install)]
@@ -68,6 +70,15 @@ pub enum Error {
     Undefined(String),
 }
 
+/// How hard a build tries to be small.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Size {
+    Usual,
+    /// With slower copies, and the small printf wherever that may serve.
+    Least,
+}
+
+/// GCC, with a folder that holds the files which are built in.
 pub struct Compiler {
     folder: Scratch,
 }
@@ -85,94 +96,117 @@ impl Compiler {
         self.folder.path().join(name).into()
     }
 
-    /// Gives what the compiler printed, if it did well. `echo` gets that either way.
-    fn call(
-        &self,
-        arguments: &[OsString],
-        more: &[&OsStr],
-        echo: &mut dyn io::Write,
-    ) -> Result<Option<String>, Error> {
+    /// Runs the compiler with `arguments`. `echo` gets what it prints. No output of this command
+    /// may then replace a file that it has read.
+    pub fn run(&self, arguments: &[OsString], echo: &mut dyn io::Write) -> Result<(), Error> {
+        let preprocessors_rules = self.folder.path().join("included.d");
+        let assemblers_rules = self.folder.path().join("assembled.d");
         let mut call = GCC.call(COMPILE_FLAGS.split_whitespace());
         call.arguments.extend(["-isystem".into(), self.folder.path().into()]);
-        call.arguments.extend(arguments.iter().cloned().chain(more.iter().map(OsString::from)));
-        match call.capture(Path::new("."), echo)? {
-            (status, said) if status.success() => Ok(Some(said)),
-            (_, said) if said.contains("picolibc.specs") => Err(Error::NoLibrary),
-            _ => Ok(None),
+        call.arguments.extend(["-Xassembler", "--MD", "-Xassembler"].map(OsString::from));
+        call.arguments.push(assemblers_rules.clone().into());
+        call.arguments.extend_from_slice(arguments);
+        // Unlike -MF, this gathers the rules of several sources. A space would end its name.
+        if !preprocessors_rules.to_string_lossy().contains(' ') {
+            call.variables.push(("SUNPRO_DEPENDENCIES", preprocessors_rules.clone().into()));
+        }
+        let (status, said) = call.capture(Path::new("."), echo)?;
+        for rules in [preprocessors_rules, assemblers_rules] {
+            output::protect_prerequisites(&rules, Path::new("."));
+        }
+        match status.success() {
+            true => Ok(()),
+            false if said.contains("picolibc.specs") => Err(Error::NoLibrary),
+            false => Err(Error::Failed),
         }
     }
 
-    /// Runs the compiler with `arguments`. `echo` gets what it prints.
-    pub fn run(
+    /// Runs the compiler for one file, and gives what that holds.
+    pub fn translate(
         &self,
         arguments: &[OsString],
-        more: &[&OsStr],
         echo: &mut dyn io::Write,
-    ) -> Result<(), Error> {
-        self.call(arguments, more, echo)?.map(drop).ok_or(Error::Failed)
+    ) -> Result<Vec<u8>, Error> {
+        let product = self.path("product");
+        self.run(&[arguments, &["-o".into(), product.clone()]].concat(), echo)?;
+        Ok(text::read_bytes(Path::new(&product), MOST_BYTES)?)
     }
 
-    /// Compiles and links the files among `arguments`, and gives the ELF file. `least` makes it
-    /// as small as it can be: with slower copies, and the small printf wherever that may serve.
+    /// Compiles and links the files among `arguments`, and gives the ELF file.
     pub fn build(
         &self,
         arguments: &[OsString],
-        least: bool,
+        size: Size,
         echo: &mut dyn io::Write,
     ) -> Result<Vec<u8>, Error> {
         let chose = |kind: &str| {
             arguments.iter().any(|flag| *flag == *format!("-DPICOLIBC_{kind}_PRINTF_SCANF"))
         };
-        // That printf takes floats, where ours takes doubles.
-        let first = if chose("DOUBLE") { Needs::Everything } else { Needs::Integers };
-        let file = self.link(arguments, least, (!chose("FLOAT")).then_some(first), echo)?;
+        let first = match (chose("FLOAT"), chose("DOUBLE")) {
+            // That printf takes floats, where ours takes doubles.
+            (true, _) => None,
+            (_, true) => Some(Needs::Everything),
+            _ => Some(Needs::Integers),
+        };
+        let file = self.link(arguments, size, first, echo)?;
         match elf::read(&file).map_or(Needs::Integers, |program| formats::needs(&program)) {
             Needs::LongDouble => Err(Error::LongDouble),
             Needs::Integers => Ok(file),
-            Needs::Unknown if least => Ok(file),
+            Needs::Unknown if size == Size::Least => Ok(file),
             _ if ["INTEGER", "FLOAT", "DOUBLE"].into_iter().any(chose) => Ok(file),
-            needs => self.link(arguments, least, Some(needs), &mut io::sink()),
+            needs => self.link(arguments, size, Some(needs), &mut io::sink()),
         }
+    }
+
+    /// Gives the runtime's object file. It needs no line table, and of the user's `arguments` only
+    /// those without which it would not link.
+    fn compile_runtime(
+        &self,
+        arguments: &[OsString],
+        size: Size,
+        formats: Option<Needs>,
+        echo: &mut dyn io::Write,
+    ) -> Result<OsString, Error> {
+        let object = self.path("runtime.o");
+        let names_the_machine = |flag: &&OsString| {
+            ["-march=", "-mabi="].iter().any(|name| flag.to_string_lossy().starts_with(name))
+        };
+        let mut flags: Vec<OsString> =
+            arguments.iter().filter(names_the_machine).cloned().collect();
+        flags.extend((size == Size::Least).then(|| "-DBCHDL_SMALL_COPIES".into()));
+        match formats {
+            None | Some(Needs::Integers) => flags.push("-DPICOLIBC_INTEGER_PRINTF_SCANF".into()),
+            Some(Needs::Common) => flags.push("-DBCHDL_COMMON_FORMATS".into()),
+            Some(_) => {}
+        }
+        flags.extend([
+            self.path("runtime.c"),
+            "-g0".into(),
+            "-c".into(),
+            "-o".into(),
+            object.clone(),
+        ]);
+        self.run(&flags, echo).map(|()| object)
     }
 
     /// `formats` is `None` for picolibc's own printf and scanf.
     fn link(
         &self,
         arguments: &[OsString],
-        least: bool,
+        size: Size,
         formats: Option<Needs>,
         echo: &mut dyn io::Write,
     ) -> Result<Vec<u8>, Error> {
-        let [runtime, object, script, elf] =
-            ["runtime.c", "runtime.o", "bchdl.ld", "program.elf"].map(|name| self.path(name));
-        // It needs no line table, and of the user's flags only those without which it would not link.
-        let mut flags: Vec<&OsStr> = arguments
-            .iter()
-            .map(OsString::as_os_str)
-            .filter(|flag| {
-                ["-march=", "-mabi="].iter().any(|name| flag.to_string_lossy().starts_with(name))
-            })
-            .collect();
-        flags.extend(least.then_some(OsStr::new("-DBCHDL_SMALL_COPIES")));
-        flags.extend(match formats {
-            None | Some(Needs::Integers) => Some(OsStr::new("-DPICOLIBC_INTEGER_PRINTF_SCANF")),
-            Some(Needs::Common) => Some(OsStr::new("-DBCHDL_COMMON_FORMATS")),
-            Some(_) => None,
-        });
-        self.run(&[runtime, "-g0".into(), "-c".into(), "-o".into(), object.clone()], &flags, echo)?;
-
-        let mut more = ["-nostartfiles", "-x", "none", "-lm", "-T"].map(OsStr::new).to_vec();
-        more.extend([&*script, &object, "-o".as_ref(), &elf]);
-        more.extend(formats.map(|_| OsStr::new(OWN_FORMATS)));
+        let runtime = self.compile_runtime(arguments, size, formats, echo)?;
+        let mut arguments = arguments.to_vec();
+        arguments.extend(["-nostartfiles", "-x", "none", "-lm", "-T"].map(OsString::from));
+        arguments.extend([self.path("bchdl.ld"), runtime]);
+        arguments.extend(formats.map(|_| OWN_FORMATS.into()));
         let mut said = Vec::new();
-        let linked = self.run(arguments, &more, &mut said);
+        let linked = self.translate(&arguments, &mut said);
+
         let said = String::from_utf8_lossy(&said);
-        let missing: BTreeSet<&str> = said
-            .lines()
-            .filter_map(|line| {
-                line.split_once("undefined reference to ")?.1.get(1..)?.strip_suffix('\'')
-            })
-            .collect();
+        let missing: BTreeSet<&str> = said.lines().filter_map(undefined_name).collect();
         let is_the_linkers = |line: &&str| {
             ["undefined reference", "ld: ", "collect2"].iter().any(|mark| line.contains(mark))
         };
@@ -185,7 +219,12 @@ impl Compiler {
             Err(Error::Failed) if !missing.is_empty() => {
                 Err(Error::Undefined(Vec::from_iter(missing).join("`, `")))
             }
-            linked => linked.and_then(|()| Ok(text::read_bytes(Path::new(&elf), MOST_BYTES)?)),
+            linked => linked,
         }
     }
+}
+
+/// The name that a `line` of the linker's calls undefined.
+fn undefined_name(line: &str) -> Option<&str> {
+    line.split_once("undefined reference to ")?.1.get(1..)?.strip_suffix('\'')
 }

@@ -13,6 +13,8 @@ mod encode;
 mod flow;
 mod formats;
 mod guest;
+#[cfg(feature = "cli")]
+pub mod invocation;
 mod isa;
 mod link;
 mod symbols;
