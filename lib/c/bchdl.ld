@@ -23,9 +23,13 @@ SECTIONS {
     } :data
     .data : {
         *(.data .data.*)
-        __global_pointer$ = . + 0x600;
+        __small_data = .;
         *(.srodata .srodata.* .sdata .sdata.*)
     } :data
+
+    /* gp reaches 0x800 each way, and must reach no code. The linker would address that code from gp,
+       and then move it out of reach as it shortens other instructions. */
+    __global_pointer$ = MAX(ABSOLUTE(__small_data) + 0x600, ABSOLUTE(ADDR(.rodata)) + 0x800);
 
     /* There is one thread, which uses its variables where they lie. */
     .tdata : { *(.tdata .tdata.*) } :data :tls
