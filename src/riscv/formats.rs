@@ -56,9 +56,13 @@ pub fn needs(program: &Executable) -> Needs {
         })
     };
     let each = formats.map(|addresses| {
-        addresses.iter().flatten().map(of).reduce(Needs::and).unwrap_or(Needs::Unknown)
+        let addresses = addresses.iter().flat_map(|addresses| addresses.iter());
+        addresses.map(of).reduce(Needs::and).unwrap_or(Needs::Unknown)
     });
-    each.fold(Needs::Integers, Needs::and)
+    // A call through a pointer may give it any format.
+    let is_pointed_at =
+        flow.pointed_at.iter().any(|start| format_argument(flow.functions[start].name).is_some());
+    each.fold(if is_pointed_at { Needs::Unknown } else { Needs::Integers }, Needs::and)
 }
 
 fn constant_text(program: &Executable, address: u32) -> Option<String> {

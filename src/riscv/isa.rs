@@ -18,6 +18,10 @@ impl Register {
     pub const GP: Self = Self(3);
     pub const T0: Self = Self(5);
     pub const A0: Self = Self(10);
+
+    pub fn index(self) -> usize {
+        self.0 as usize
+    }
 }
 
 /// By its ABI name, or as `x10`.

@@ -5,9 +5,10 @@ use std::ops::Range;
 
 use super::elf::{self, Executable, FIRST_ADDRESS, LAST_ADDRESS, PAGE};
 use super::encode::{self, Constant, Encoder, Form, KINDS, REGISTERS};
-use super::flow::{Flow, Stack};
+use super::flow::Flow;
 use super::guest::{Guest, STACK_MARK};
 use super::isa::{self, Instruction, Register};
+use super::stack::Stack;
 use crate::asm::{self, Assembly, Root, SourceMap};
 use crate::machine::{Image, Width};
 
@@ -60,7 +61,7 @@ pub struct Linked {
 /// `stack` is in bytes. Without it, the stack has all that is left, or a quarter if there is a heap.
 pub fn link(file: &[u8], room: Room, stack: Option<u32>, compact: bool) -> Result<Linked, Error> {
     let program = elf::read(file)?;
-    let linker = Linker { calls: Flow::of(&program).stack(), program: &program, stack };
+    let linker = Linker { calls: Stack::of(&Flow::of(&program)), program: &program, stack };
     let memory = linker.memory(room)?;
     let plain = linker.lay_out(memory, if compact { Form::Compact } else { Form::Plain }, true)?;
     if let Some(stack_bytes) = linker.stack_in(&plain) {
@@ -139,8 +140,8 @@ impl Linker<'_> {
 
     /// There is room for the deepest calls, and an allowance for what cannot be known.
     fn suffices(&self, layout: &Layout) -> bool {
-        let calls =
-            self.calls.bytes.saturating_add(if self.calls.unbounded { ALLOWANCE } else { 0 });
+        let may_grow = self.calls.unbounded || self.calls.may_recurse_by_pointer;
+        let calls = self.calls.bytes.saturating_add(if may_grow { ALLOWANCE } else { 0 });
         self.stack_in(layout).is_some_and(|stack| {
             stack >= self.stack.unwrap_or(calls)
                 && (!layout.has_heap() || layout.free_bytes() - stack >= ALLOWANCE)

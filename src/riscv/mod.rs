@@ -17,6 +17,7 @@ mod guest;
 pub mod invocation;
 mod isa;
 mod link;
+mod stack;
 mod symbols;
 pub mod variables;
 

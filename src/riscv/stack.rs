@@ -1,0 +1,58 @@
+//! How much stack a program's calls can take.
+
+use petgraph::algo::kosaraju_scc;
+use petgraph::graph::{DiGraph, NodeIndex};
+use rustc_hash::FxHashMap;
+
+use super::flow::{Flow, Frame};
+
+/// The most stack that the calls take, with each function on it at most once.
+#[derive(Clone, Copy)]
+pub struct Stack {
+    pub bytes: u32,
+    /// It may take any amount more, by recursion or an array of variable length.
+    pub unbounded: bool,
+    /// A call through a pointer might lead back to its caller. That is only a guess.
+    pub may_recurse_by_pointer: bool,
+}
+
+impl Stack {
+    pub fn of(flow: &Flow) -> Self {
+        let mut calls: DiGraph<Frame, ()> = DiGraph::new();
+        let nodes: FxHashMap<u32, NodeIndex> = flow
+            .functions
+            .iter()
+            .map(|(&start, function)| (start, calls.add_node(function.frame)))
+            .collect();
+        // Every call through a pointer leads here, and from here to all that a pointer may name.
+        let any_pointer = calls.add_node(Frame::default());
+        for (start, function) in &flow.functions {
+            for call in &function.calls {
+                let callee = call.callee.map_or(Some(&any_pointer), |callee| nodes.get(&callee));
+                calls.extend_with_edges(callee.map(|&callee| (nodes[start], callee)));
+            }
+        }
+        let calls_itself = calls.raw_edges().iter().any(|edge| edge.source() == edge.target());
+        let recurses = calls_itself || kosaraju_scc(&calls).iter().any(|circle| circle.len() > 1);
+        let has_variable_frame = calls.node_weights().any(|frame| frame.is_variable);
+        calls.extend_with_edges(flow.pointed_at.iter().map(|start| (any_pointer, nodes[start])));
+
+        // Callees come first. Functions that can call each other may all be on the stack at once.
+        let mut depths = vec![0u32; calls.node_count()];
+        let mut may_recurse_by_pointer = false;
+        for circle in kosaraju_scc(&calls) {
+            let callees = circle.iter().flat_map(|&function| calls.neighbors(function));
+            let deepest = callees.map(|callee| depths[callee.index()]).max().unwrap_or(0);
+            let frames = circle.iter().map(|&function| calls[function].bytes);
+            let depth = frames.fold(deepest, u32::saturating_add);
+            circle.iter().for_each(|function| depths[function.index()] = depth);
+            may_recurse_by_pointer |= depth > deepest && circle.contains(&any_pointer);
+        }
+        let start = nodes.get(&flow.start);
+        Self {
+            bytes: start.map_or(0, |start| depths[start.index()]),
+            unbounded: recurses || has_variable_frame || start.is_none(),
+            may_recurse_by_pointer,
+        }
+    }
+}
