@@ -21,7 +21,7 @@ fn run(globals: &str, body: &str) -> Done {
 }
 
 fn on_the_host(folder: &Folder, file: &str, input: &str) -> String {
-    folder.tool(&format!("gcc -O1 {file} -lm -o host")).ok();
+    folder.tool(&format!("gcc -O1 {file} -lm -latomic -o host")).ok();
     finish(&mut folder.command(folder.path("host"), [""; 0]), input.as_bytes()).ok().out
 }
 
@@ -35,6 +35,7 @@ fn programs_print_what_they_print_on_the_host_at_every_level() {
         ("life.c", ""),
         ("nim.c", "a1 c9 b5 a2\n"),
         ("start.c", ""),
+        ("runtime.c", "12ab"),
     ] {
         let expected = on_the_host(&folder, file, input);
         assert!(expected.len() > 100);
@@ -171,7 +172,13 @@ fn printf_is_small_only_where_that_serves() {
     folder.run("run a.elf --words 3584").ok().prints("7");
     let hidden =
         with_main("int (*volatile print)(const char *, ...) = printf;", "print(\"%f\", 1.5);");
-    hidden.run("run p.c").exits(6).shows("not in the small printf or scanf: %f");
+    hidden.run("run p.c").ok().prints("1.500000");
+    hidden.run("cc -DPICOLIBC_INTEGER_PRINTF_SCANF p.c").ok();
+    hidden.run("run a.elf").exits(6).shows("not in the small printf or scanf: %f");
+    let passed =
+        "__attribute__((noipa)) void say(int (*f)(const char *, ...)) { f(\"%lld\", 1LL << 40); }";
+    run(passed, "printf(\"%d \", 1); say(printf);").ok().prints("1 1099511627776");
+    run("", "printf(\"%ls\", L\"a\");").exits(6).shows("%ls");
     run("", "printf(\"%Lf\", 1.0L);").exits(1).says("Cast it to double");
 }
 
@@ -352,12 +359,19 @@ fn a_program_is_known_by_its_content() {
 #[test]
 #[ignore = "needs GCC for RISC-V"]
 fn the_size_that_a_program_needs_then_works() {
-    for (body, printed) in [
-        ("printf(\"%d\", 42);", "42"),
-        ("printf(\"%.1f\", 1.5);", "1.5"),
-        ("printf(\"%s\", strdup(\"heap\"));", "heap"),
+    let by_pointer =
+        "void show(double d) { printf(\"%.1f\", d); } void (*volatile chosen)(double) = show;
+        void each(void (*f)(double)) { volatile char pad[700]; pad[0] = 0; f(1.5); pad[1] = 0; }";
+    let sized_late = "__attribute__((noipa)) void fill(int n) {
+        volatile char fixed[3000], late[n]; fixed[0] = late[0] = 'a'; putchar(fixed[0]); }";
+    for (globals, body, printed) in [
+        ("", "printf(\"%d\", 42);", "42"),
+        ("", "printf(\"%.1f\", 1.5);", "1.5"),
+        ("", "printf(\"%s\", strdup(\"heap\"));", "heap"),
+        (by_pointer, "show(1); each(chosen);", "1.01.5"),
+        (sized_late, "fill(9);", "a"),
     ] {
-        let folder = with_main("", body);
+        let folder = with_main(globals, body);
         let refusal = folder.run("run p.c --words 1024").exits(1).says("tang-nano-9k").err;
         let words = refusal.split("it needs ").nth(1).unwrap().split(' ').next().unwrap();
         folder.run(&format!("run p.c --words {words}")).ok().prints(printed);
@@ -419,4 +433,44 @@ fn no_output_replaces_a_source_or_a_file_that_one_includes() {
     let object = folder.bytes("made.o");
     folder.write("b.c", "int").run("cc -c b.c -o made.o").exits(1);
     assert_eq!(folder.bytes("made.o"), object);
+}
+
+#[test]
+#[ignore = "needs GCC for RISC-V"]
+fn a_program_links_whatever_the_size_of_its_constants() {
+    let folder = Folder::empty();
+    for length in (0..160).step_by(4) {
+        let text = "x".repeat(length);
+        let body =
+            format!("int a; puts(\"{text}\"); sscanf(\"1\", \"%d\", &a); printf(\"%d\", a);");
+        folder.write("p.c", format!("{HEADERS}int main(void) {{ {body} }}"));
+        folder.run("cc -march=rv32im p.c").ok();
+    }
+}
+
+#[test]
+#[ignore = "needs GCC for RISC-V"]
+fn strtod_and_scanf_give_the_numbers_that_the_hosts_do() {
+    let corners = "0 -0.0 .5 5. . e1 1e 1e+ 1152921504606846976 123456789012345678 9007199254740993 \
+        9007199254740993.00000000000000000001 16777217 16777217.0000000001 1e23 0x0.8 0X1P-1074 0x1p-1075 \
+        0x1.00000000000008p0 0x1.000000000000080000000000001p0 0x1p1024 0xg 1.7976931348623158e308 \
+        1.7976931348623159e308 2.2250738585072011e-308 2.4703282292062327e-324 2.4703282292062328e-324 \
+        1e-400 1e400 1e99999999999 0e999999 3.4028236e38 7e-46 -inf INFINITY infin nan 1.2.3";
+    let mut lines: Vec<String> = corners.split_whitespace().map(str::to_owned).collect();
+    lines.push(format!("0.{}1e300", "0".repeat(300)));
+    lines.push(format!("9007199254740993{}1e-901", "0".repeat(900)));
+    let mut rng = ChaCha8Rng::seed_from_u64(1);
+    for _ in 0..60 {
+        let digits = rng.r#gen::<u64>() >> rng.gen_range(0..60);
+        lines.push(format!("{digits}.{}e{}", rng.r#gen::<u32>(), rng.gen_range(-60..40)));
+    }
+    let input = lines.join("\n") + "\n";
+    let folder = Folder::empty();
+    folder.copy("tests/c");
+    let expected = on_the_host(&folder, "nearest.c", &input);
+    let done = folder.feed("run nearest.c", &input).ok();
+    for ((ours, hosts), line) in done.out.lines().zip(expected.lines()).zip(&lines) {
+        assert_eq!(ours, hosts, "{line}");
+    }
+    done.prints(&expected);
 }

@@ -70,3 +70,21 @@ static inline void to_decimal(struct decimal *number, uint64_t bits, int fixed, 
     while (count && !digits[count - 1]) count--;
     number->digits = digits, number->count = count, number->point = count ? point : 1;
 }
+
+/* The same in hexadecimal, as one digit, the point, and `places` digits, or all if that is negative.
+   Gives the power of 2. */
+static inline int to_hexadecimal(struct decimal *number, uint64_t bits, int places) {
+    int exponent = (int)(bits >> 52) & 0x7ff, count = 14;
+    bits = bits << 12 >> 12 | (uint64_t)(exponent != 0) << 52;
+    exponent = bits ? exponent + !exponent - 1023 : 0;
+    if (places >= 0 && places < 13) {
+        uint64_t last_place = 1ULL << 4 * (13 - places);
+        bits = (bits + last_place / 2 - !(bits & last_place)) & -last_place;
+    }
+    for (int i = count; i--; bits >>= 4) number->room[i] = bits & 15;
+    while (count && !number->room[count - 1]) count--;
+    number->digits = number->room;
+    number->count = count;
+    number->point = 1;
+    return exponent;
+}

@@ -1,7 +1,7 @@
 
 /* printf and scanf, which the linker's --wrap sends here. The small ones have no floating-point
    numbers, no long long and no numbered arguments, and stop the program if they meet one.
-   BCHDL_COMMON_FORMATS leaves out only %a and numbered arguments, for which picolibc's is linked. */
+   BCHDL_COMMON_FORMATS leaves out only %a and numbered arguments, which are rare. */
 #ifdef PICOLIBC_INTEGER_PRINTF_SCANF
 #define LARGE 0
 typedef unsigned long integer;
@@ -16,7 +16,8 @@ typedef unsigned long long integer;
 #define RARE LARGE
 #endif
 
-int __real_vfprintf(FILE *stream, const char *format, va_list values);
+/* The bit in which the cases of a letter differ. */
+#define LOWER_CASE 32
 
 static __attribute__((noreturn)) void lacks_conversion(const char *format) {
     const char *text = LARGE ? "\nno such conversion: " : "\nnot in the small printf or scanf: ";
@@ -68,52 +69,88 @@ static __attribute__((noinline)) void emit(struct output *out, const char *text,
     }
 }
 
-static int print_one(FILE *stream, const char *format, ...) {
-    va_list values;
-    int count;
-    va_start(values, format);
-    count = __real_vfprintf(stream, format, values);
-    va_end(values);
-    return count;
+/* Skips the `2$` of a numbered argument, and gives its number, or else 0. */
+static __attribute__((noinline)) int read_position(const char **format) {
+    int position;
+    const char *end = read_count(*format, &position);
+    if (*end != '$') return 0;
+    *format = end + 1;
+    return position;
+}
+
+/* Whether `format` takes argument number `position` for a double or a long long. */
+static int is_wide(const char *format, int position) {
+    while (*format) {
+        int size;
+        if (*format++ != '%') continue;
+        if (*format == '%') {
+            format++;
+        } else if (read_position(&format) == position) {
+            while (among(*format, "-+ #'.*$0123456789")) format++;
+            format = read_size(format, &size);
+            return size == 8 || among(*format, "aAeEfFgG");
+        }
+    }
+    return 0;
+}
+
+/* Makes argument number `position` the next of `values`, unless that is 0. `all` starts at the first. */
+static __attribute__((noinline)) void seek(va_list *values, va_list all, const char *format, int position) {
+    if (position) va_copy(*values, all);
+    for (int i = 1; i < position; i++) {
+        if (is_wide(format, i)) (void)va_arg(*values, long long);
+        else (void)va_arg(*values, int);
+    }
 }
 
 #define FLAGS "-0+ #'"
 enum { LEFT = 1 << 1, ZEROS = 1 << 2, PLUS = 1 << 3, SPACE = 1 << 4, ALTERNATE = 1 << 5 };
 
-/* For %e, %f and %g. */
+/* For %a, %e, %f and %g. */
 static __attribute__((noinline)) void print_double(struct output *out, double value, int kind, int flags, int width, int precision) {
     union { double value; uint64_t bits; } pun = {value};
     struct decimal number;
-    char suffix[5], *end = suffix + sizeof suffix, *last = end;
-    int lower = kind & 32, general = (kind | 32) == 'g', fixed = (kind | 32) == 'f', whole = 0, dot = 0;
+    char suffix[6], *end = suffix + sizeof suffix, *last = end;
+    int lower = kind & LOWER_CASE, whole = 0, dot = 0;
+    int general = (kind | LOWER_CASE) == 'g', fixed = (kind | LOWER_CASE) == 'f';
+    int hexadecimal = RARE && (kind | LOWER_CASE) == 'a';
     int negative = (int)(pun.bits >> 63), has_sign = negative || flags & (PLUS | SPACE);
-    if (precision < 0) precision = 6;
+    if (precision < 0 && !hexadecimal) precision = 6;
     if (general && precision) precision--;
     if ((pun.bits >> 52 & 0x7ff) == 0x7ff) {
         const char *name = pun.bits << 12 ? "NAN" : "INF";
         for (int i = 3; i--;) *--last = (char)(name[i] | lower);
-        flags &= ~ZEROS, precision = 0;
+        flags &= ~ZEROS, precision = hexadecimal = 0;
     } else {
-        to_decimal(&number, pun.bits, fixed, precision + !fixed);
-        if (general && -4 < number.point && number.point <= precision + 1) fixed = 1, precision += 1 - number.point;
+        int power;
+        if (hexadecimal) {
+            power = to_hexadecimal(&number, pun.bits, precision);
+        } else {
+            to_decimal(&number, pun.bits, fixed, precision + !fixed);
+            power = number.point - 1;
+        }
+        if (general && -4 <= power && power <= precision) fixed = 1, precision -= power;
         if (!fixed) {
-            unsigned power = (unsigned)(number.point > 0 ? number.point - 1 : 1 - number.point);
-            do *--last = (char)('0' + power % 10); while ((power /= 10) || last > end - 2);
-            *--last = number.point > 0 ? '+' : '-';
-            *--last = (char)('E' | lower);
+            unsigned left = (unsigned)(power < 0 ? -power : power);
+            do *--last = (char)('0' + left % 10); while ((left /= 10) || last > end - 2 + hexadecimal);
+            *--last = power < 0 ? '-' : '+';
+            *--last = (char)((hexadecimal ? 'P' : 'E') | lower);
             number.point = 1;
         }
-        if (general && !(flags & ALTERNATE)) precision = number.count > number.point ? number.count - number.point : 0;
+        if (precision < 0 || (general && !(flags & ALTERNATE))) precision = number.count > number.point ? number.count - number.point : 0;
         whole = number.point > 0 ? number.point : 1;
         dot = precision || flags & ALTERNATE;
     }
-    width -= has_sign + whole + dot + precision + (end - last);
+    width -= has_sign + 2 * hexadecimal + whole + dot + precision + (end - last);
     if (!(flags & (LEFT | ZEROS))) emit(out, " ", width, 0), width = 0;
     emit(out, negative ? "-" : flags & PLUS ? "+" : " ", has_sign, 0);
+    if (hexadecimal) emit(out, lower ? "0x" : "0X", 2, 1);
     if (!(flags & LEFT)) emit(out, "0", width, 0), width = 0;
     for (int place = -whole; place < precision; place++) {
         int at = number.point + place;
-        emit(out, &"0123456789"[at >= 0 && at < number.count ? number.digits[at] : 0], 1, 0);
+        int digit = at >= 0 && at < number.count ? number.digits[at] : 0;
+        char shown = (char)(RARE && digit > 9 ? ('A' - 10 + digit) | lower : '0' + digit);
+        emit(out, &shown, 1, 0);
         if (place == -1) emit(out, ".", dot, 0);
     }
     emit(out, last, end - last, 1);
@@ -132,43 +169,44 @@ static inline unsigned divide(integer *value, unsigned base) {
 
 WEAK int __wrap_vfprintf(FILE *stream, const char *format, va_list values) {
     struct output out = {stream, 0, 0};
+    const char *whole = format;
+    va_list all;
+    va_copy(all, values);
     if (!(stream->flags & __SWR)) return EOF;
     while (*format) {
         const char *start = format++, *text = start, *prefix = "";
         char digits[8 * sizeof(integer)];
-        int flags = 0, width = 0, precision = -1, size, length = 1, zeros = 0, prefixed = 0, kind;
+        int flags = 0, width = 0, precision = -1, size, length = 1, zeros = 0, prefixed = 0, kind, position = 0;
         if (*start != '%') goto write;
+        if (RARE) position = read_position(&format);
         for (; (kind = among(*format, FLAGS)); format++) flags |= 1 << kind;
-        if (*format == '*') format++, width = va_arg(values, int);
-        else format = read_count(format, &width);
+        if (*format == '*') {
+            format++;
+            if (RARE) seek(&values, all, whole, read_position(&format));
+            width = va_arg(values, int);
+        } else {
+            format = read_count(format, &width);
+        }
         if (width < 0) width = -width, flags |= LEFT;
-        if (*format == '.' && *++format == '*') format++, precision = va_arg(values, int);
-        else if (format[-1] == '.') format = read_count(format, &precision);
+        if (*format == '.' && *++format == '*') {
+            format++;
+            if (RARE) seek(&values, all, whole, read_position(&format));
+            precision = va_arg(values, int);
+        } else if (format[-1] == '.') {
+            format = read_count(format, &precision);
+        }
         format = read_size(format, &size);
         kind = *format;
         if (kind) format++;
+        if (RARE) seek(&values, all, whole, position);
 
-        if (size == 8 || among(kind, "$aAeEfFgG")) {
-            int rare = among(kind, "$aA"), floating = among(kind, "aAeEfFgG");
-            if (!LARGE || (rare && !RARE) || (floating && format[-2] == 'L')) lacks_conversion(start);
-            if (RARE && kind == '$') return out.count + __real_vfprintf(stream, start, values);
-            if (RARE && rare) {
-                /* picolibc converts this one value. */
-                double value = va_arg(values, double);
-                char *end = digits;
-                *end++ = '%';
-                for (int i = 0; i < 5; i++) if (flags >> i & LEFT) *end++ = FLAGS[i];
-                *end++ = '*';
-                if (precision >= 0) *end++ = '.', *end++ = '*';
-                *end++ = (char)kind, *end = 0;
-                length = precision < 0 ? print_one(stream, digits, width, value)
-                                       : print_one(stream, digits, width, precision, value);
-                out.failed |= length >> 31;
-                out.count += length;
-            } else if (floating) {
-                print_double(&out, va_arg(values, double), kind, flags, width, precision);
-            }
-            if (floating) continue;
+        if (among(kind, RARE ? "mCS" : LARGE ? "mCS$aA" : "mCS$aAeEfFgG") || (!LARGE && size == 8)) {
+            lacks_conversion(start);
+        }
+        if (LARGE && among(kind, "aAeEfFgG")) {
+            if (format[-2] == 'L') lacks_conversion(start);
+            print_double(&out, va_arg(values, double), kind, flags, width, precision);
+            continue;
         }
         if (kind == 'n') {
             store(va_arg(values, void *), size, (integer)out.count);
@@ -241,50 +279,29 @@ static __attribute__((noinline)) int accept(struct input *in, const char *set) {
 
 #define BLANKS " \t\n\v\f\r"
 
+#define NO_DIGIT 36
+
+/* The value of a digit or a letter, and otherwise at least NO_DIGIT. */
+static inline unsigned digit_value(int byte) {
+    unsigned letter = ((unsigned)byte | LOWER_CASE) - 'a';
+    return is_digit(byte) ? (unsigned)byte - '0' : letter < 26 ? letter + 10 : NO_DIGIT;
+}
+
 static int scan_integer(struct input *in, unsigned base, integer *value) {
     int negative = accept(in, "+-") == '-', seen = accept(in, "0");
     if (seen && base % 16 == 0 && accept(in, "xX")) base = 16;
     if (!base) base = seen ? 8 : 10;
     for (*value = 0;; seen = take(in)) {
-        int byte = peek(in);
-        unsigned digit = is_digit(byte) ? (unsigned)byte - '0' : ((unsigned)byte | 32) - 'a' + 10;
-        if (digit >= base || (digit < 10 && !is_digit(byte))) break;
+        unsigned digit = digit_value(peek(in));
+        if (digit >= base) break;
         *value = *value * base + digit;
     }
     if (negative) *value = -*value;
     return seen;
 }
 
-/* Gathers the longest start of a number, for strtod. */
-static int scan_float(struct input *in, void *target, int is_double) {
-    char text[128], *end = text, *used;
-    const char *digits = "0123456789", *exponent = "eE";
-    int in_words;
-    if ((unsigned)in->room >= sizeof text) in->room = sizeof text - 1;
-#define GATHER(set) ((*end = (char)accept(in, set)) && end++)
-    (void)GATHER("+-");
-    if ((in_words = among(peek(in) | 32, "in"))) {
-        const char *name = in_words == 1 ? "infinity" : "nan";
-        for (; *name && (peek(in) | 32) == *name; name++) *end++ = (char)take(in);
-    } else {
-        char *first = end;
-        if (GATHER("0") && GATHER("xX")) digits = "0123456789abcdefABCDEF", exponent = "pP";
-        while (GATHER(digits)) continue;
-        if (GATHER(".")) while (GATHER(digits)) continue;
-        if (end > first + (*first == '.') && GATHER(exponent)) {
-            for ((void)GATHER("+-"); GATHER("0123456789");) continue;
-        }
-    }
-    *end = 0;
-    if (is_double) {
-        double value = strtod(text, &used);
-        if (target && used != text) *(double *)target = value;
-    } else {
-        float value = strtof(text, &used);
-        if (target && used != text) *(float *)target = value;
-    }
-    return used != text;
-}
+/* Gives 0 if no number comes. strtod.c has it. */
+static int scan_float(struct input *in, void *target, int is_double);
 
 /* `set` follows a `[` and ends before `end`. */
 static int in_set(int byte, const char *set, const char *end) {
@@ -300,6 +317,8 @@ static int in_set(int byte, const char *set, const char *end) {
 WEAK int __wrap_vfscanf(FILE *stream, const char *format, va_list targets) {
     struct input in = {stream, 0, 0};
     int assigned = 0;
+    va_list all;
+    va_copy(all, targets);
     while (*format) {
         const char *start = format;
         int kind = (unsigned char)*format++, converts = kind == '%', skipped, width = 0, size = 4, base;
@@ -307,6 +326,8 @@ WEAK int __wrap_vfscanf(FILE *stream, const char *format, va_list targets) {
         integer value;
         in.room = -1;
         if (converts) {
+            /* Every target is a pointer, so no format need say how wide they are. */
+            if (RARE) seek(&targets, all, "", read_position(&format));
             format += skipped = *format == '*';
             format = read_size(read_count(format, &width), &size);
             kind = *format++;

@@ -1,6 +1,33 @@
 
 /* Stream functions that picolibc lacks, or has otherwise than the standard. */
 
+/* `unget` is a stack of bytes, each under a marker bit. scanf puts back the byte that ends a field,
+   and the program must then still be able to put back one of its own. */
+#define UNGET_MARKER 0x100
+#define UNGET_BITS 9
+
+WEAK int fgetc(FILE *stream) {
+    int byte = (int)stream->unget;
+    stream->unget >>= UNGET_BITS;
+    if (byte) return (unsigned char)byte;
+    if (!(stream->flags & __SRD)) return EOF;
+    byte = stream->get(stream);
+    if (byte >= 0) return (unsigned char)byte;
+    stream->flags |= byte == _FDEV_ERR ? __SERR : __SEOF;
+    return EOF;
+}
+
+int (getc)(FILE *stream) __attribute__((weak, alias("fgetc")));
+int (getc_unlocked)(FILE *stream) __attribute__((weak, alias("fgetc")));
+
+WEAK int ungetc(int byte, FILE *stream) {
+    int is_full = stream->unget >> (8 * sizeof stream->unget - UNGET_BITS) != 0;
+    if (byte == EOF || is_full || !(stream->flags & __SRD)) return EOF;
+    stream->unget = stream->unget << UNGET_BITS | UNGET_MARKER | (unsigned char)byte;
+    stream->flags &= ~__SEOF;
+    return (unsigned char)byte;
+}
+
 /* A last line counts without its newline too. */
 WEAK char *fgets(char *line, int size, FILE *stream) {
     char *end = line;

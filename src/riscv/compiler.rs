@@ -17,8 +17,12 @@ pub const RUNTIME: &str = concat!(
     include_str!("../../lib/c/system.c"),
     include_str!("../../lib/c/streams.c"),
     include_str!("../../lib/c/memory.c"),
+    include_str!("../../lib/c/heap.c"),
+    include_str!("../../lib/c/atomics.c"),
     include_str!("../../lib/c/decimal.c"),
+    include_str!("../../lib/c/nearest.c"),
     include_str!("../../lib/c/formats.c"),
+    include_str!("../../lib/c/strtod.c"),
 );
 pub const HEADER: &str = include_str!("../../lib/c/bchdl.h");
 

@@ -31,6 +31,13 @@ int main(void) {
         double x = reals[i];
         printf("%.0f %.2f %.20f %#.0f %+08.1E %.0e %g %.17g %-9.2G|%#.3g\n", x, x, x, x, x, x, x, x, x, x);
     }
+    for (unsigned i = 0; i < sizeof reals / sizeof *reals; i++) {
+        double x = reals[i];
+        printf("%a %A %.0a %.3a %#.0a %+024.2a %-12.1a| %.15a\n", x, x, x, x, x, x, x, x);
+    }
+    printf("%3$.20f %1$d %2$lld %4$*1$.*1$s %3$a\n", 3, 1LL << 40, 0.1, "abcdef");
+    printf("%d ", sscanf("1 2", "%2$d %1$hd", &small, &count));
+    printf("%d %d\n", small, count);
     printf("%llu %#llx %llo %+lld\n", -1ULL, 1ULL << 63, -1ULL, -9223372036854775807LL - 1);
 #endif
     printf("%5s|%-5s|%.2s|%c|%3c|%%|%zu|%ld%n%hn\n", "ab", "cd", "efg", 'h', 'i', strlen(word), 5L, &count, &small);
