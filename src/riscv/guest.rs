@@ -2,16 +2,21 @@
 
 use std::ops::Range;
 
+use super::dwarf::{Variables, Viewpoint};
 use super::elf::{Executable, FIRST_ADDRESS};
 use super::encode::REGISTERS;
 use super::isa::{self, Instruction, Pointer, Register, Service};
-use super::symbols::SourceLine;
-use super::variables::Variables;
+use super::symbols::{SourceLine, Symbol};
 use crate::machine::{Address, Machine};
 
 /// Addresses on the stack have this bit, so that no overflow can reach anything else.
 pub const STACK_MARK: u32 = 1 << 30;
 
+/// The registers that pass arguments, from number [`FIRST_ARGUMENT`] on.
+pub type Arguments = [u32; 8];
+pub const FIRST_ARGUMENT: usize = Register::A0.0 as usize;
+
+/// A RISC-V program in the machine's memory, as the interpreter runs it.
 pub struct Guest {
     pub(super) program: Executable,
     pub(super) stack: Range<u32>,
@@ -25,6 +30,7 @@ pub struct Guest {
     pub(super) constants: usize,
 }
 
+/// What a word of a RISC-V program holds.
 pub enum Part {
     Code,
     Data,
@@ -85,27 +91,59 @@ impl Guest {
         matches!(self.instruction(pc), Some(Instruction::Jalr(Register::ZERO, _)))
     }
 
+    /// a0 to a7.
+    pub fn arguments(&self, machine: &Machine) -> Arguments {
+        std::array::from_fn(|index| self.register(machine, Register(Register::A0.0 + index as u32)))
+    }
+
     pub fn stack_pointer(&self, machine: &Machine) -> u32 {
         self.register(machine, Register::SP)
     }
 
     /// The name of the function at `pc`, and where it starts.
     pub fn function(&self, pc: u32) -> (&str, u32) {
+        self.program.symbols.function(pc).map_or(("?", 0), |symbol| (&symbol.name, symbol.address))
+    }
+
+    pub fn functions(&self) -> &[Symbol] {
+        &self.program.symbols.functions
+    }
+
+    pub fn variables(&self) -> &[Symbol] {
+        &self.program.symbols.variables
+    }
+
+    /// `pc`, unless it lies in a prologue. Then it is the instruction after that, at which the
+    /// function's arguments are in their places.
+    pub fn past_prologue(&self, pc: u32) -> u32 {
         let symbols = &self.program.symbols;
-        let symbol = symbols.function(pc).map(|index| &symbols.functions[index]);
-        symbol.map_or(("?", 0), |symbol| (&symbol.name, symbol.address))
+        let end = symbols.function(pc).and_then(|function| symbols.prologue_end(function));
+        let leaves = |pc| match self.instruction(pc) {
+            Some(Instruction::Jal(rd, _) | Instruction::Jalr(rd, _)) => rd == Register::ZERO,
+            other => matches!(other, Some(Instruction::Branch(..)) | None),
+        };
+        // Optimised code may decide something first, and then never come there.
+        end.filter(|&end| end > pc && !(pc..end).step_by(4).any(leaves)).unwrap_or(pc)
     }
 
-    pub fn functions(&self) -> impl Iterator<Item = (&str, u32)> {
-        self.program.symbols.functions.iter().map(|symbol| (&*symbol.name, symbol.address))
+    /// The first instruction of the body of each function called `name`, inlined copies included.
+    pub fn bodies(&self, name: &str) -> Vec<u32> {
+        let symbols = self.functions().iter().filter(|symbol| symbol.name == name);
+        let mut starts: Vec<u32> =
+            symbols.map(|symbol| self.past_prologue(symbol.address)).collect();
+        for copy in self.typed().functions().filter(|copy| copy.name == name && copy.entry != 0) {
+            // This is the rest of a function whose start has been inlined.
+            let is_part = !copy.is_inlined && self.function(copy.entry).0.contains(".part.");
+            let start = if copy.is_inlined { copy.entry } else { self.past_prologue(copy.entry) };
+            starts.extend((!is_part).then_some(start));
+        }
+        starts.sort_unstable();
+        starts.dedup();
+        starts
     }
 
-    /// With their bit addresses, and their sizes in bits if they are smaller than a word.
-    pub fn variables(&self) -> impl Iterator<Item = (&str, Address, u32)> {
-        self.program.symbols.variables.iter().map(|symbol| {
-            let bits = if matches!(symbol.bytes, 1 | 2) { 8 * symbol.bytes } else { 32 };
-            (&*symbol.name, Address(8 * u64::from(symbol.address)), bits)
-        })
+    pub fn viewpoint(&self, pc: u32) -> Viewpoint {
+        Viewpoint { pc, line: self.line(pc).map(|(_, number)| number) }
     }
 
     /// The C pointer to a bit of the program's data.
@@ -147,7 +185,7 @@ impl Guest {
         self.program.symbols.line(pc).map(|line| (&*line.file, line.number))
     }
 
-    /// The first instruction of a line in each function that has it.
+    /// The first instruction of a line in each function that has it, past any prologue.
     pub fn line_starts(&self, is_wanted: impl Fn(&str, u32) -> bool) -> Vec<u32> {
         let lines = self
             .program
@@ -155,7 +193,8 @@ impl Guest {
             .lines
             .iter()
             .filter(|SourceLine { file, number, .. }| is_wanted(file, *number));
-        let mut starts: Vec<u32> = lines.map(|line| line.addresses.start).collect();
+        let mut starts: Vec<u32> =
+            lines.map(|line| self.past_prologue(line.addresses.start)).collect();
         starts.dedup_by_key(|pc| self.function(*pc).1);
         starts
     }

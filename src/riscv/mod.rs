@@ -8,6 +8,7 @@
 //! | [`link`] adds the interpreter, the stack and the heap | an image, and the [`Guest`] that explains its runs |
 
 pub mod compiler;
+pub mod dwarf;
 mod elf;
 mod encode;
 mod flow;
@@ -19,9 +20,8 @@ mod isa;
 mod link;
 mod stack;
 mod symbols;
-pub mod variables;
 
 pub use elf::MOST_BYTES;
-pub use guest::{Ending, Guest, Part, STACK_MARK};
+pub use guest::{Arguments, Ending, FIRST_ARGUMENT, Guest, Part, STACK_MARK};
 pub use isa::{REGISTERS, register_number};
 pub use link::{Error as LinkError, Linked, Room, link};
