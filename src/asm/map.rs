@@ -1,14 +1,16 @@
 //! Where each word of an image came from, and what the program calls it.
 
+use std::collections::BTreeMap;
 use std::iter;
 use std::sync::OnceLock;
 
+use super::constants::{Constant, Meaning};
 use super::names::{Name, Names};
 use super::origin::{FrameId, Origin};
 use super::source::{Line, Sources, Span};
 use super::syntax::Slot;
 use super::value::Sort;
-use crate::machine::{Address, Width};
+use crate::machine::{Address, Width, pins};
 
 #[derive(Clone, Copy)]
 pub(super) struct Frame {
@@ -62,22 +64,40 @@ pub struct Expansion<'a> {
     pub routine: bool,
 }
 
+/// The source behind each word of an image, and the program's names.
 pub struct SourceMap {
     width: Width,
     sources: Sources,
     names: Names,
     layout: Layout,
+    constants: Vec<Constant>,
     globals: OnceLock<Vec<Label>>,
+    /// For each pin that a constant names, the index of the first that does.
+    aliases: OnceLock<BTreeMap<Address, usize>>,
 }
 
 impl SourceMap {
-    pub(super) fn new(width: Width, sources: Sources, names: Names, layout: Layout) -> Self {
-        Self { width, sources, names, layout, globals: OnceLock::new() }
+    pub(super) fn new(
+        width: Width,
+        sources: Sources,
+        names: Names,
+        layout: Layout,
+        constants: Vec<Constant>,
+    ) -> Self {
+        Self {
+            width,
+            sources,
+            names,
+            layout,
+            constants,
+            globals: OnceLock::new(),
+            aliases: OnceLock::new(),
+        }
     }
 
     /// A map of an image that has no source.
     pub fn empty(width: Width) -> Self {
-        Self::new(width, Sources::default(), Names::default(), Layout::default())
+        Self::new(width, Sources::default(), Names::default(), Layout::default(), Vec::new())
     }
 
     pub fn width(&self) -> Width {
@@ -195,8 +215,50 @@ impl SourceMap {
         Some(self.width.address_of(word as usize))
     }
 
-    /// `address` as the nearest global label and an offset, or else as a number.
+    /// The program's own constants, and then the pins.
+    pub fn constants(&self) -> &[Constant] {
+        &self.constants
+    }
+
+    pub fn constant(&self, name: &str) -> Option<Meaning> {
+        let is_named = |constant: &&Constant| match constant.meaning {
+            // A run shows the pins in lower case.
+            Meaning::Pin(_) => constant.name.eq_ignore_ascii_case(name),
+            _ => constant.name == name,
+        };
+        self.constants.iter().find(is_named).map(|constant| constant.meaning)
+    }
+
+    /// What the label or the constant `name` means, as seen from `word`.
+    pub fn meaning(&self, name: &str, word: usize) -> Option<Meaning> {
+        self.find(name, word).map(Meaning::Word).or_else(|| self.constant(name))
+    }
+
+    /// The bit at `address`: by the name of its pin, or else as [`SourceMap::describe_word`] has it.
     pub fn describe(&self, address: Address) -> String {
+        let pins = self.aliases.get_or_init(|| {
+            let indexed = self.constants.iter().enumerate().rev();
+            indexed
+                .filter_map(|(index, constant)| match constant.meaning {
+                    Meaning::Pin(address) => Some((address, index)),
+                    _ => None,
+                })
+                .collect()
+        });
+        pins.get(&address).map_or_else(
+            || self.describe_word(address),
+            |&index| self.constants[index].name.clone(),
+        )
+    }
+
+    /// `address` as the nearest global label and an offset, or else as a number.
+    pub fn describe_word(&self, address: Address) -> String {
+        let is_pin_word = pins::WORDS.contains(&self.width.word_of(address));
+        let constants = if is_pin_word { self.constants() } else { &[] };
+        if let Some(named) = constants.iter().find(|named| named.meaning == Meaning::Word(address))
+        {
+            return named.name.clone();
+        }
         let (word, globals) = (self.width.word_of(address), self.globals());
         let before = globals.partition_point(|label| label.word as usize <= word);
         let Some(nearest) = globals[..before].last().filter(|_| word < self.words()) else {

@@ -9,6 +9,7 @@
 //! | [`link`] fills in forward references | the words |
 //! | [`lint`] looks for what the author cannot have meant | [`Assembly`] |
 
+mod constants;
 pub mod deps;
 mod diagnostic;
 mod layout;
@@ -28,6 +29,7 @@ mod syntax;
 mod value;
 
 use crate::machine::Image;
+pub use constants::Meaning;
 use diagnostic::Diagnostic;
 pub use lint::Stray;
 pub use map::SourceMap;
@@ -62,10 +64,11 @@ pub fn assemble(root: &Root, options: &Options) -> Result<Assembly, Error> {
     if let Err(flaw) = linked {
         return Err(Error([warnings, vec![render(&flaw)]].concat().join("\n")));
     }
+    let constants = constants::collect(&mut object, &syntax);
     let link::Object { width, words, layout, pins, .. } = object;
     Ok(Assembly {
         image: Image { width, words, own_words: layout.own_words, pins, reserved_words: 0 },
-        map: SourceMap::new(width, sources, syntax.names, layout),
+        map: SourceMap::new(width, sources, syntax.names, layout, constants),
         warnings,
         strays,
     })

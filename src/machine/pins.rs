@@ -23,6 +23,16 @@ pub fn is_sensed(width: Width, bit: Address) -> bool {
     [INPUTS, TIME].contains(&width.word_of(bit)) && width.offset_of(bit) < 16
 }
 
+/// The library's name for each pin, with its address.
+pub fn addresses(width: Width) -> impl Iterator<Item = (String, Address)> {
+    let row = move |word, name: fn(u32) -> String| {
+        (0..16).map(move |bit| {
+            (name(bit).to_uppercase(), Address(width.address_of(word).0 + u64::from(bit)))
+        })
+    };
+    row(OUTPUTS, output_name).chain(row(INPUTS, input_name))
+}
+
 pub fn output_name(bit: u32) -> String {
     format!("{}{}", if bit < 8 { "led" } else { "out" }, bit % 8)
 }

@@ -189,6 +189,10 @@ impl<'a> Expander<'a> {
     fn constant(&mut self, name: Name, operand: Operand) -> Result<()> {
         let value = self.eval.landed(operand)?;
         if !self.eval.bindings.in_scope() {
+            if !name.in_library() {
+                let node = self.eval.global_node(name);
+                self.eval.object.constants.push((name, node));
+            }
             return self.define(name, value);
         }
         self.eval.bindings.bind(name, value, Role::Constant);

@@ -22,6 +22,8 @@ pub struct Object {
     pub assertions: Vec<(NodeId, Origin, Arc<str>)>,
     /// Addresses that `ADDRESS_BITS` must cover beside the image.
     pub reaches: Vec<(NodeId, Origin)>,
+    /// The program's own constants outside every macro.
+    pub constants: Vec<(Name, NodeId)>,
     pub uses_address_bits: bool,
     pub rules: ArgumentRules,
     /// The program asked for the pins.
@@ -39,6 +41,7 @@ impl Object {
             nodes: Nodes::default(),
             assertions: Vec::new(),
             reaches: Vec::new(),
+            constants: Vec::new(),
             uses_address_bits: false,
             rules: ArgumentRules::default(),
             pins: false,
