@@ -395,3 +395,57 @@ fn c_values_are_shown_set_and_tested_by_their_types() {
     );
     folder.feed("debug p.c", "b 5\nc\np gone\n").says("optimised away");
 }
+
+#[test]
+#[ignore = "needs GCC for RISC-V"]
+fn c_values_are_true_at_every_level_and_in_every_version_of_dwarf() {
+    let folder = Folder::empty();
+    folder.copy("tests/c");
+    let debug = |commands: &str| folder.feed("debug a.elf", commands.replace("; ", "\n"));
+    for flags in ["-O0", "-O0 -gdwarf-2", "-O0 -gdwarf-4", "-Os", "-O2 -gdwarf-3", "-O1 -flto"] {
+        println!("{flags}");
+        folder.run(&format!("cc {flags} corners.c corners-other.c")).ok();
+        for (commands, shown) in [
+            ("b halve if parts == 2; c; p total", "total = 5000000000 "),
+            ("b 18; c; p parts", "parts = 2 "),
+            ("p packed", "{c = 120, a = -1, b = 2125315823}"),
+            ("p nested.p", "nested.p = 2 "),
+            ("p colour; p bytes; p large", "GREEN\nbytes = {65, 0, 200, 3}\nlarge = 16777216.0"),
+            ("p many", ", 0, ...}"),
+            ("p own", "own = 77 "),
+            ("b 27; c; p x; p count", "x = -1 (0xffffffff)\ncount = 11 "),
+            ("b 27; c; info locals", "x = 20 (0x14)  (another"),
+            (
+                "b corners-other.c:5; c; p count; p corners.c::count",
+                "500 (0x1f4)\ncorners.c::count = 12 ",
+            ),
+            ("watch many; c", "watch many: {1, 0,"),
+        ] {
+            debug(commands).ok().shows(shown);
+        }
+        debug("p count").says("`corners.c::count`, `corners-other.c::count`");
+        let watched = debug("b 27; c; watch count; c; c; c").out;
+        assert_eq!(watched.matches(" -> ").count(), 1, "{watched}");
+        if flags.starts_with("-O0") {
+            debug("b 27; c; p grid").shows("grid = {{0, 1, 2}, {10, 11, 12}}");
+            debug("b halve; c; rs 3; p total").says("prologue");
+        }
+    }
+}
+
+#[test]
+fn pins_and_constants_have_their_names() {
+    let folder = Folder::empty();
+    let constants = "%const LIMIT = 7\n%const LAMP = LED1\n%const SECOND = row + ??";
+    folder.write(
+        "p.bbj",
+        format!(".pins\n{constants}\n=1 LAMP\n=1 OUT2\n.halt\nrow: %word 4 5\n.include lib\n"),
+    );
+    let debug = |commands: &str| folder.feed("debug p.bbj", commands.replace("; ", "\n"));
+    debug("c; p LIMIT; p LED0; p LAMP; p led1; p/x OUTPUTS; p/d SECOND")
+        .ok()
+        .shows("LIMIT = 7\nLED0 = 0\nLAMP = 1\nled1 = 1\nOUTPUTS = 0x402\nSECOND = 5\n");
+    debug("watch OUT2 if row < LIMIT; c").ok().shows(": 0 (0x0) -> 1 (0x1)");
+    debug("set LIMIT = 1").exits(1).says("is a constant");
+    folder.run("run p.bbj --trace").ok().says(" LAMP ").says(" OUT2 ");
+}

@@ -1,14 +1,14 @@
 //! Where a run is, in the terms of the program: its line, its calls, its RISC-V instruction.
 //!
-//! The machine does not say who called a routine. [`Location`] follow a run step by step, and so
-//! hold all that is known of its past: whoever has them and the machine needs no history.
+//! The machine does not say who called a routine. A [`Location`] follows a run step by step, and so
+//! holds all that is known of its past: whoever has it and the machine needs no history.
 
 use std::iter;
 use std::rc::Rc;
 
 use crate::asm::{FrameId, SourceMap};
 use crate::machine::Machine;
-use crate::riscv::Guest;
+use crate::riscv::{Arguments, Guest};
 
 /// A program, with what it takes to find one's way in it.
 pub struct DebugInfo<'a> {
@@ -34,9 +34,12 @@ struct Call {
     /// The address of a RISC-V instruction, or the first word of the jump of a `.call`.
     pc: u32,
     stack_pointer: u32,
+    /// As the function that now runs in this call got them.
+    arguments: Arguments,
     outer: Option<Rc<Call>>,
 }
 
+/// Where a run is, and which calls have led there.
 #[derive(Clone)]
 pub struct Location {
     /// The word of the program's own lines that runs now, or that called the routine that does.
@@ -58,16 +61,22 @@ impl Location {
         self.calls.as_ref().map(|call| call.stack_pointer)
     }
 
-    fn enter(&mut self, pc: u32, stack_pointer: u32) {
-        self.calls = Some(Rc::new(Call { pc, stack_pointer, outer: self.calls.take() }));
+    /// The argument registers when the running RISC-V function was entered.
+    pub fn arguments(&self) -> Option<&Arguments> {
+        self.calls.as_ref().map(|call| &call.arguments)
+    }
+
+    fn enter(&mut self, pc: u32, stack_pointer: u32, arguments: Arguments) {
+        self.calls = Some(Rc::new(Call { pc, stack_pointer, arguments, outer: self.calls.take() }));
         self.depth += 1;
     }
 
     /// Leaves the innermost call that `ends`, and those within it. It gives where that was made.
     fn leave(&mut self, ends: impl Fn(&Call) -> bool) -> Option<u32> {
         let (count, call) = (1..).zip(self.frames()).find(|(_, call)| ends(call))?;
-        let (pc, outer) = (call.pc, call.outer.clone());
-        (self.calls, self.depth) = (outer, self.depth - count);
+        let pc = call.pc;
+        self.calls = call.outer.clone();
+        self.depth -= count;
         Some(pc)
     }
 
@@ -140,7 +149,7 @@ impl<'a> DebugInfo<'a> {
                 let before = std::mem::replace(&mut location.own_word, word);
                 match self.words.get(before) {
                     Some(from) if from.calls && word != before + 3 => {
-                        location.enter(before as u32, 0)
+                        location.enter(before as u32, 0, Arguments::default())
                     }
                     Some(from) if from.returns => {
                         _ = location.leave(|call| call.pc as usize + 3 == word)
@@ -167,11 +176,25 @@ impl<'a> DebugInfo<'a> {
     }
 }
 
+/// A jump `from` one function `to` the start of another, which takes over its call.
+fn is_tail_call(guest: &Guest, from: u32, to: u32) -> bool {
+    let (name, start) = guest.function(to);
+    start == to && guest.function(from).1 != to && !name.contains(".cold")
+}
+
 fn follow_instruction(guest: &Guest, location: &mut Location, machine: &Machine) {
     let (pc, stack_pointer) = (guest.pc(machine), guest.stack_pointer(machine));
     let mut before = std::mem::replace(&mut location.guest_pc, pc);
     if guest.calls(before) {
-        location.enter(before, stack_pointer);
+        location.enter(before, stack_pointer, guest.arguments(machine));
+    } else if pc != before + 4 && is_tail_call(guest, before, pc) {
+        location.calls = location.calls.take().map(|call| {
+            Rc::new(Call {
+                arguments: guest.arguments(machine),
+                outer: call.outer.clone(),
+                ..*call
+            })
+        });
     } else if guest.may_return(before) {
         // `longjmp` ends several calls at once, and lands elsewhere than after the last of them.
         let ends = |call: &Call| {

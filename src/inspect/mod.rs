@@ -1,19 +1,20 @@
 //! Tools to see inside a running program: its places and steps in words, a profile, a debugger.
 
+pub mod c;
 mod cost;
 mod debugger;
 mod describe;
+mod error;
 mod functions;
 mod location;
-mod object;
 mod profile;
 mod scope;
 
 pub use cost::Cost;
 pub use debugger::{Debugger, Flow, HELP, Typed, command_names};
 pub use describe::{REACHED_FROM, calls, source, trace_line};
+pub use error::Error;
 pub use functions::FunctionProfile;
 pub use location::{DebugInfo, Location};
-pub use object::Object;
 pub use profile::Profile;
-pub use scope::{Cell, Scope};
+pub use scope::{Named, Scope};

@@ -2,11 +2,14 @@
 
 use std::path::Path;
 
+use super::Error;
 use super::location::DebugInfo;
+use crate::asm::Meaning;
 use crate::host::text;
 use crate::machine::{Address, Machine, Shape};
 use crate::riscv::{self, Guest};
 
+/// An instruction at which a run can stop.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Spot {
     Step(Address),
@@ -21,13 +24,16 @@ pub struct Cell {
     pub bits: u32,
 }
 
+/// What a name stands for, if it has no C type.
+#[derive(Clone, Copy)]
+pub enum Named {
+    Cell(Cell),
+    Constant(i128),
+}
+
 impl Cell {
     pub fn read(self, machine: &Machine) -> u64 {
-        machine.word_at(self.address) & self.ones()
-    }
-
-    pub fn ones(self) -> u64 {
-        u64::MAX >> (64 - self.bits)
+        machine.word_at(self.address) & u64::MAX >> (64 - self.bits)
     }
 }
 
@@ -45,64 +51,89 @@ impl<'a> Scope<'a> {
         address.0.saturating_add(self.shape.width().address_of(more + 1).0) <= self.shape.bits()
     }
 
-    /// A name or an address, with any offsets.
-    pub fn cell(self, text: &str) -> Result<Cell, String> {
+    /// A name or an address, with any offsets. After a `*`, a constant is an address too.
+    pub fn lookup(self, text: &str) -> Result<Named, Error> {
         let mut parts = text.split('\'');
-        let base = parts.next().unwrap_or_default().trim_start_matches('*');
-        let (base, bits) = self.base(base)?;
-        let address = Address(parts.try_fold(base.0, |sum, offset| {
-            number(offset).map(|offset| sum.saturating_add(offset))
-        })?);
-        self.holds(address, 0)
-            .then_some(Cell { address, bits })
-            .ok_or_else(|| format!("no whole word of memory starts at {address}"))
+        let name = parts.next().unwrap_or_default().trim_start_matches('*');
+        let base = match self.base(name)? {
+            Named::Cell(cell) => cell,
+            constant @ Named::Constant(_) if text == name => return Ok(constant),
+            Named::Constant(address) => self.word(Address(address as u64)),
+        };
+        let add = |sum: u64, offset| number(offset).map(|offset| sum.saturating_add(offset));
+        let address = Address(parts.try_fold(base.address.0, add)?);
+        let cell = Named::Cell(Cell { address, ..base });
+        self.holds(address, 0).then_some(cell).ok_or(Error::NoWord(address))
     }
 
-    fn base(self, name: &str) -> Result<(Address, u32), String> {
-        let width = self.shape.width().bits();
-        if name.starts_with(|c: char| c.is_ascii_digit()) {
-            return Ok((Address(number(name)?), width));
+    pub fn cell(self, text: &str) -> Result<Cell, Error> {
+        match self.lookup(text)? {
+            Named::Cell(cell) => Ok(cell),
+            Named::Constant(_) => Err(Error::ConstantAsCell(text.into())),
         }
-        let of_guest = |guest: &Guest| match name.strip_prefix('$') {
-            Some(register) => Some((guest.register_cell(riscv::register_number(register)?), width)),
-            None => guest
-                .variables()
-                .find(|variable| variable.0 == name)
-                .map(|(_, address, bits)| (address, bits)),
-        };
-        let found = self
-            .info
-            .guest
-            .and_then(of_guest)
-            .or_else(|| Some((self.info.map.find(name, self.word)?, width)));
-        found.ok_or_else(|| {
-            let kind =
-                if self.info.guest.is_some() { "function, variable or register" } else { "label" };
-            let close = text::closest(name, self.names())
-                .filter(|&close| close != name)
-                .map(|close| format!("; did you mean `{close}`?"));
-            format!("there is no {kind} {}{}", text::quote(name), close.unwrap_or_default())
+    }
+
+    fn word(self, address: Address) -> Cell {
+        Cell { address, bits: self.shape.width().bits() }
+    }
+
+    fn base(self, name: &str) -> Result<Named, Error> {
+        if name.starts_with(|c: char| c.is_ascii_digit()) {
+            return Ok(Named::Cell(self.word(Address(number(name)?))));
+        } else if let Some(cell) = self.info.guest.and_then(|guest| self.guest_cell(guest, name)) {
+            return Ok(Named::Cell(cell));
+        }
+        match self.info.map.meaning(name, self.word) {
+            Some(Meaning::Word(address)) => Ok(Named::Cell(self.word(address))),
+            Some(Meaning::Pin(address)) => Ok(Named::Cell(Cell { address, bits: 1 })),
+            Some(Meaning::Number(value)) => Ok(Named::Constant(value)),
+            None => Err(Error::NoName {
+                kind: if self.info.guest.is_some() {
+                    "function, variable or register"
+                } else {
+                    "label"
+                },
+                name: name.into(),
+                close: text::closest(name, self.names()).map(str::to_owned),
+            }),
+        }
+    }
+
+    /// A register, or a variable as the symbol table has it.
+    fn guest_cell(self, guest: &Guest, name: &str) -> Option<Cell> {
+        if let Some(register) = name.strip_prefix('$') {
+            return Some(self.word(guest.register_cell(riscv::register_number(register)?)));
+        }
+        let symbol = guest.variables().iter().find(|symbol| symbol.name == name)?;
+        let whole = self.word(Address(8 * u64::from(symbol.address)));
+        Some(if matches!(symbol.bytes, 1 | 2) {
+            Cell { bits: 8 * symbol.bytes, ..whole }
+        } else {
+            whole
         })
     }
 
     /// Those that the program itself has given.
     pub fn names(self) -> Vec<&'a str> {
+        let map = self.info.map;
         match self.info.guest {
-            Some(guest) => guest
-                .functions()
-                .map(|(name, _)| name)
-                .chain(guest.variables().map(|(name, ..)| name))
-                .collect(),
-            None => self.info.map.symbols().map(|(name, _)| name).collect(),
+            Some(guest) => {
+                let symbols = guest.functions().iter().chain(guest.variables());
+                symbols.map(|symbol| &*symbol.name).collect()
+            }
+            None => {
+                let labels = map.symbols().map(|(name, _)| name);
+                labels.chain(map.constants().iter().map(|constant| &*constant.name)).collect()
+            }
         }
     }
 
     /// Where `text` is in the program, in order. A line in a macro is wherever that was expanded.
-    pub fn spots(self, text: &str) -> Result<Vec<Spot>, String> {
+    pub fn spots(self, text: &str) -> Result<Vec<Spot>, Error> {
         let (file, digits) =
             text.rsplit_once(':').map_or((None, text), |(file, digits)| (Some(file), digits));
-        let Ok(line) = digits.parse::<usize>() else { return Ok(vec![self.named_spot(text)?]) };
-        let main = self.main_file().ok_or("an image has no lines; give an address, as in `*96`")?;
+        let Ok(line) = digits.parse::<usize>() else { return self.named_spots(text) };
+        let main = self.main_file().ok_or(Error::NoLines)?;
         let is_wanted = |name: &str, number| {
             number == line && file.map_or(name == main, |file| Path::new(name).ends_with(file))
         };
@@ -115,33 +146,41 @@ impl<'a> Scope<'a> {
             None => self.line_starts(is_wanted),
         };
         if spots.is_empty() {
-            Err(format!("line {line} of {} makes no words", file.unwrap_or(main)))
-        } else {
-            Ok(spots)
+            return Err(Error::EmptyLine { file: file.unwrap_or(main).into(), line });
         }
+        Ok(spots)
     }
 
     pub fn main_file(self) -> Option<&'a str> {
         let Some(guest) = self.info.guest else { return self.info.map.main_file() };
-        Some(guest.line(guest.functions().find(|function| function.0 == "main")?.1)?.0)
+        let main = guest.functions().iter().find(|function| function.name == "main")?;
+        guest.line(main.address).map(|(file, _)| file)
     }
 
-    fn named_spot(self, text: &str) -> Result<Spot, String> {
+    /// Where the code of `text` starts. For a function that is before its prologue.
+    pub fn start(self, text: &str) -> Result<Spot, Error> {
+        let functions = self.info.guest.map_or(&[][..], Guest::functions);
+        match functions.iter().find(|function| function.name == text) {
+            Some(function) => Ok(Spot::Instruction(function.address)),
+            None => self.spots(text).map(|spots| spots[0]),
+        }
+    }
+
+    fn named_spots(self, text: &str) -> Result<Vec<Spot>, Error> {
         if let Some(guest) = self.info.guest {
-            if let Some((_, pc)) = guest.functions().find(|function| function.0 == text) {
-                return Ok(Spot::Instruction(pc));
+            let bodies = guest.bodies(text);
+            if !bodies.is_empty() {
+                return Ok(bodies.into_iter().map(Spot::Instruction).collect());
             } else if let Ok(address) = number(text.trim_start_matches('*')) {
-                let pc = u32::try_from(address)
-                    .ok()
-                    .filter(|&pc| pc % 4 == 0 && guest.disassembly(pc).is_some());
-                return pc
-                    .map(Spot::Instruction)
-                    .ok_or_else(|| format!("no RISC-V instruction starts at {address:#x}"));
-            } else if guest.variables().any(|variable| variable.0 == text) {
-                return Err(format!("{} is a variable, and no function", text::quote(text)));
+                let is_instruction =
+                    |pc: &u32| pc.is_multiple_of(4) && guest.disassembly(*pc).is_some();
+                let pc = u32::try_from(address).ok().filter(is_instruction);
+                return Ok(vec![Spot::Instruction(pc.ok_or(Error::NoInstruction(address))?)]);
+            } else if guest.variables().iter().any(|variable| variable.name == text) {
+                return Err(Error::VariableAsPlace(text.into()));
             }
         }
-        Ok(Spot::Step(self.cell(text)?.address))
+        Ok(vec![Spot::Step(self.cell(text)?.address)])
     }
 
     /// A line starts afresh wherever the expansion around it changes.
@@ -160,11 +199,11 @@ impl<'a> Scope<'a> {
     }
 }
 
-pub fn number(word: &str) -> Result<u64, String> {
+pub fn number(word: &str) -> Result<u64, Error> {
     let parsed = match word.split_at_checked(2) {
         Some(("0x", digits)) => u64::from_str_radix(digits, 16),
         Some(("0b", digits)) => u64::from_str_radix(digits, 2),
         _ => word.parse(),
     };
-    parsed.map_err(|_| format!("{} is not a number", text::quote(word)))
+    parsed.map_err(|_| Error::NotANumber(word.into()))
 }

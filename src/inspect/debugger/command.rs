@@ -1,6 +1,8 @@
 //! The debugger's commands, and how a line is cut into one.
 
 use crate::host::text;
+use crate::inspect::Error;
+use crate::inspect::c::Form;
 use crate::inspect::scope::number;
 
 pub const HELP: &str = "\
@@ -27,12 +29,13 @@ Commands:
   disassemble [PLACE [N]], disas
   backtrace, bt, where       show the calls that led here
   help, h, quit, q
-A CELL is a label, a C variable, a register such as $a0, or a bit address. It may have an offset: text'64.
-A C variable may have elements and members: *p, row[i], node->next.
-A VALUE is a number, a character in quotes, a cell, or &CELL for its address.
+A CELL is a label, a pin, a C variable, a register such as $a0, or a bit address. It may have an offset: text'64.
+A C variable may have elements and members: *p, row[i], node->next. FILE::NAME and FUNCTION::NAME choose a static.
+A VALUE is a number, a constant, a character in quotes, a cell, or &CELL for its address.
 A TEST compares two values with ==, !=, <, <=, > or >=.
 ";
 
+/// What a line asks for.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Command {
     Break,
@@ -54,6 +57,7 @@ pub enum Command {
     Quit,
 }
 
+/// A command that moves the run.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Motion {
     Continue,
@@ -65,106 +69,157 @@ pub enum Motion {
     ReverseContinue,
 }
 
-const FORMS: &[&str] = &["x", "d", "u", "t", "c"];
+impl Motion {
+    pub fn is_backward(self) -> bool {
+        matches!(self, Self::ReverseStep | Self::ReverseNext | Self::ReverseContinue)
+    }
+}
+
+/// How a command is written.
+struct Syntax {
+    command: Command,
+    /// The first is its full name.
+    names: &'static [&'static str],
+    /// What may follow a `/`.
+    forms: &'static [&'static str],
+    most_arguments: usize,
+}
+
 /// The command takes the rest of the line as it is.
 const TEXT: usize = usize::MAX;
+/// `/m` means a step of the machine, even within a RISC-V instruction.
+const MACHINE: &[&str] = &["m"];
 
-/// Each command with its names, what may follow a `/`, and the most arguments that it takes.
-const COMMANDS: &[(Command, &[&str], &[&str], usize)] = &[
-    (Command::Break, &["break", "b"], &[], 1),
-    (Command::Watch, &["watch"], &["bits", "bit"], 1),
-    (Command::Condition, &["condition"], &[], TEXT),
-    (Command::Display, &["display"], FORMS, 2),
-    (Command::Delete, &["delete", "d", "undisplay"], &[], 1),
-    (Command::Info, &["info", "i"], &[], 1),
-    (Command::Move(Motion::Continue), &["continue", "c", "cont"], &[], 0),
-    (Command::Move(Motion::Step), &["step", "s", "stepi", "si"], &["m"], 1),
-    (Command::Move(Motion::Next), &["next", "n"], &[], 1),
-    (Command::Move(Motion::Finish), &["finish"], &[], 0),
-    (
-        Command::Move(Motion::ReverseStep),
-        &["reverse-step", "rs", "reverse-stepi", "rsi", "back"],
-        &["m"],
-        1,
-    ),
-    (Command::Move(Motion::ReverseNext), &["reverse-next", "rn"], &[], 1),
-    (Command::Move(Motion::ReverseContinue), &["reverse-continue", "rc"], &[], 0),
-    (Command::Start, &["start"], &[], 0),
-    (Command::Run, &["run", "r"], &[], 0),
-    (Command::Print, &["print", "p", "x"], FORMS, 2),
-    (Command::Set, &["set"], &[], TEXT),
-    (Command::Input, &["input"], &[], TEXT),
-    (Command::List, &["list", "l"], &[], 1),
-    (Command::Disassemble, &["disassemble", "disas"], &["m"], 2),
-    (Command::Backtrace, &["backtrace", "bt", "where"], &[], 0),
-    (Command::Help, &["help", "h"], &[], 1),
-    (Command::Quit, &["quit", "q"], &[], 0),
+const fn syntax(command: Command, names: &'static [&'static str], most_arguments: usize) -> Syntax {
+    Syntax { command, names, forms: &[], most_arguments }
+}
+
+const REVERSE_STEP: &[&str] = &["reverse-step", "rs", "reverse-stepi", "rsi", "back"];
+
+const COMMANDS: &[Syntax] = &[
+    syntax(Command::Break, &["break", "b"], 1),
+    Syntax { forms: &["bits", "bit"], ..syntax(Command::Watch, &["watch"], 1) },
+    syntax(Command::Condition, &["condition"], TEXT),
+    Syntax { forms: Form::LETTERS, ..syntax(Command::Display, &["display"], 2) },
+    syntax(Command::Delete, &["delete", "d", "undisplay"], 1),
+    syntax(Command::Info, &["info", "i"], 1),
+    syntax(Command::Move(Motion::Continue), &["continue", "c", "cont"], 0),
+    Syntax {
+        forms: MACHINE,
+        ..syntax(Command::Move(Motion::Step), &["step", "s", "stepi", "si"], 1)
+    },
+    syntax(Command::Move(Motion::Next), &["next", "n"], 1),
+    syntax(Command::Move(Motion::Finish), &["finish"], 0),
+    Syntax { forms: MACHINE, ..syntax(Command::Move(Motion::ReverseStep), REVERSE_STEP, 1) },
+    syntax(Command::Move(Motion::ReverseNext), &["reverse-next", "rn"], 1),
+    syntax(Command::Move(Motion::ReverseContinue), &["reverse-continue", "rc"], 0),
+    syntax(Command::Start, &["start"], 0),
+    syntax(Command::Run, &["run", "r"], 0),
+    Syntax { forms: Form::LETTERS, ..syntax(Command::Print, &["print", "p", "x"], 2) },
+    syntax(Command::Set, &["set"], TEXT),
+    syntax(Command::Input, &["input"], TEXT),
+    syntax(Command::List, &["list", "l"], 1),
+    Syntax { forms: MACHINE, ..syntax(Command::Disassemble, &["disassemble", "disas"], 2) },
+    syntax(Command::Backtrace, &["backtrace", "bt", "where"], 0),
+    syntax(Command::Help, &["help", "h"], 1),
+    syntax(Command::Quit, &["quit", "q"], 0),
 ];
 
 /// A line, cut up.
 pub struct Order<'a> {
     pub command: Command,
     /// What followed a `/`.
-    pub form: &'a str,
+    pub suffix: &'a str,
     pub arguments: Vec<&'a str>,
-    /// What followed `if`, or else all that followed the name.
+    /// What followed the name, for a command that takes it as it is.
     pub text: &'a str,
+    /// What followed `if`.
+    pub test: &'a str,
 }
 
-impl Order<'_> {
-    pub fn count(&self, index: usize, default: u64) -> Result<u64, String> {
+impl<'a> Order<'a> {
+    pub fn first(&self) -> Option<&'a str> {
+        self.arguments.first().copied()
+    }
+
+    pub fn count(&self, index: usize, default: u64) -> Result<u64, Error> {
         self.arguments.get(index).map_or(Ok(default), |word| number(word))
+    }
+
+    pub fn form(&self) -> Form {
+        Form::of_letter(self.suffix)
+    }
+
+    pub fn means_machine_steps(&self) -> bool {
+        MACHINE.contains(&self.suffix)
+    }
+
+    /// `name`, with the suffix and the first argument of this order.
+    pub fn title(&self, name: &str) -> String {
+        let slash = if self.suffix.is_empty() { "" } else { "/" };
+        format!("{name}{slash}{} {}", self.suffix, self.first().unwrap_or_default())
+    }
+
+    /// Moves `if TEST` from the arguments, which were cut from `rest`, to the test.
+    fn take_test(&mut self, rest: &'a str) -> Result<(), Error> {
+        let Some(at) = self.arguments.iter().position(|&word| word == "if") else { return Ok(()) };
+        let skip = |rest: &'a str, word: &&str| rest[word.len()..].trim_start();
+        self.test = self.arguments[..=at].iter().fold(rest, skip);
+        self.arguments.truncate(at);
+        if self.test.is_empty() { Err(Error::TestMissing) } else { Ok(()) }
+    }
+
+    /// Moves the count of gdb's `x/4x` from the suffix to the arguments.
+    fn take_count(&mut self) {
+        let letters = self.suffix.trim_start_matches(|c: char| c.is_ascii_digit());
+        let count = &self.suffix[..self.suffix.len() - letters.len()];
+        self.arguments.extend(Some(count).filter(|count| !count.is_empty()));
+        self.suffix = letters;
     }
 }
 
 pub fn names() -> impl Iterator<Item = &'static str> {
-    COMMANDS.iter().map(|(_, names, ..)| names[0])
+    COMMANDS.iter().map(|syntax| syntax.names[0])
 }
 
 /// `None` for a line that is blank or a comment.
-pub fn parse(line: &str) -> Result<Option<Order<'_>>, String> {
+pub fn parse(line: &str) -> Result<Option<Order<'_>>, Error> {
     let Some(first) = uncommented(line).split_whitespace().next() else { return Ok(None) };
-    let (name, mut form) = first.split_once('/').unwrap_or((first, ""));
-    let Some(&(command, _, forms, most)) =
-        COMMANDS.iter().find(|(_, names, ..)| names.contains(&name))
-    else {
-        let help = text::closest(name, names())
-            .map_or("`help` lists them".into(), |close| format!("did you mean `{close}`?"));
-        return Err(format!("there is no command {}; {help}", text::quote(name)));
-    };
+    let (name, suffix) = first.split_once('/').unwrap_or((first, ""));
+    let syntax = COMMANDS.iter().find(|syntax| syntax.names.contains(&name)).ok_or_else(|| {
+        Error::NoCommand {
+            name: name.into(),
+            close: text::closest(name, names()).map(str::to_owned),
+        }
+    })?;
     let mut rest = line.trim_start()[first.len()..].trim_start();
-    if command == Command::Input {
-        return Ok(Some(Order { command, form, arguments: Vec::new(), text: rest }));
+    let mut order =
+        Order { command: syntax.command, suffix, arguments: Vec::new(), text: rest, test: "" };
+    if order.command == Command::Input {
+        return Ok(Some(order));
     }
     rest = uncommented(rest).trim_end();
-    if let Some(after) = rest.strip_prefix('/').filter(|_| form.is_empty() && forms == FORMS) {
-        (form, rest) = after.split_once(char::is_whitespace).unwrap_or((after, ""));
+    let shows_numbers = syntax.forms == Form::LETTERS;
+    if let Some(after) = rest.strip_prefix('/').filter(|_| shows_numbers && suffix.is_empty()) {
+        (order.suffix, rest) = after.split_once(char::is_whitespace).unwrap_or((after, ""));
     }
-    let mut arguments: Vec<&str> = rest.split_whitespace().collect();
-    let mut text = if most == TEXT { rest } else { "" };
-    if let (Command::Break | Command::Watch, Some(at)) =
-        (command, arguments.iter().position(|&word| word == "if"))
-    {
-        text = arguments[..=at].iter().fold(rest, |rest, word| rest[word.len()..].trim_start());
-        arguments.truncate(at);
-        if text.is_empty() {
-            return Err("`if` needs a test, such as `n == 3`".into());
-        }
+    order.text = rest;
+    order.arguments = rest.split_whitespace().collect();
+    if shows_numbers {
+        order.take_count();
+    } else if matches!(order.command, Command::Break | Command::Watch) {
+        order.take_test(rest)?;
     }
-    // As in gdb's `x/4x`.
-    let letters = form.trim_start_matches(|c: char| forms == FORMS && c.is_ascii_digit());
-    arguments.extend(Some(&form[..form.len() - letters.len()]).filter(|count| !count.is_empty()));
-    if !letters.is_empty() && !forms.contains(&letters) {
-        let known = if forms.is_empty() {
-            String::new()
-        } else {
-            format!("; it has /{}", forms.join(", /"))
-        };
-        return Err(format!("`{name}` has no form {}{known}", text::quote(letters)));
+    if !order.suffix.is_empty() && !syntax.forms.contains(&order.suffix) {
+        return Err(Error::NoForm {
+            command: name.into(),
+            form: order.suffix.into(),
+            known: syntax.forms,
+        });
     }
-    match arguments.get(most) {
-        Some(extra) => Err(format!("`{name}` has no use for {}", text::quote(extra))),
-        None => Ok(Some(Order { command, form: letters, arguments, text })),
+    match order.arguments.get(syntax.most_arguments) {
+        Some(&extra) => Err(Error::ExtraArgument { command: name.into(), argument: extra.into() }),
+        None => Ok(Some(order)),
     }
 }
 

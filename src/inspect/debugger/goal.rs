@@ -3,7 +3,9 @@
 use super::command::Motion;
 use super::view::View;
 use crate::asm::FrameId;
+use crate::inspect::Error;
 
+/// What ends a motion, if no breakpoint or watch does.
 pub enum Goal {
     Never,
     Step,
@@ -17,12 +19,12 @@ pub enum Goal {
 }
 
 impl Goal {
-    /// `form` is `m` for a step of the machine, be it within a RISC-V instruction.
-    pub fn new(motion: Motion, form: &str, view: View) -> Result<Self, String> {
+    /// With `by_machine`, a step is one of the machine, be it within a RISC-V instruction.
+    pub fn new(motion: Motion, by_machine: bool, view: View) -> Result<Self, Error> {
         let (map, location) = (view.info.map, view.location);
         Ok(match motion {
             Motion::Continue | Motion::ReverseContinue => Self::Never,
-            Motion::Step | Motion::ReverseStep if form == "m" => Self::Step,
+            Motion::Step | Motion::ReverseStep if by_machine => Self::Step,
             Motion::Step | Motion::ReverseStep => Self::Instruction,
             Motion::Next | Motion::ReverseNext => Self::Line(location.depth),
             Motion::Finish => {
@@ -37,8 +39,8 @@ impl Goal {
                         Self::OutOf(call.id, location.depth)
                     }
                     _ if location.depth > 0 => Self::Above(location.depth),
-                    _ if view.info.guest.is_some() => return Err("this is not in a call".into()),
-                    _ => return Err("this is not in a macro call, nor in a `.call`".into()),
+                    _ if view.info.guest.is_some() => return Err(Error::NotInCall),
+                    _ => return Err(Error::NotInMacro),
                 }
             }
         })

@@ -1,5 +1,7 @@
 //! The program's input, which is kept so that a run can be made again.
 
+use crate::inspect::Error;
+
 /// What the user does when a program waits for input.
 pub enum Typed {
     Line(String),
@@ -7,6 +9,7 @@ pub enum Typed {
     Interrupt,
 }
 
+/// All the input so far, from a file and from the keyboard.
 pub struct Input {
     bytes: Vec<u8>,
     /// How many of them came from a file.
@@ -32,9 +35,9 @@ impl Input {
         self.ended = true;
     }
 
-    pub fn add_line(&mut self, line: &str) -> Result<(), String> {
+    pub fn add_line(&mut self, line: &str) -> Result<(), Error> {
         if self.ended {
-            return Err("the program has met the end of its input; `start` begins again".into());
+            return Err(Error::InputEnded);
         }
         self.bytes.extend(line.bytes().chain([b'\n']));
         Ok(())

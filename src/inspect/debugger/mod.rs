@@ -5,56 +5,52 @@ mod goal;
 mod input;
 mod stops;
 mod timeline;
+mod travel;
 mod value;
 mod view;
+mod watch;
 
 use std::io::{self, Write};
 use std::sync::atomic::{AtomicBool, Ordering};
 
 use command::{Command, Motion, Order};
 pub use command::{HELP, names as command_names};
-use goal::Goal;
 use input::Input;
 pub use input::Typed;
 use stops::{Kind, Stops};
-use timeline::{Blocked, Timeline};
+use timeline::Timeline;
 use value::Value;
-use view::View;
+use view::{Shown, Subject};
+use watch::Watch;
 
+use super::Error;
+use super::c::{Form, Number};
 use super::location::DebugInfo;
-use super::object::{Number, first_name};
 use super::scope::{Cell, Spot, number};
 use crate::host::text;
-use crate::machine::{Address, Machine, pins};
+use crate::machine::{Address, Machine};
 
 const LISTED_LINES: usize = 10;
+const DISASSEMBLED_INSTRUCTIONS: u64 = 8;
 
+/// What the session does after a command.
 pub enum Flow {
     Continue,
     Quit,
     /// The command made no sense, for this reason.
-    Refused(String),
+    Refused(Error),
 }
 
+#[derive(Debug, thiserror::Error)]
 enum Failure {
-    Refused(String),
-    Output(io::Error),
+    #[error(transparent)]
+    Refused(#[from] Error),
+    #[error(transparent)]
+    Output(#[from] io::Error),
 }
 
-impl From<String> for Failure {
-    fn from(cause: String) -> Self {
-        Self::Refused(cause)
-    }
-}
-
-impl From<io::Error> for Failure {
-    fn from(cause: io::Error) -> Self {
-        Self::Output(cause)
-    }
-}
-
+/// A session: one run of a program, with its breakpoints.
 pub struct Debugger<'a, W> {
-    info: &'a DebugInfo<'a>,
     timeline: Timeline<'a>,
     stops: Stops,
     interrupted: &'a AtomicBool,
@@ -77,23 +73,21 @@ impl<'a, W: Write> Debugger<'a, W> {
         interrupted: &'a AtomicBool,
         out: W,
     ) -> io::Result<Self> {
-        let timeline = Timeline::new(info, machine, Input::new(input), interrupted);
         let mut debugger = Self {
-            info,
-            timeline,
+            timeline: Timeline::new(info, machine, Input::new(input), interrupted),
             stops: Stops::default(),
             interrupted,
             out,
             mid_line: false,
             unlisted: None,
         };
-        debugger.say(&debugger.view().position())?;
+        debugger.say(&debugger.timeline.view().position())?;
         Ok(debugger)
     }
 
     /// The names that an argument may be.
     pub fn names(&self) -> Vec<String> {
-        self.view().scope().names().into_iter().map(str::to_owned).collect()
+        self.timeline.view().scope().names().into_iter().map(str::to_owned).collect()
     }
 
     pub fn execute(&mut self, line: &str, keyboard: Keyboard) -> io::Result<Flow> {
@@ -112,10 +106,6 @@ impl<'a, W: Write> Debugger<'a, W> {
         }
     }
 
-    fn view(&self) -> View<'_> {
-        view(self.info, &self.timeline)
-    }
-
     fn say(&mut self, text: &str) -> io::Result<()> {
         if std::mem::take(&mut self.mid_line) {
             writeln!(self.out)?;
@@ -125,258 +115,161 @@ impl<'a, W: Write> Debugger<'a, W> {
 
     /// Gives the reply.
     fn obey(&mut self, order: &Order, keyboard: Keyboard) -> Result<String, Failure> {
-        let (view, first) = (view(self.info, &self.timeline), order.arguments.first().copied());
-        let (scope, name) = (view.scope(), first.unwrap_or_default());
-        let cell = || scope.cell(first.ok_or("name a cell: a label or a bit address")?);
-        let here = if order.form == "m" { Spot::Step(view.machine.pc()) } else { view.spot() };
-        let spots = || first.map_or(Ok(vec![here]), |place| scope.spots(place));
-        let with_form = |command: &str| {
-            format!("{} {name}", [command, order.form].join("/").trim_end_matches('/'))
-        };
-        // With a count, the words from a variable on are meant.
-        let object = view.object(name).filter(|_| order.arguments.len() == 1);
         Ok(match order.command {
-            Command::Print if let Some(object) = object => {
-                object.map(|_| view.show(name, order.form))?
-            }
-            Command::Display if object.is_some() => {
-                let display =
-                    Kind::DisplayObject { expression: name.into(), form: order.form.into() };
-                self.stops.add(with_form("display"), display, "", view)?;
-                self.stops.displays(view)
-            }
-            Command::Watch
-                if order.form.is_empty()
-                    && let Some(object) = object =>
-            {
-                let variable = self.info.guest.and_then(|guest| {
-                    guest.typed().find(first_name(name).0, view.location.guest_pc)
-                });
-                let depth = variable
-                    .filter(|variable| !variable.scope.is_empty())
-                    .map(|_| view.location.depth);
-                // A local may get its value later.
-                let seen = object
-                    .map(|object| Some(object.show(view.machine, "")))
-                    .or_else(|cause| depth.map(|_| None).ok_or(cause))?;
-                self.stops.add(
-                    with_form("watch"),
-                    Kind::WatchObject { expression: name.into(), seen, depth },
-                    order.text,
-                    view,
-                )?
-            }
-            Command::Info if first.is_some_and(|word| "locals".starts_with(word)) => {
-                view.locals()?
-            }
-            Command::Break => {
-                let place = match (first, here) {
-                    (Some(place), _) => place.into(),
-                    (None, Spot::Step(address)) => format!("*{address}"),
-                    (None, Spot::Instruction(pc)) => format!("*{pc:#x}"),
-                };
-                self.stops.add(
-                    format!("break at {place}"),
-                    Kind::Break(spots()?),
-                    order.text,
-                    view,
-                )?
-            }
-            Command::Watch => {
-                let cell = cell().map(|cell| {
-                    if order.form == "bit" { Cell { bits: 1, ..cell } } else { cell }
-                })?;
-                let watch = Kind::Watch {
-                    cell,
-                    seen: cell.read(view.machine),
-                    eager: !order.form.is_empty(),
-                };
-                self.stops.add(with_form("watch"), watch, order.text, view)?
-            }
-            Command::Condition => {
-                let stop =
-                    number(first.ok_or("give the number of a breakpoint or a watch".to_owned())?)?;
-                self.stops.set_condition(stop, order.text[name.len()..].trim(), view)?
-            }
-            Command::Display if first.is_none() => self.stops.displays(view),
-            Command::Display => {
-                let display = Kind::Display {
-                    cell: cell()?,
-                    count: order.count(1, 1)?,
-                    form: order.form.into(),
-                };
-                self.stops.add(with_form("display"), display, "", view)?;
-                self.stops.displays(view)
-            }
-            Command::Delete => self.stops.delete(first.map(number).transpose()?)?,
-            Command::Info if first.is_some_and(|word| "registers".starts_with(word)) => {
-                view.registers()?
-            }
-            Command::Info => self.stops.list(),
-            Command::Print if name == "$pc" && self.info.guest.is_some() => {
-                format!("$pc = {:#x}", view.location.guest_pc)
-            }
-            Command::Print => view.cells(cell()?, order.count(1, 1)?, order.form),
+            Command::Break => self.add_breakpoint(order)?,
+            Command::Watch => self.add_watch(order)?,
+            Command::Condition => self.set_condition(order)?,
+            Command::Display => self.display(order)?,
+            Command::Delete => self.stops.delete(order.first().map(number).transpose()?)?,
+            Command::Info => self.info(order.first())?,
+            Command::Print => self.print(order)?,
             Command::Set => self.set(order.text)?,
-            Command::Input => self
-                .timeline
-                .input
-                .add_line(order.text)
-                .map(|()| format!("input: {}", order.text))?,
-            Command::List => self.list(first)?,
-            Command::Disassemble => view.disassembly(spots()?[0], order.count(1, 8)?),
-            Command::Backtrace => view.backtrace(),
+            Command::Input => {
+                self.timeline.input.add_line(order.text)?;
+                format!("input: {}", order.text)
+            }
+            Command::List => self.list(order.first())?,
+            Command::Disassemble => self.disassemble(order)?,
+            Command::Backtrace => self.timeline.view().backtrace(),
             Command::Help | Command::Quit => HELP.into(),
             Command::Start | Command::Run => {
                 self.timeline.restart();
-                self.look();
-                self.travel(Motion::Continue, "", (order.command == Command::Run).into(), keyboard)?
+                self.stops.reset_watches(self.timeline.view());
+                let count = u64::from(order.command == Command::Run);
+                self.travel(Motion::Continue, false, count, keyboard)?
             }
             Command::Move(motion) => {
-                self.travel(motion, order.form, order.count(0, 1)?, keyboard)?
+                self.travel(motion, order.means_machine_steps(), order.count(0, 1)?, keyboard)?
             }
         })
     }
 
-    fn set(&mut self, text: &str) -> Result<String, String> {
-        let (view, text) = (self.view(), text.strip_prefix("var ").unwrap_or(text));
-        let (name, value) = text
-            .split_once('=')
-            .or(text.split_once(' '))
-            .ok_or("write it as `set CELL = VALUE`")?;
-        let (name, object) = (name.trim(), view.object(name.trim()).transpose()?);
-        let number = Value::parse(value, view.scope(), view.location.guest_pc)?.read(view)?;
-        let misfit = |bits| format!("{} does not fit {bits} bits", text::quote(value.trim()));
-        let (cell, new) = match (object, number) {
-            (Some(object), _) => {
-                let address = object
-                    .raw(view.machine)
-                    .map(|_| object.address())?
-                    .ok_or("here the compiler has made it a constant")?;
-                (
-                    Cell { address, bits: object.bits as u32 },
-                    object.encode(number).ok_or_else(|| misfit(object.bits as u32))?,
-                )
-            }
-            (None, Number::Float(_)) => {
-                return Err("only a float or a double takes a fraction".into());
-            }
-            (None, Number::Integer(new)) => {
-                let cell = view.scope().cell(name)?;
-                let fits = (-1 << (cell.bits - 1)..1 << cell.bits).contains(&new);
-                (cell, fits.then_some(new as u64).ok_or_else(|| misfit(cell.bits))?)
-            }
+    fn add_breakpoint(&mut self, order: &Order) -> Result<String, Error> {
+        let view = self.timeline.view();
+        let (place, spots) = match (order.first(), view.spot()) {
+            (Some(place), _) => (place.into(), view.scope().spots(place)?),
+            (None, here @ Spot::Step(address)) => (format!("*{address}"), vec![here]),
+            (None, here @ Spot::Instruction(pc)) => (format!("*{pc:#x}"), vec![here]),
         };
-        let (width, is_object) = (view.machine.width(), object.is_some());
-        for index in 0..cell.bits {
-            let address = Address(cell.address.0 + u64::from(index));
-            let (word, offset) =
-                (width.address_of(width.word_of(address)), width.offset_of(address));
-            let old = self.timeline.machine().word_at(word);
-            self.timeline.set(word, old & !(1 << offset) | (new >> index & 1) << offset);
-        }
-        self.look();
-        Ok(if is_object { self.view().show(name, "") } else { self.view().cells(cell, 1, "") })
+        self.stops.add(format!("break at {place}"), Kind::Break(spots), order.test, view)
     }
 
-    fn look(&mut self) {
-        self.stops.look(view(self.info, &self.timeline));
+    fn add_watch(&mut self, order: &Order) -> Result<String, Error> {
+        let view = self.timeline.view();
+        let name = order.first().ok_or(Error::CellMissing)?;
+        let cell = || view.scope().cell(name);
+        let watch = match (order.suffix, view.expression(name)) {
+            ("", Some(expression)) => Watch::on_object(expression, view)?,
+            ("", None) => Watch::on_cell(cell()?, false, view),
+            ("bit", _) => Watch::on_cell(Cell { bits: 1, ..cell()? }, true, view),
+            _ => Watch::on_cell(cell()?, true, view),
+        };
+        self.stops.add(order.title("watch"), Kind::Watch(watch), order.test, view)
+    }
+
+    fn set_condition(&mut self, order: &Order) -> Result<String, Error> {
+        let stop = order.first().ok_or(Error::StopMissing)?;
+        let test = order.text[stop.len()..].trim();
+        self.stops.set_condition(number(stop)?, test, self.timeline.view())
+    }
+
+    /// What the arguments of `print` or `display` name.
+    fn shown(&self, order: &Order) -> Result<Shown, Error> {
+        let name = order.first().ok_or(Error::CellMissing)?;
+        let count = order.arguments.get(1).copied().map(number).transpose()?;
+        let subject = self.timeline.view().subject(name, count)?;
+        Ok(Shown { name: name.into(), subject, form: order.form() })
+    }
+
+    fn display(&mut self, order: &Order) -> Result<String, Error> {
+        let view = self.timeline.view();
+        if order.first().is_some() {
+            self.stops.add(order.title("display"), Kind::Display(self.shown(order)?), "", view)?;
+        }
+        Ok(self.stops.displays(view))
+    }
+
+    fn print(&self, order: &Order) -> Result<String, Error> {
+        let view = self.timeline.view();
+        if order.first() == Some("$pc") && view.info.guest.is_some() {
+            return Ok(format!("$pc = {:#x}", view.location.guest_pc));
+        }
+        let shown = self.shown(order)?;
+        if let Subject::Object(expression) = &shown.subject {
+            view.object(expression)?;
+        }
+        Ok(view.show(&shown))
+    }
+
+    fn info(&self, topic: Option<&str>) -> Result<String, Error> {
+        match topic {
+            Some(start) if "locals".starts_with(start) => self.timeline.view().locals(),
+            Some(start) if "registers".starts_with(start) => self.timeline.view().registers(),
+            _ => Ok(self.stops.list()),
+        }
+    }
+
+    fn disassemble(&self, order: &Order) -> Result<String, Error> {
+        let view = self.timeline.view();
+        let first = match order.first() {
+            Some(place) => view.scope().start(place)?,
+            None if order.means_machine_steps() => Spot::Step(view.machine.pc()),
+            None => view.spot(),
+        };
+        Ok(view.disassembly(first, order.count(1, DISASSEMBLED_INSTRUCTIONS)?))
+    }
+
+    fn set(&mut self, text: &str) -> Result<String, Error> {
+        let view = self.timeline.view();
+        let text = text.strip_prefix("var ").unwrap_or(text);
+        let (name, value) =
+            text.split_once('=').or(text.split_once(' ')).ok_or(Error::NoAssignment)?;
+        let name = name.trim();
+        let subject = view.subject(name, None)?;
+        let number = Value::parse(value, view.scope(), view.location.guest_pc)?.read(view)?;
+        let (places, bits): (Vec<Address>, _) = match (&subject, number) {
+            (Subject::Object(expression), _) => {
+                let object = view.object(expression)?;
+                object.raw()?;
+                let places = (0..object.scalar_bits()?).map(|index| object.bit_address(index));
+                (places.collect::<Result<_, _>>()?, object.encode(number))
+            }
+            (Subject::Constant(_), _) => return Err(Error::ConstantAsCell(name.into())),
+            (Subject::Cells(..), Number::Float(_)) => return Err(Error::Fraction),
+            (Subject::Cells(cell, _), Number::Integer(new)) => {
+                let fits = (-1 << (cell.bits - 1)..1 << cell.bits).contains(&new);
+                let places = (cell.address.0..).take(cell.bits as usize).map(Address);
+                (places.collect(), fits.then_some(new as u64))
+            }
+        };
+        let bits =
+            bits.ok_or(Error::TooWide { text: value.trim().into(), bits: places.len() as u64 })?;
+        for (index, address) in places.into_iter().enumerate() {
+            self.timeline.set_bit(address, bits >> index & 1 == 1);
+        }
+        let view = self.timeline.view();
+        self.stops.reset_watches(view);
+        Ok(view.show(&Shown { name: name.into(), subject, form: Form::Natural }))
     }
 
     /// Without a place it shows the line that is running, and the next time what follows.
-    fn list(&mut self, place: Option<&str>) -> Result<String, String> {
-        let view = view(self.info, &self.timeline);
-        let line = match place.map(|place| (place.parse(), view.scope().spots(place))) {
-            Some((Ok(number), _)) => view.scope().main_file().map(|file| (file, number)),
-            Some((_, spots)) => view.line(Some(spots?[0])),
+    fn list(&mut self, place: Option<&str>) -> Result<String, Error> {
+        let view = self.timeline.view();
+        let line = match place {
+            Some(place) if let Ok(number) = place.parse() => {
+                view.scope().main_file().map(|file| (file, number))
+            }
+            Some(place) => view.line(Some(view.scope().start(place)?)),
             None => view.line(None),
         };
         let around = line.map(|(file, number)| {
             (file.to_owned(), number.saturating_sub(LISTED_LINES / 2).max(1))
         });
-        let (file, first) = self
-            .unlisted
-            .take()
-            .filter(|_| place.is_none())
-            .or(around)
-            .ok_or("this instruction has no source")?;
+        let following = self.unlisted.take().filter(|_| place.is_none());
+        let (file, first) = following.or(around).ok_or(Error::NoSource)?;
         let end = first.saturating_add(LISTED_LINES);
         let listing = view.listing(&file, first..end)?;
         self.unlisted = Some((file, end));
         Ok(listing)
     }
-
-    fn travel(
-        &mut self,
-        motion: Motion,
-        form: &str,
-        count: u64,
-        keyboard: Keyboard,
-    ) -> Result<String, Failure> {
-        let backward =
-            matches!(motion, Motion::ReverseStep | Motion::ReverseNext | Motion::ReverseContinue);
-        let mut news = None;
-        for _ in 0..count {
-            news = self.go(backward, &Goal::new(motion, form, self.view())?, keyboard)?;
-            if news.is_some() {
-                break;
-            }
-        }
-        self.unlisted = None;
-        Ok(news.unwrap_or_default() + &self.view().position() + &self.stops.displays(self.view()))
-    }
-
-    /// Moves to `goal`, or else gives the news that stopped it.
-    fn go(
-        &mut self,
-        backward: bool,
-        goal: &Goal,
-        keyboard: Keyboard,
-    ) -> Result<Option<String>, Failure> {
-        loop {
-            match if backward { self.timeline.backward() } else { self.forward(keyboard)? } {
-                Err(Blocked::Start) => return Ok(Some("this is the start\n".into())),
-                Err(Blocked::Interrupted) => return Ok(Some("interrupted\n".into())),
-                Err(Blocked::End) => return Ok(Some(String::new())),
-                Ok(()) => {}
-            }
-            let view = view(self.info, &self.timeline);
-            let news = Some(self.stops.met(view)).filter(|news| !news.is_empty());
-            if news.is_some() || goal.is_reached(view) {
-                return Ok(news);
-            }
-        }
-    }
-
-    /// Takes a step, with the input that it needs, and shows what it puts out.
-    fn forward(&mut self, keyboard: Keyboard) -> Result<Result<(), Blocked>, Failure> {
-        if self.timeline.starved() {
-            match keyboard() {
-                Typed::Line(line) => {
-                    self.timeline.input.add_line(&line).map(|()| self.mid_line = false)?
-                }
-                Typed::End => self.timeline.input.end(),
-                Typed::Interrupt => return Ok(Err(Blocked::Interrupted)),
-            }
-        }
-        let (before, moved) = (self.timeline.machine().outputs(), self.timeline.forward());
-        if let Some(&last) = self.timeline.output.last() {
-            self.out.write_all(&std::mem::take(&mut self.timeline.output))?;
-            self.out.flush()?;
-            self.mid_line = last != b'\n';
-        }
-        let machine = self.timeline.machine();
-        if machine.outputs() != before {
-            self.say(&pins::describe_change(
-                machine.milliseconds().unwrap_or(0),
-                before,
-                machine.outputs(),
-            ))?;
-        }
-        Ok(moved)
-    }
-}
-
-fn view<'a>(info: &'a DebugInfo<'a>, timeline: &'a Timeline) -> View<'a> {
-    View { info, machine: timeline.machine(), location: timeline.location() }
 }

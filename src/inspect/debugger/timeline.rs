@@ -7,6 +7,7 @@ use std::collections::{BTreeMap, VecDeque};
 use std::sync::atomic::{AtomicBool, Ordering};
 
 use super::input::Input;
+use super::view::View;
 use crate::inspect::location::{DebugInfo, Location};
 use crate::machine::{Address, Machine, Place, Step};
 
@@ -40,6 +41,7 @@ struct State {
     progress: Progress,
 }
 
+/// The run, with as much of its past as it takes to go back.
 pub struct Timeline<'a> {
     info: &'a DebugInfo<'a>,
     interrupted: &'a AtomicBool,
@@ -92,8 +94,8 @@ impl<'a> Timeline<'a> {
         &self.now.machine
     }
 
-    pub fn location(&self) -> &Location {
-        &self.now.progress.location
+    pub fn view(&self) -> View<'_> {
+        View { info: self.info, machine: &self.now.machine, location: &self.now.progress.location }
     }
 
     /// Forgets the run, with what was set and typed.
@@ -105,8 +107,12 @@ impl<'a> Timeline<'a> {
         self.input.forget_typed();
     }
 
-    /// Changes a cell from this step on. What came after it is forgotten.
-    pub fn set(&mut self, cell: Address, value: u64) {
+    /// Changes a bit from this step on. What came after it is forgotten.
+    pub fn set_bit(&mut self, address: Address, bit: bool) {
+        let width = self.machine().width();
+        let cell = width.address_of(width.word_of(address));
+        let offset = width.offset_of(address);
+        let value = self.machine().word_at(cell) & !(1 << offset) | u64::from(bit) << offset;
         let steps = self.machine().steps();
         self.edits.split_off(&(steps + 1));
         self.edits.entry(steps).or_default().push((cell, value));

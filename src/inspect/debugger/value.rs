@@ -3,30 +3,32 @@
 use std::cmp::Ordering;
 
 use super::view::View;
-use crate::host::text;
-use crate::inspect::object::{Number, first_name};
-use crate::inspect::scope::{Cell, Scope, number};
+use crate::inspect::Error;
+use crate::inspect::c::{Expression, Number};
+use crate::inspect::scope::{Cell, Named, Scope, number};
 
+/// One side of a test, or what `set` stores.
 #[derive(Clone)]
 pub enum Value {
     Number(Number),
     Cell(Cell),
-    /// Of a C program. It is looked up each time, for a local moves.
-    Expression(String),
-    AddressOf(String),
+    Object(Expression),
+    AddressOf(Expression),
 }
 
 impl Value {
     /// Here digits are a number, and the cell at an address needs a `*`. `pc` is the RISC-V
-    /// instruction whose locals it may name.
-    pub fn parse(text: &str, scope: Scope, pc: u32) -> Result<Self, String> {
-        let (text, width, guest) = (text.trim(), scope.shape.width(), scope.info.guest);
-        let is_typed = |text: &str| {
-            guest.is_some_and(|guest| guest.typed().find(first_name(text).0, pc).is_some())
-                && !text.contains('\'')
+    /// instruction whose variables it may name.
+    pub fn parse(text: &str, scope: Scope, pc: u32) -> Result<Self, Error> {
+        let text = text.trim();
+        let guest = scope.info.guest;
+        let typed = |text: &str| {
+            let guest = guest?;
+            let expression = Expression::parse(text, guest.typed(), guest.viewpoint(pc))?;
+            Some(expression.bind(guest.typed(), guest.viewpoint(pc)))
         };
         let number = match *text.as_bytes() {
-            [] => return Err("a value is missing".into()),
+            [] => return Err(Error::ValueMissing),
             [b'\'', byte, b'\''] => byte.into(),
             [b'\'', b'\\', b'n', b'\''] => b'\n'.into(),
             [b'-' | b'0'..=b'9', ..]
@@ -36,92 +38,109 @@ impl Value {
             {
                 return Ok(Self::Number(Number::Float(float)));
             }
-            [b'&', ..] if is_typed(&text[1..]) => return Ok(Self::AddressOf(text[1..].into())),
+            [b'&', ..] if let Some(expression) = typed(&text[1..]) => {
+                return expression.map(Self::AddressOf);
+            }
             [b'&', ..] => scope.cell(&text[1..])?.address.0.into(),
             [b'-', ..] => -i128::from(number(&text[1..])?),
             [b'0'..=b'9', ..] => number(text)?.into(),
-            _ if is_typed(text) => return Ok(Self::Expression(text.into())),
-            _ if let Some(value) = guest.and_then(|guest| guest.typed().enumerator(text)) => {
-                value.into()
-            }
-            _ => return scope.cell(text).map(Self::Cell),
+            _ if let Some(expression) = typed(text) => return expression.map(Self::Object),
+            _ if let Some(value) = guest.and_then(|guest| guest.typed().enumerator(text)) => value,
+            _ => match scope.lookup(text)? {
+                Named::Cell(cell) => return Ok(Self::Cell(cell)),
+                Named::Constant(value) => value,
+            },
         };
-        let fits = guest.is_some() || width.fit(number).is_some();
-        fits.then_some(Self::Number(Number::Integer(number)))
-            .ok_or_else(|| format!("{} does not fit {width} bits", text::quote(text)))
+        let width = scope.shape.width();
+        if guest.is_none() && width.fit(number).is_none() {
+            return Err(Error::TooWide { text: text.into(), bits: width.bits().into() });
+        }
+        Ok(Self::Number(Number::Integer(number)))
     }
 
-    pub fn read(&self, view: View) -> Result<Number, String> {
-        let object = |text| {
-            view.object(text).ok_or_else(|| format!("{} is not in scope", text::quote(text)))?
-        };
+    pub fn read(&self, view: View) -> Result<Number, Error> {
         Ok(match self {
             Self::Number(number) => *number,
             Self::Cell(cell) => {
                 Number::Integer(view.machine.width().signed(cell.read(view.machine)).into())
             }
-            Self::Expression(text) => object(text)?.number(view.machine)?,
-            Self::AddressOf(text) => Number::Integer(object(text)?.pointer()?.into()),
+            Self::Object(expression) => view.object(expression)?.number()?,
+            Self::AddressOf(expression) => {
+                Number::Integer(view.object(expression)?.pointer()?.into())
+            }
         })
+    }
+
+    /// `other` as it would be if it were stored in this.
+    fn round(&self, other: Number, view: View) -> Result<Number, Error> {
+        match self {
+            Self::Object(expression) => Ok(view.object(expression)?.round(other)),
+            _ => Ok(other),
+        }
     }
 }
 
+/// Whether a comparison holds, given how its sides are ordered.
+type Relation = fn(Ordering) -> bool;
+
+/// A sign comes before any that it starts with.
+const RELATIONS: [(&str, Relation); 6] = [
+    ("==", Ordering::is_eq),
+    ("!=", Ordering::is_ne),
+    ("<=", Ordering::is_le),
+    (">=", Ordering::is_ge),
+    ("<", Ordering::is_lt),
+    (">", Ordering::is_gt),
+];
+
 /// A comparison: of C values by their types, and of cells as signed numbers.
 pub struct Test {
-    values: [Value; 2],
-    holds: fn(Ordering) -> bool,
+    left: Value,
+    right: Value,
+    holds: Relation,
 }
 
 impl Test {
     /// A value alone is compared with 0.
-    pub fn parse(text: &str, scope: Scope, pc: u32) -> Result<Self, String> {
-        let operators = [
-            ("==", Ordering::is_eq as fn(_) -> _),
-            ("!=", Ordering::is_ne),
-            ("<=", Ordering::is_le),
-            (">=", Ordering::is_ge),
-            ("<", Ordering::is_lt),
-            (">", Ordering::is_gt),
-        ];
-        let split = operators.into_iter().find_map(|(sign, holds)| {
-            let (at, _) = text
-                .match_indices(sign)
-                .find(|&(at, _)| sign != ">" || !text[..at].ends_with('-'))?;
-            Some(((&text[..at], &text[at + sign.len()..]), holds))
-        });
-        if split.is_none() && text.contains('=') {
-            return Err("a test compares with `==`, not `=`".into());
+    pub fn parse(text: &str, scope: Scope, pc: u32) -> Result<Self, Error> {
+        let test = |left, right, holds| {
+            Ok(Self {
+                left: Value::parse(left, scope, pc)?,
+                right: Value::parse(right, scope, pc)?,
+                holds,
+            })
+        };
+        for (sign, holds) in RELATIONS {
+            let is_arrow = |at: usize| sign == ">" && text[..at].ends_with('-');
+            if let Some((at, _)) = text.match_indices(sign).find(|&(at, _)| !is_arrow(at)) {
+                return test(&text[..at], &text[at + sign.len()..], holds);
+            }
         }
-        let ((left, right), holds) = split.unwrap_or(((text, "0"), Ordering::is_ne));
-        Ok(Self {
-            values: [Value::parse(left, scope, pc)?, Value::parse(right, scope, pc)?],
-            holds,
-        })
+        if text.contains('=') {
+            Err(Error::AssignmentAsTest)
+        } else {
+            test(text, "0", Ordering::is_ne)
+        }
     }
 
     /// An error if a value cannot be known now.
-    pub fn passes(&self, view: View) -> Result<bool, String> {
-        let (mut numbers, width) =
-            ([self.values[0].read(view)?, self.values[1].read(view)?], view.machine.width());
-        let mut is_typed = false;
-        for (value, other) in self.values.iter().zip(numbers.iter_mut().rev()) {
-            if let Value::Expression(text) = value
-                && let Some(Ok(object)) = view.object(text)
-            {
-                (*other, is_typed) = (object.round(*other), true);
-            }
-        }
+    pub fn passes(&self, view: View) -> Result<bool, Error> {
+        let left = self.right.round(self.left.read(view)?, view)?;
+        let right = self.left.round(self.right.read(view)?, view)?;
+        let is_typed =
+            [&self.left, &self.right].iter().any(|side| matches!(side, Value::Object(_)));
+        let width = view.machine.width();
         let as_cell = |number| {
             width.fit(number).filter(|_| !is_typed).map_or(number, |word| width.signed(word).into())
         };
-        let order = match numbers {
-            [Number::Integer(left), Number::Integer(right)] => {
+        let order = match (left, right) {
+            (Number::Integer(left), Number::Integer(right)) => {
                 Some(as_cell(left).cmp(&as_cell(right)))
             }
-            [left, right] => left.float().partial_cmp(&right.float()),
+            _ => left.float().partial_cmp(&right.float()),
         };
         // Only `!=` holds of a NaN.
-        Ok(order
-            .map_or((self.holds)(Ordering::Less) && (self.holds)(Ordering::Greater), self.holds))
+        let holds_of_nan = (self.holds)(Ordering::Less) && (self.holds)(Ordering::Greater);
+        Ok(order.map_or(holds_of_nan, self.holds))
     }
 }

@@ -3,14 +3,31 @@
 use std::fmt::Write;
 
 use crate::host::text;
-use crate::inspect::describe;
+use crate::inspect::c::{Expression, Form, Moment, Object};
 use crate::inspect::location::{DebugInfo, Location};
-use crate::inspect::object::Object;
-use crate::inspect::scope::{Cell, Scope, Spot};
+use crate::inspect::scope::{Cell, Named, Scope, Spot};
+use crate::inspect::{Error, describe};
 use crate::machine::{Address, End, Machine};
 use crate::program::place::{self, excerpt};
 use crate::riscv::{self, Ending};
 
+/// What `print` and `display` show.
+pub struct Shown {
+    /// As the user wrote it.
+    pub name: String,
+    pub subject: Subject,
+    pub form: Form,
+}
+
+/// The thing behind a [`Shown`].
+pub enum Subject {
+    Object(Expression),
+    /// So many cells, from this one on.
+    Cells(Cell, u64),
+    Constant(i128),
+}
+
+/// The run as it stands, for looking at.
 #[derive(Clone, Copy)]
 pub struct View<'a> {
     pub info: &'a DebugInfo<'a>,
@@ -27,33 +44,61 @@ impl<'a> View<'a> {
         }
     }
 
-    /// What `expression` names in a C program, if it starts with a variable whose type is known.
-    pub fn object(self, expression: &str) -> Option<Result<Object<'a>, String>> {
-        Object::find(
-            self.info.guest?,
-            expression,
-            self.location.guest_pc,
-            Some((self.machine, self.location)),
-        )
+    /// `None` unless it is a RISC-V program.
+    pub fn moment(self) -> Option<Moment<'a>> {
+        Some(Moment {
+            guest: self.info.guest?,
+            machine: self.machine,
+            location: self.location,
+            reads: None,
+        })
     }
 
-    /// A line for that object, which says so if it has no value now.
-    pub fn show(self, expression: &str, form: &str) -> String {
-        let object = self.object(expression).unwrap_or(Err("it is not in scope".into()));
-        let value = object
-            .map_or_else(|cause| format!("<{cause}>"), |object| object.show(self.machine, form));
-        format!("{expression} = {value}\n")
+    /// `text`, if it starts with a C variable whose type is known.
+    pub fn expression(self, text: &str) -> Option<Expression> {
+        let moment = self.moment()?;
+        Expression::parse(text, moment.variables(), moment.viewpoint())
     }
 
-    pub fn locals(self) -> Result<String, String> {
-        let guest = self.info.guest.ok_or("only a C program has locals")?;
-        let pc = u64::from(self.location.guest_pc);
-        let seen = guest
-            .typed()
-            .all
-            .iter()
-            .filter(|variable| variable.scope.iter().any(|code| code.contains(&pc)));
-        let lines: String = seen.map(|variable| self.show(&variable.name, "")).collect();
+    pub fn object(self, expression: &Expression) -> Result<Object<'a>, Error> {
+        expression.object(self.moment().ok_or(Error::NoLocals)?)
+    }
+
+    /// What `name` stands for. With a `count`, the words from a C variable on are meant.
+    pub fn subject(self, name: &str, count: Option<u64>) -> Result<Subject, Error> {
+        if let Some(expression) = self.expression(name).filter(|_| count.is_none()) {
+            return Ok(Subject::Object(expression));
+        }
+        Ok(match self.scope().lookup(name)? {
+            Named::Cell(first) => Subject::Cells(first, count.unwrap_or(1)),
+            Named::Constant(value) => Subject::Constant(value),
+        })
+    }
+
+    /// A line for each value. One for a C object says so if that has none now.
+    pub fn show(self, Shown { name, subject, form }: &Shown) -> String {
+        let value = match subject {
+            Subject::Object(expression) => form.show(self.object(expression)),
+            Subject::Constant(value) => form.of_bits(*value as u64).unwrap_or(value.to_string()),
+            Subject::Cells(cell, 1) if self.info.map.constant(name).is_some() => {
+                self.cell_value(*cell, *form)
+            }
+            Subject::Cells(first, count) => return self.cells(*first, *count, *form),
+        };
+        format!("{name} = {value}\n")
+    }
+
+    pub fn locals(self) -> Result<String, Error> {
+        let moment = self.moment().ok_or(Error::NoLocals)?;
+        let variables = moment.variables();
+        let line = |id| {
+            let name = &variables.get(id).name;
+            let is_hidden = variables.find(name, moment.viewpoint()) != [id];
+            let remark = if is_hidden { "  (another of this name is meant here)" } else { "" };
+            format!("{name} = {}{remark}\n", Form::Natural.show(Object::of(id, moment)))
+        };
+        let lines: String =
+            variables.locals(self.location.guest_pc).into_iter().map(line).collect();
         Ok(if lines.is_empty() { "no locals".into() } else { lines })
     }
 
@@ -81,38 +126,39 @@ impl<'a> View<'a> {
         text + ")"
     }
 
-    /// `form` is a letter of gdb's, or empty.
-    pub fn cells(self, first: Cell, count: u64, form: &str) -> String {
-        let cells = (first.address.0..)
-            .step_by(first.bits as usize)
-            .map(|address| Cell { address: Address(address), ..first });
-        let line = |cell: Cell| {
-            let word = cell.read(self.machine);
-            let value = match form {
-                "x" => format!("{word:#x}"),
-                "d" => self.machine.width().signed(word).to_string(),
-                "u" => word.to_string(),
-                "t" => format!("{word:b}"),
-                "c" => format!("'{}'", (word as u8).escape_ascii()),
-                _ => self.value(word),
-            };
-            let name = self.info.guest.and_then(|guest| guest.describe(cell.address));
-            format!("{} = {value}\n", name.unwrap_or_else(|| self.info.map.describe(cell.address)))
-        };
-        cells
-            .take_while(|cell| self.scope().holds(cell.address, 0))
-            .take(count as usize)
-            .map(line)
-            .collect()
+    fn cell_value(self, cell: Cell, form: Form) -> String {
+        let word = cell.read(self.machine);
+        match form.of_bits(word) {
+            Some(text) => text,
+            None if form == Form::Signed || cell.bits == 1 => {
+                self.machine.width().signed(word).to_string()
+            }
+            None => self.value(word),
+        }
     }
 
-    pub fn registers(self) -> Result<String, String> {
-        let guest = self.info.guest.ok_or("only a RISC-V program has registers")?;
+    pub fn cells(self, first: Cell, count: u64, form: Form) -> String {
+        let map = self.info.map;
+        let line = |address| {
+            let name = match self.info.guest.and_then(|guest| guest.describe(address)) {
+                Some(name) => name,
+                None if first.bits == 1 => map.describe(address),
+                None => map.describe_word(address),
+            };
+            format!("{name} = {}\n", self.cell_value(Cell { address, ..first }, form))
+        };
+        let addresses = (first.address.0..).step_by(first.bits as usize).map(Address);
+        let inside = addresses.take_while(|&address| self.scope().holds(address, 0));
+        inside.take(count as usize).map(line).collect()
+    }
+
+    pub fn registers(self) -> Result<String, Error> {
+        let guest = self.info.guest.ok_or(Error::NoRegisters)?;
         let first = Cell { address: guest.register_cell(1), bits: 32 };
         Ok(format!(
             "$pc = {:#x}\n{}",
             self.location.guest_pc,
-            self.cells(first, riscv::REGISTERS.len() as u64 - 1, "")
+            self.cells(first, riscv::REGISTERS.len() as u64 - 1, Form::Natural)
         ))
     }
 
@@ -207,9 +253,9 @@ impl<'a> View<'a> {
         }
     }
 
-    pub fn listing(self, file: &str, numbers: std::ops::Range<usize>) -> Result<String, String> {
-        let source = describe::source(self.info.map, file)
-            .ok_or_else(|| format!("cannot read {}", text::quote(file)))?;
+    pub fn listing(self, file: &str, numbers: std::ops::Range<usize>) -> Result<String, Error> {
+        let source =
+            describe::source(self.info.map, file).ok_or_else(|| Error::Unreadable(file.into()))?;
         let lines = (1..).zip(source.lines()).filter(|(number, _)| numbers.contains(number)).map(
             |(number, line)| {
                 let marker = if self.line(None) == Some((file, number)) { "=>" } else { "  " };
@@ -218,6 +264,6 @@ impl<'a> View<'a> {
         );
         Some(lines.collect())
             .filter(|lines: &String| !lines.is_empty())
-            .ok_or_else(|| format!("{file} has {} lines", source.lines().count()))
+            .ok_or_else(|| Error::PastTheEnd { file: file.into(), lines: source.lines().count() })
     }
 }
