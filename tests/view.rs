@@ -163,7 +163,10 @@ fn inside_the_c_library_it_shows_the_line_that_called() {
     folder.write("say.c", source).run("view say.c -o run.html").ok();
     let view = &browse(&folder, "1366x700", "seek:60000")[0];
     assert!(view["calls"].to_string().contains("puts at "), "{view}");
-    assert_eq!((text(view, "line"), &view["cells"]), ("4", &serde_json::json!({"count": "7"})));
+    assert_eq!(
+        (text(view, "line"), &view["cells"]),
+        ("4", &serde_json::json!({"count": "7 (0x7)"}))
+    );
 }
 
 #[test]
@@ -207,7 +210,7 @@ fn it_fits_a_phone_shows_c_values_by_type_and_hears_keys_everywhere() {
     folder.run("cc -O0 objects.c").ok();
     folder.run("view a.elf --steps 0..500 --cells small,big,half,word,grid[1] -o run.html").ok();
     let views = browse(&folder, "390x800", "click:watch key:Space click:watch key:Escape");
-    let cells = serde_json::json!({"small": "-2", "big": "5000000000", "half": "1.5", "word": "\"abc\"", "grid[1][0]": "3", "grid[1][1]": "-4"});
+    let cells = serde_json::json!({"small": "-2 (0xfffe)", "big": "5000000000 (0x12a05f200)", "half": "1.5", "word": "\"abc\"", "grid[1]": "{3, -4}"});
     assert_eq!((&views[0]["cells"], &views[0]["narrow"]), (&cells, &true.into()));
     assert_eq!([text(&views[1], "play"), text(&views[3], "play")], ["Pause", "Play"]);
 
@@ -218,4 +221,40 @@ fn it_fits_a_phone_shows_c_values_by_type_and_hears_keys_everywhere() {
     assert!(
         text(&browse(&folder, "390x800", "seek:0")[0], "sentence").contains("the 1 at ='a' to x")
     );
+}
+
+#[test]
+#[ignore = "needs Chromium"]
+fn a_c_value_reads_as_in_the_debugger_however_it_is_chosen() {
+    let folder = Folder::empty();
+    folder.copy("tests/c");
+    folder.run("cc -O0 corners.c corners-other.c").ok();
+    folder.run("view a.elf --steps 0..400000 --cells colour,bytes,large,many -o run.html").ok();
+    let added = ["accented", "packed", "packed.b", "corners.c::count", "n", "x"];
+    let adds = added.map(|name| format!("add:{name}")).join(" ");
+    let stopped = folder.feed("debug a.elf", "b 27\nc\nnext\nstep/m 7\n").ok().out;
+    let step = stopped.rsplit_once("step ").unwrap().1.split(',').next().unwrap();
+    let views = browse(&folder, "1366x700", &format!("{adds} seek:{step} point:nested"));
+    let [.., view, pointed] = &views[..] else { panic!() };
+    let debugged = |name: &str| {
+        let out =
+            folder.feed("debug a.elf", format!("b 27\nc\nnext\nstep/m 7\np {name}\n")).ok().out;
+        out.lines().last().unwrap().to_owned()
+    };
+    for name in ["colour", "bytes", "large", "many"].into_iter().chain(added) {
+        assert_eq!(format!("{name} = {}", text(&view["cells"], name)), debugged(name));
+    }
+    assert!(text(pointed, "tip").starts_with(&debugged("nested")), "{pointed}");
+    assert_eq!(view["fits"], true);
+}
+
+#[test]
+#[ignore = "needs Chromium"]
+fn pins_and_constants_have_their_names() {
+    let folder = Folder::empty();
+    folder.write("p.bbj", ".pins\n%const LIMIT = 7\n=1 LED2\n.halt\n.include lib\n");
+    folder.run("view p.bbj --cells LIMIT -o run.html").ok();
+    let views = browse(&folder, "1366x700", "seek:1 add:LED2 key:End");
+    assert!(text(&views[0], "sentence").contains("at =1 to LED2"), "{}", views[0]);
+    assert_eq!(views[2]["cells"], serde_json::json!({"LIMIT": "7", "LED2": "1"}));
 }

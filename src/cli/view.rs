@@ -2,7 +2,7 @@ use std::io::{self, IsTerminal};
 use std::ops::Range;
 use std::path::PathBuf;
 
-use anyhow::{Error, Result, ensure};
+use anyhow::{Result, ensure};
 
 use super::hardware::Hardware;
 use super::pin_flags::InputFile;
@@ -10,7 +10,8 @@ use super::program::{Flags, PROGRAM_HELP};
 use super::streams::{self, say};
 use super::{Exit, cosim};
 use crate::cosim::{Bench, Kind};
-use crate::inspect::{DebugInfo, Scope};
+use crate::inspect::DebugInfo;
+use crate::machine::Machine;
 use crate::program::Room;
 use crate::view::{self, Recorder};
 
@@ -28,7 +29,7 @@ pub struct Args {
     /// The steps to show: FROM..TO, or FROM.. for 100,000 from there
     #[arg(long, value_name = "RANGE", default_value = "0..", value_parser = cosim::range)]
     steps: Range<u64>,
-    /// The cells to show as numbers [default: the program's first variables]
+    /// The cells, pins, constants or C variables to show [default: the program's first variables]
     #[arg(long, value_name = "NAMES", value_delimiter = ',')]
     cells: Vec<String>,
     #[command(flatten)]
@@ -61,17 +62,11 @@ impl Args {
             shape.words()
         );
         let info = DebugInfo::new(&program.map, program.guest.as_deref());
-        let cells_of = |name: &String| view::cells(Scope { info: &info, shape, word: 0 }, name);
-        let cells = match &self.cells[..] {
-            [] => view::variables(&info).iter().flat_map(cells_of).collect(),
-            names => {
-                names.iter().map(cells_of).collect::<Result<Vec<_>, _>>().map_err(Error::msg)?
-            }
-        }
-        .concat();
+        let cells = view::choose(&info, &Machine::new(&program.image, shape), &self.cells)?;
 
         // Whoever types the input needs to see the questions.
         let mut recorder = Recorder::new(&info, system, start..end, io::stdin().is_terminal());
+        recorder.follow(&cells);
         let bench = Bench::new(Kind::Builtin, &design, None)?;
         let outcome = bench.run(&mut io::stdin().lock(), &inputs, &mut recorder)?;
         let recording = recorder.finish();

@@ -1,14 +1,16 @@
 //! A page that replays a run. bchdl records a cosimulation, and the page's script only shows it.
 
+mod cells;
 mod clocks;
 mod packing;
 mod page;
 mod recorder;
 mod source_index;
+mod values;
 
+pub use cells::choose;
 pub use page::page;
 pub use recorder::Recorder;
-pub use source_index::{cells, variables};
 
 pub const USUAL_STEPS: u64 = 100_000;
 pub const MOST_STEPS: u64 = 1_000_000;

@@ -5,11 +5,12 @@
 use base64::Engine;
 use serde_json::json;
 
+use super::cells::{self, Chosen, Subject};
 use super::packing::put;
 use super::recorder::Recording;
 use super::{clocks, source_index};
 use crate::cosim::Source;
-use crate::inspect::DebugInfo;
+use crate::inspect::{DebugInfo, Named};
 use crate::machine::pins;
 use crate::rtl::{Contents, System};
 
@@ -29,7 +30,7 @@ fn payload(
     title: &str,
     info: &DebugInfo,
     system: &System,
-    cells: &[source_index::Shown],
+    chosen: &[Chosen],
     recording: &Recording,
 ) -> Vec<u8> {
     let width = system.shape.width();
@@ -37,13 +38,12 @@ fn payload(
         Contents::Image(image) => (image.words.len(), image.pins),
         _ => (0, false),
     };
-    let cells_end = cells
-        .iter()
-        .map(|(_, cell, _)| {
-            width.word_of(cell.address) + (cell.bits.div_ceil(width.bits()) + 1) as usize
-        })
-        .max()
-        .unwrap_or(0);
+    let ends = chosen.iter().filter_map(|chosen| match chosen.subject {
+        // It may reach into the word after its first.
+        Subject::Untyped(Named::Cell(cell)) => Some(width.word_of(cell.address) + 2),
+        _ => None,
+    });
+    let cells_end = ends.max().unwrap_or(0);
     let words = image_words.max(recording.reach).max(cells_end).min(system.shape.words());
     let signals = clocks::signals(system).into_iter().map(|(name, source)| match source {
         Source::Bits(bits, _) => json!([name, bits]),
@@ -63,7 +63,9 @@ fn payload(
         "sites": sites,
         "texts": texts,
         "files": files,
-        "cells": cells.iter().map(|(name, cell, form)| json!([name, cell.address.0, cell.bits, form])).collect::<Vec<_>>(),
+        "chosen": chosen.iter().map(|chosen| &chosen.name).collect::<Vec<_>>(),
+        "cells": cells::untyped(info, chosen),
+        "values": recording.values.to_json(),
         "signals": signals.collect::<Vec<_>>(),
         "states": (0..128).map(|code| system.core.state_name(code)).collect::<Vec<_>>(),
         "pins": if has_pins { json!([[pins::OUTPUTS, names(pins::output_name)], [pins::INPUTS, names(pins::input_name)]]) } else { json!([]) },
@@ -92,11 +94,11 @@ pub fn page(
     title: &str,
     info: &DebugInfo,
     system: &System,
-    cells: &[source_index::Shown],
+    chosen: &[Chosen],
     recording: &Recording,
 ) -> String {
     let packed = miniz_oxide::deflate::compress_to_vec_zlib(
-        &payload(title, info, system, cells, recording),
+        &payload(title, info, system, chosen, recording),
         7,
     );
     // A page that is opened from a file may import nothing, so the modules become one.

@@ -4,10 +4,13 @@
 use std::io::{self, Write};
 use std::ops::Range;
 
+use super::cells::{Chosen, Subject};
 use super::clocks::Clocks;
 use super::packing::{Table, put};
 use super::source_index::Sites;
+use super::values::Values;
 use crate::cosim::{self, Clock, Flag, Listener};
+use crate::inspect::c::Moment;
 use crate::inspect::{DebugInfo, Location};
 use crate::machine::{End, Machine, Place, Step, pins};
 use crate::riscv::Ending;
@@ -33,6 +36,7 @@ pub struct Recording<'a> {
     pub records: Table<Vec<u8>>,
     pub order: Vec<u64>,
     pub sites: Sites<'a>,
+    pub values: Values,
     /// Each byte with the position at which it is whole.
     pub output: Vec<(u64, u8)>,
     pub ending: String,
@@ -81,6 +85,24 @@ impl<'a> Recorder<'a> {
             clocks: Clocks::new(system),
             partial: 0x100,
             bytes: 0,
+        }
+    }
+
+    /// Also records the values of the C expressions among `chosen`.
+    pub fn follow(&mut self, chosen: &[Chosen]) {
+        for Chosen { name, subject } in chosen {
+            if let Subject::Object(expression) = subject {
+                self.recording.values.add_chosen(name, expression.clone());
+            }
+        }
+    }
+
+    fn record_values(&mut self, machine: &Machine, step: Option<Step>) {
+        if let Some(guest) = self.info.guest {
+            let moment = Moment { guest, machine, location: &self.location, reads: None };
+            let changed =
+                step.and_then(|step| step.flipped()).map(|bit| machine.width().word_of(bit));
+            self.recording.values.follow(moment, self.position - self.range.start, changed);
         }
     }
 
@@ -141,6 +163,9 @@ impl<'a> Recorder<'a> {
         }
         (self.position, self.word) = (machine.steps(), machine.width().word_of(machine.pc()));
         self.info.follow(&mut self.location, machine);
+        if !self.memory.is_empty() {
+            self.record_values(machine, Some(step));
+        }
         if let Some(bit) = step.output() {
             self.partial = self.partial >> 1 | u16::from(bit) << 8;
             if self.partial & 1 == 1 {
@@ -153,8 +178,9 @@ impl<'a> Recorder<'a> {
         if self.memory.is_empty() && self.recording.output.len() > 2 * EARLIER_OUTPUT {
             self.recording.output.drain(..EARLIER_OUTPUT);
         }
-        self.recording.cut =
-            machine.end().is_none() && (self.position == self.range.end || self.bytes > MOST_BYTES);
+        self.recording.cut = machine.end().is_none()
+            && (self.position == self.range.end
+                || self.bytes + self.recording.values.bytes > MOST_BYTES);
         self.recording.ending = match (machine.end(), self.info.guest) {
             (None, _) if self.recording.cut => format!(
                 "the run goes on after step {0}; `--steps {0}..` shows what follows",
@@ -194,6 +220,7 @@ impl Listener for Recorder<'_> {
         if self.position == self.range.start && self.memory.is_empty() {
             self.memory = clock.machine.memory().to_vec();
             self.recording.memory = self.memory.clone();
+            self.record_values(clock.machine, None);
         }
         if !self.memory.is_empty() {
             self.clocks.add(clock);

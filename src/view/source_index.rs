@@ -9,50 +9,13 @@ use serde_json::{Value, json};
 
 use super::packing::Table;
 use crate::host::text;
-use crate::inspect::{self, Cell, DebugInfo, Location, Object, Scope};
+use crate::inspect::{self, DebugInfo, Location};
 use crate::machine::Width;
 use crate::riscv::Part;
 
-const MOST_VARIABLES: usize = 8;
-const STREAMS: [&str; 3] = ["stdin", "stdout", "stderr"];
 /// The page gets so many lines on each side of one that runs, and so much of each.
 const CONTEXT_LINES: usize = 40;
 const LONGEST_LINE: usize = 160;
-
-/// The names of the cells to show, if the user has chosen none.
-pub fn variables(&DebugInfo { map, guest, .. }: &DebugInfo) -> Vec<String> {
-    let own = |word| map.is_data(word) && !map.in_routine(word);
-    let names: Vec<&str> = match guest {
-        Some(guest) => guest
-            .variables()
-            .map(|(name, ..)| name)
-            .filter(|name| !name.starts_with('_') && !name.contains('.') && !STREAMS.contains(name))
-            .collect(),
-        None => map
-            .symbols()
-            .filter(|&(_, address)| own(map.width().word_of(address)))
-            .map(|(name, _)| name)
-            .collect(),
-    };
-    names.into_iter().take(MOST_VARIABLES).map(str::to_owned).collect()
-}
-
-/// A cell on the page: its name, its bits, and how they are read.
-pub type Shown = (String, Cell, &'static str);
-
-/// The cells for `name`: one, or the first elements and members of a C variable.
-pub fn cells(scope: Scope, name: &str) -> Result<Vec<Shown>, String> {
-    const LONGEST_TEXT: u64 = 8 * 64;
-    let Some(object) = scope.info.guest.and_then(|guest| Object::find(guest, name, 0, None)) else {
-        return scope.cell(name).map(|cell| vec![(name.into(), cell, "")]);
-    };
-    let leaves =
-        object?.leaves(name, MOST_VARIABLES).into_iter().filter_map(|(name, leaf, form)| {
-            let cell = Cell { address: leaf.address()?, bits: leaf.bits.min(LONGEST_TEXT) as u32 };
-            scope.holds(cell.address, 0).then_some((name, cell, form))
-        });
-    Ok(leaves.collect())
-}
 
 /// For each word: its kind, its name, and what made it.
 pub fn words(
@@ -82,7 +45,7 @@ pub fn words(
                 let name = guest
                     .and_then(|guest| guest.describe(address))
                     .or_else(|| map.literal(word))
-                    .unwrap_or_else(|| map.describe(address));
+                    .unwrap_or_else(|| map.describe_word(address));
                 let routine = map
                     .expansions(word)
                     .find(|part| part.routine && kind == "library")

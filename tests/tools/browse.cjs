@@ -38,10 +38,25 @@ async function main(file, size, ...actions) {
       click: (id) => page.click(`#${id}`),
       add: (name) => page.fill("#watch", name).then(() => page.keyboard.press("Enter")),
       hover: (x) => page.hover("#field", { position: { x: Number(x), y: 1 } }),
+      point: async (name) => {
+        const { width, height } = await page.locator("#field").boundingBox();
+        const hasName = ([name, width, height]) => {
+          const field = document.getElementById("field");
+          const { left, top } = field.getBoundingClientRect();
+          for (let x = 0; x < width; x += 2) {
+            for (let y = 0; y < height; y++) {
+              field.dispatchEvent(new MouseEvent("mousemove", { clientX: left + x, clientY: top + y }));
+              if (document.getElementById("tip").textContent.startsWith(`${name} = `)) return true;
+            }
+          }
+          return false;
+        };
+        if (!(await page.evaluate(hasName, [name, width, height]))) troubles.push(`no bit is of ${name}`);
+      },
       until: (text) => page.waitForSelector(`button:text-is("${text}")`),
       shot: (path) => page.screenshot({ path }),
     };
-    for (const [verb, argument] of troubles.length ? [] : actions.map((action) => action.split(":"))) {
+    for (const [verb, argument] of troubles.length ? [] : actions.map((action) => action.split(/:(.*)/))) {
       await verbs[verb](argument);
       views.push(await page.evaluate(shown));
     }

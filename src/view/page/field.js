@@ -8,7 +8,7 @@ const GUTTER = 2;
 export class Field {
   /**
    * @param {import("./recording.js").Recording} recording
-   * @param {(address: number) => void} choose hears of a click on a word
+   * @param {(address: number) => void} choose hears of a click on a bit
    */
   constructor(recording, choose) {
     this.recording = recording;
@@ -26,7 +26,7 @@ export class Field {
     this.canvas.addEventListener("mouseleave", () => (byId("tip").hidden = true));
     this.canvas.addEventListener("click", (event) => {
       const address = this.addressAt(event);
-      if (address !== null) choose(address - (address % recording.facts.width));
+      if (address !== null) choose(address);
     });
   }
 
@@ -69,9 +69,11 @@ export class Field {
     tip.hidden = address === null;
     if (address === null) return;
     const { width, words } = recording.facts;
-    const [word, start] = [recording.wordOf(address), address - (address % width)];
+    const word = recording.wordOf(address);
     const [kind, , origin] = words[word];
-    const value = `${recording.name(start)} = ${recording.value(start, width)}`;
+    const holders = recording.holders(address);
+    const ends = new Set([holders[0], holders[holders.length - 1]]);
+    const value = [...ends].map((holder) => `${holder.name} = ${recording.shown(holder)}`).join("\n");
     tip.textContent = `${value}\nbit ${address % width} of word ${word}, address ${address}: ${kind}\n${origin}`.trim();
     Object.assign(tip.style, { left: `${event.clientX + 14}px`, top: `${event.clientY + 14}px` });
   }

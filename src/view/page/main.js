@@ -7,7 +7,7 @@ import { Timing } from "./timing.js";
 
 const recording = await Recording.open(byId("payload").textContent ?? "");
 const panels = new Panels(recording);
-const field = new Field(recording, (address) => panels.watch(address));
+const field = new Field(recording, (address) => panels.watch(recording.holders(address)[0]));
 const timing = new Timing(recording);
 const draw = () => [panels, field, timing].forEach((part) => part.draw());
 new Player(recording, timing, draw);

@@ -3,6 +3,9 @@
 import { byId, grouped, make } from "./dom.js";
 import { NOWHERE, PORT } from "./recording.js";
 
+/** In characters. A longer name and value get a row to themselves. */
+const HALF_A_ROW = 18;
+
 export class Panels {
   /** @param {import("./recording.js").Recording} recording */
   constructor(recording) {
@@ -18,23 +21,25 @@ export class Panels {
     /** @type {Map<number, HTMLElement>} */
     this.lines = new Map();
 
-    const named = new Map(words.map(([, name], word) => [name, word * width]));
-    for (const name of named.keys()) if (!/^\d|'/.test(name)) byId("names").append(new Option(name));
+    /** Those whose values are on show. */
+    this.watched = recording.facts.chosen.flatMap((name) => recording.named.get(name) ?? []);
+    const named = new Map(recording.named);
+    for (const [word, [, name]] of words.entries()) if (!named.has(name)) named.set(name, { name, address: word * width, bits: width });
+    for (const name of named.keys()) if (!/^\d|['[]/.test(name)) byId("names").append(new Option(name));
     const input = /** @type {HTMLInputElement} */ (byId("watch"));
     input.addEventListener("input", () => input.setCustomValidity(""));
     input.addEventListener("change", () => {
-      const address = named.get(input.value.trim());
-      if (address === undefined) return input.setCustomValidity(input.value ? "No cell has this name." : "");
-      this.watch(address);
+      const found = named.get(input.value.trim());
+      if (!found) return input.setCustomValidity(input.value ? "No cell has this name." : "");
+      this.watch(found);
       input.value = "";
       input.blur();
     });
   }
 
-  /** @param {number} address */
-  watch(address) {
-    const { cells, width } = this.recording.facts;
-    if (cells.every((cell) => cell[1] !== address)) cells.push([this.recording.name(address), address, width, ""]);
+  /** @param {import("./recording.js").Cell | import("./recording.js").Track} named */
+  watch(named) {
+    if (this.watched.every(({ name }) => name !== named.name)) this.watched.push(named);
     this.drawCells();
   }
 
@@ -80,7 +85,7 @@ export class Panels {
       });
       const value = this.recording.value(word * facts.width, facts.width);
       const operand = value > 0n && value < bits.length ? this.recording.name(Number(value)) : String(value);
-      const text = mark === "now" ? operand : this.recording.name(word * facts.width);
+      const text = mark === "now" ? operand : this.recording.wordName(word * facts.width);
       return [make("b", mark, label), make("div", `bits ${facts.words[word][0]}`, ...boxes), make("span", "", text)];
     };
     const operands = ["A", "B", "C"].flatMap((label, index) => row(label, "now", (step.word + index) * facts.width));
@@ -106,13 +111,17 @@ export class Panels {
   }
 
   drawCells() {
-    const { facts, step } = this.recording;
-    const buttons = facts.cells.map(([name, address, size, form], index) => {
-      const mark = step.to >= address && step.to < address + size ? "written" : "";
-      const button = make("button", mark, make("span", "", name), make("b", "", this.recording.shown(address, size, form)));
+    const { step } = this.recording;
+    const buttons = this.watched.map((named, index) => {
+      const start = "changes" in named ? named.start : (named.address ?? 0);
+      const end = "changes" in named ? named.end : start + (named.bits ?? 0);
+      const text = this.recording.shown(named);
+      const button = make("button", "", make("span", "", named.name), make("b", "", text));
+      button.classList.toggle("written", step.to >= start && step.to < end);
+      button.classList.toggle("long", named.name.length + text.length > HALF_A_ROW);
       button.title = "Remove";
       button.addEventListener("click", () => {
-        facts.cells.splice(index, 1);
+        this.watched.splice(index, 1);
         this.drawCells();
       });
       return button;

@@ -13,7 +13,9 @@
  * @property {[file: number, line: number, calls: number[]][]} sites whose texts are in `texts`
  * @property {string[]} texts
  * @property {[name: string, lines: [number, string][]][]} files
- * @property {[name: string, address: number, bits: number, form: string][]} cells
+ * @property {string[]} chosen the names whose values are on show at first
+ * @property {Cell[]} cells the names that have no C type
+ * @property {Track[]} values a whole C variable comes before its parts
  * @property {[name: string, bits: number][]} signals
  * @property {string[]} states
  * @property {[word: number, names: string[]][]} pins
@@ -30,6 +32,16 @@
  * @property {number} to
  * @property {number[]} flips
  * @property {Uint8Array} clocks
+ */
+
+/** @typedef {{name: string, address?: number, bits?: number, constant?: string}} Cell bits of memory, or a constant */
+
+/**
+ * @typedef {object} Track a C value, in the debugger's words
+ * @property {string} name
+ * @property {number} start its bits of memory, if it always lies in the same
+ * @property {number} end
+ * @property {[position: number, text: string][]} changes
  */
 
 /** @typedef {{values: bigint[], count: number}} Run equal clocks */
@@ -102,6 +114,10 @@ export class Recording {
     /** @type {Step[]} */
     this.steps = [];
     while (!reader.done) this.steps.push(records[reader.number()]);
+    /** @type {Map<string, Cell | Track>} */
+    this.named = new Map([...this.facts.cells].reverse().map((cell) => [cell.name, cell]));
+    for (const track of this.facts.values) this.named.set(track.name, track);
+    this.pins = new Map([...this.facts.cells].reverse().filter((cell) => cell.bits === 1).map((cell) => [cell.address, cell.name]));
     this.position = 0;
     this.last = this.steps.length - 1;
   }
@@ -137,26 +153,24 @@ export class Recording {
     return size === this.facts.width ? BigInt.asIntN(size, value) : value;
   }
 
+  /** @param {Cell | Track} named */
+  shown(named) {
+    if ("changes" in named) return named.changes.findLast(([position]) => position <= this.position)?.[1] ?? "<not in scope>";
+    return named.constant ?? String(this.value(named.address ?? 0, named.bits ?? 0));
+  }
+
   /**
-   * A cell's value, as its C type shows it.
+   * The C variable that holds a bit, and then ever smaller parts of it. Without one, the bit's pin or word.
    * @param {number} address
-   * @param {number} size
-   * @param {string} form
+   * @returns {(Cell | Track)[]}
    */
-  shown(address, size, form) {
-    const value = this.value(address, size);
-    const bits = BigInt.asUintN(size, value);
-    if (form === "text") {
-      const bytes = Array.from({ length: size / 8 }, (_, index) => Number(this.value(address + 8 * index, 8)));
-      return JSON.stringify(String.fromCharCode(...bytes).split("\0")[0]);
-    }
-    if (form === "float") {
-      const view = new DataView(new ArrayBuffer(8));
-      view.setBigUint64(0, bits, true);
-      return String(size === 32 ? Number(view.getFloat32(0, true).toPrecision(7)) : view.getFloat64(0, true));
-    }
-    if (form === "pointer") return `0x${bits.toString(16)}`;
-    return String(form === "signed" ? BigInt.asIntN(size, bits) : form === "unsigned" ? bits : value);
+  holders(address) {
+    const tracks = this.facts.values.filter(({ start, end }) => start <= address && address < end);
+    if (tracks.length > 0) return tracks.sort((a, b) => b.end - b.start - (a.end - a.start));
+    const pin = this.pins.get(address);
+    if (pin) return [{ name: pin, address, bits: 1 }];
+    const start = address - (address % this.facts.width);
+    return [{ name: this.wordName(start), address: start, bits: this.facts.width }];
   }
 
   /** @param {number} address */
@@ -166,6 +180,11 @@ export class Recording {
 
   /** @param {number} address */
   name(address) {
+    return this.pins.get(address) ?? this.wordName(address);
+  }
+
+  /** @param {number} address */
+  wordName(address) {
     const [label, offset] = this.facts.words[this.wordOf(address)]?.[1].split(/'(?=\d+$)/) ?? ["0"];
     const bit = Number(offset ?? 0) + (address % this.facts.width);
     if (/^\d/.test(label)) return String(address);
