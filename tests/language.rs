@@ -176,3 +176,36 @@ fn what_the_first_release_stored_still_opens() {
     }
     assert_eq!(folder.run("asm hi.dec --format flash").ok().bytes, folder.bytes("hi.flash"));
 }
+
+#[test]
+fn each_mistake_is_one_error_and_causes_no_others() {
+    let folder = Folder::empty();
+    for (source, lines) in [
+        ("0 a\n0 b\n0 a\n", &[1, 2][..]),
+        ("%const n = (1\n%space n\n0 n\n0 gone\n", &[1, 4]),
+        ("%if (\nx: 0 0\n%end\n0 x\n0 0 0 0\n", &[1, 5]),
+        (".m\n.m\n.def m\n%const c = 1 / 0\n0 c\n.end\n", &[4]),
+        ("my-label: 0 0\n0 0 my\n.copy gone gone\n.include lib\n", &[1, 3]),
+        (&"0 0 0 0\n".repeat(50), &Vec::from_iter(1..=20)),
+    ] {
+        let said = folder.write("p.bbj", source).run("asm p.bbj").exits(1).err;
+        let places = said.lines().filter_map(|line| line.trim().strip_prefix("--> p.bbj:"));
+        let blamed: Vec<u32> =
+            places.map(|place| place.split(':').next().unwrap().parse().unwrap()).collect();
+        assert_eq!(blamed, lines, "{said}");
+    }
+}
+
+#[test]
+fn no_error_lies_in_the_built_in_library() {
+    let folder = Folder::empty();
+    for (source, flags) in [
+        (".halt\n.include lib\n", "--width 8"),
+        (".time x\nx: %word 0\n.include lib\n", ""),
+        (".push x\nx: %word 0\n%const STACK_WORDS = -1\n.include lib\n", ""),
+        (".prn x\n%space 2000\nx: %word 0\n.include lib\n", "--width 16"),
+    ] {
+        let said = folder.write("p.bbj", source).run(&format!("asm p.bbj {flags}")).exits(1).err;
+        assert!(said.contains("--> p.bbj:") && !said.contains("--> <lib>"), "{said}");
+    }
+}

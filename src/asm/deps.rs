@@ -22,7 +22,7 @@ type Graph = BTreeMap<Item, BTreeSet<Item>>;
 pub fn dot(root: Option<&Root>, options: &Options, private: bool) -> Result<String, Error> {
     let (_, mut syntax) = super::read(root, options)?;
     // Only the layout decides most conditions. A program that has none is drawn with every branch.
-    let layout = root.and_then(|_| super::layout::relax(&mut syntax, options).ok());
+    let layout = root.and_then(|_| super::layout::relax(&mut syntax, options).object);
     let linked: Option<BTreeSet<(&str, bool)>> = layout.map(|object| {
         let names = object.layout.frames.iter().map(|frame| (frame.name, frame.routine));
         names.map(|(name, routine)| (&syntax.names[name], routine)).collect()

@@ -1,39 +1,67 @@
-//! Errors and warnings that point at the source.
+//! Errors and warnings as the stages make them, and which of several are worth reporting.
 
-use std::ops::Range;
-
-use annotate_snippets::{AnnotationKind, Level, Renderer, Snippet};
-
-use super::source::{Line, Sources, Span};
+use super::limits;
+use super::names::Name;
+use super::report::{Place, Report, Severity};
+use super::source::{Sources, Span};
 
 pub type Result<T> = std::result::Result<T, Box<Diagnostic>>;
 
 /// Calls shown at each end of a long chain.
 const CHAIN_ENDS: usize = 3;
 
+/// How an error stands to the others of its run.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Kind {
+    /// An error of an earlier stage may have caused it.
+    Ordinary,
+    /// It is the author's mistake, whatever else is wrong.
+    Certain,
+    /// This name is not defined. That is said once, at its first use.
+    Undefined(Name),
+    /// What follows it cannot be read or laid out.
+    Fatal,
+}
+
+/// An error or a warning, with positions in the sources.
 #[derive(Debug)]
 pub struct Diagnostic {
-    warning: bool,
+    pub kind: Kind,
     pub message: String,
+    severity: Severity,
     /// The place, and then the macro calls that led there, innermost first.
     places: Vec<Span>,
+    /// The same for whatever made the program link that place. They count only if all the others
+    /// lie in the built-in library.
+    causes: Vec<Span>,
     related: Option<(Span, &'static str)>,
     help: Option<String>,
 }
 
 impl Diagnostic {
     pub fn error(span: Span, message: impl Into<String>) -> Box<Self> {
-        Box::new(Self { warning: false, ..Self::warning(span, message) })
+        Box::new(Self { severity: Severity::Error, ..Self::warning(span, message) })
+    }
+
+    pub fn fatal(span: Span, message: impl Into<String>) -> Box<Self> {
+        Self::error(span, message).of_kind(Kind::Fatal)
     }
 
     pub fn warning(span: Span, message: impl Into<String>) -> Self {
         Self {
-            warning: true,
+            kind: Kind::Ordinary,
             message: message.into(),
+            severity: Severity::Warning,
             places: vec![span],
+            causes: Vec::new(),
             related: None,
             help: None,
         }
+    }
+
+    pub fn of_kind(mut self: Box<Self>, kind: Kind) -> Box<Self> {
+        self.kind = kind;
+        self
     }
 
     pub fn called_from(mut self: Box<Self>, calls: impl IntoIterator<Item = Span>) -> Box<Self> {
@@ -43,9 +71,19 @@ impl Diagnostic {
         self
     }
 
+    pub fn caused_by(mut self: Box<Self>, causes: impl IntoIterator<Item = Span>) -> Box<Self> {
+        self.causes.extend(causes);
+        self
+    }
+
+    /// It says the same of the same place.
+    pub fn is_like(&self, other: &Self) -> bool {
+        self.places == other.places && self.message == other.message
+    }
+
     /// Makes an error a warning.
     pub fn softened(self) -> Self {
-        Self { warning: true, ..self }
+        Self { severity: Severity::Warning, ..self }
     }
 
     pub fn related(mut self: Box<Self>, span: Span, label: &'static str) -> Box<Self> {
@@ -58,47 +96,66 @@ impl Diagnostic {
         self
     }
 
-    pub fn render(&self, sources: &Sources, colour: bool) -> String {
-        // What goes wrong inside the built-in library is the fault of the line that called it.
-        let own = self.places.iter().position(|&span| !sources.line(span).built_in);
-        let (place, calls) = (self.places[own.unwrap_or(0)], &self.places[own.unwrap_or(0) + 1..]);
-        let excerpt = |span: Span, kind: AnnotationKind, label: Option<&'static str>| {
-            let line = sources.line(span);
-            let (text, range) = window(line, span);
-            let snippet = Snippet::source(text).line_start(line.number).path(line.file);
-            snippet.annotation(kind.span(range).label(label))
+    /// The place to blame, and the calls that led there. What goes wrong inside the built-in
+    /// library is the fault of the line that called it, linked it or included it.
+    fn chain(&self, sources: &Sources) -> Vec<Span> {
+        let own_part = |spans: &[Span]| {
+            spans
+                .iter()
+                .position(|&span| !sources.is_built_in(span))
+                .map(|own| spans[own..].to_vec())
         };
-        let level = if self.warning { Level::WARNING } else { Level::ERROR };
-        let first = excerpt(place, AnnotationKind::Primary, None);
-        let mut group = level.primary_title(self.message.as_str()).element(first);
-        if let Some((span, label)) = self.related {
-            group = group.element(excerpt(span, AnnotationKind::Context, Some(label)));
-        }
-        let hidden = CHAIN_ENDS..calls.len().saturating_sub(CHAIN_ENDS);
-        for (_, &call) in calls.iter().enumerate().filter(|(depth, _)| !hidden.contains(depth)) {
-            group = group.element(excerpt(call, AnnotationKind::Context, Some("in this call")));
-        }
-        if !hidden.is_empty() {
-            let note = format!("{} calls in the middle of the chain are not shown", hidden.len());
-            group = group.element(Level::NOTE.message(note));
-        }
-        if let Some(help) = &self.help {
-            group = group.element(Level::HELP.message(help.as_str()));
-        }
-        if colour { Renderer::styled() } else { Renderer::plain() }.render(&[group])
+        let included = || Some(vec![sources.inclusion(*self.places.last()?)?]);
+        let own = own_part(&self.places).or_else(|| own_part(&self.causes)).or_else(included);
+        own.unwrap_or_else(|| self.places.clone())
     }
+
+    pub fn report(&self, sources: &Sources) -> Report {
+        let place = |span: Span, label| {
+            let line = sources.line(span);
+            Place::new(
+                line,
+                (span.start - line.start) as usize..(span.end - line.start) as usize,
+                label,
+            )
+        };
+        let chain = self.chain(sources);
+        let mut places = vec![place(chain[0], None)];
+        places.extend(self.related.map(|(span, label)| place(span, Some(label))));
+        let calls = &chain[1..];
+        let hidden = CHAIN_ENDS..calls.len().saturating_sub(CHAIN_ENDS);
+        let shown = calls.iter().enumerate().filter(|(depth, _)| !hidden.contains(depth));
+        places.extend(shown.map(|(_, &call)| place(call, Some("in this call"))));
+        Report {
+            severity: self.severity,
+            message: self.message.clone(),
+            places,
+            hidden_calls: hidden.len(),
+            help: self.help.clone(),
+        }
+    }
+}
+
+/// One report for each place and each undefined name among `errors`, in the order of the source.
+pub fn distinct(errors: &[Diagnostic], sources: &Sources) -> Vec<Report> {
+    let mut kept: Vec<(Span, &Diagnostic)> = Vec::new();
+    for error in errors {
+        let place = error.chain(sources)[0];
+        let repeats = |&(other_place, other): &(Span, &Diagnostic)| {
+            other_place == place
+                || matches!(error.kind, Kind::Undefined(_)) && other.kind == error.kind
+        };
+        if kept.len() < limits::ERRORS && !kept.iter().any(repeats) {
+            kept.push((place, error));
+        }
+        if error.kind == Kind::Fatal {
+            break;
+        }
+    }
+    kept.sort_by_key(|(place, _)| place.start);
+    kept.into_iter().map(|(_, error)| error.report(sources)).collect()
 }
 
 pub fn missing_dot(name: &str) -> String {
     format!("a macro is called with a dot: `.{name}`")
-}
-
-/// The part of `line` around the start of `span`, and where `span` lies in that part.
-fn window(line: Line<'_>, span: Span) -> (&str, Range<usize>) {
-    const REACH: usize = 200;
-    let within = |at: usize| line.text.floor_char_boundary(at);
-    let start = within((span.start - line.start) as usize);
-    let (from, to) = (within(start.saturating_sub(REACH)), within(start + REACH));
-    let end = within((span.end - line.start) as usize).clamp(start, to);
-    (&line.text[from..to], start - from..end - from)
 }

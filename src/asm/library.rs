@@ -1,11 +1,15 @@
 //! The files of `lib/`, built into the binary.
 
-/// A file's name and text.
-pub type File = (&'static str, &'static str);
+/// One of those files.
+#[derive(Clone, Copy)]
+pub struct File {
+    pub name: &'static str,
+    pub text: &'static str,
+}
 
 macro_rules! file {
     ($name:literal) => {
-        ($name, include_str!(concat!("../../lib/", $name)))
+        File { name: $name, text: include_str!(concat!("../../lib/", $name)) }
     };
 }
 
@@ -49,10 +53,10 @@ const PARTS: &[File] = &[
 
 /// The files that `.include lib` reads.
 pub fn macros() -> impl Iterator<Item = File> {
-    PARTS.iter().copied().filter(|part| !part.0.starts_with("riscv/"))
+    PARTS.iter().copied().filter(|part| !part.name.starts_with("riscv/"))
 }
 
 /// The file that the entry includes as `name`.
 pub fn part(name: &str) -> Option<File> {
-    PARTS.iter().copied().find(|part| part.0 == name)
+    PARTS.iter().copied().find(|part| part.name == name)
 }

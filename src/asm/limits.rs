@@ -27,5 +27,9 @@ pub const TRIAL_ERRORS: usize = 100;
 pub const TRIALS: usize = 100;
 /// Arguments that are checked against their macros' declarations.
 pub const ARGUMENT_RULES: usize = 1 << 20;
+/// Errors shown.
+pub const ERRORS: usize = 20;
+/// Words without a value, after which linking is given up.
+pub const FAILED_WORDS: usize = 10_000;
 /// Warnings shown.
 pub const WARNINGS: usize = 20;

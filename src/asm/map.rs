@@ -4,6 +4,8 @@ use std::collections::BTreeMap;
 use std::iter;
 use std::sync::OnceLock;
 
+use rustc_hash::FxHashMap;
+
 use super::constants::{Constant, Meaning};
 use super::names::{Name, Names};
 use super::origin::{FrameId, Origin};
@@ -41,6 +43,8 @@ pub(super) struct Layout {
     pub frames: Vec<Frame>,
     /// In order of address.
     pub labels: Vec<Label>,
+    /// For the frame of each routine, the first use of a name in it.
+    pub requests: FxHashMap<FrameId, Origin>,
 }
 
 impl Layout {
@@ -48,6 +52,14 @@ impl Layout {
     pub fn chain(&self, frame: FrameId) -> impl Iterator<Item = (FrameId, &Frame)> {
         let get = |id: FrameId| Some((id, self.frames.get(id.0 as usize)?));
         iter::successors(get(frame), move |(_, frame)| get(frame.parent))
+    }
+
+    /// If `frame` lies in a routine: the name that linked that, and the calls and names that led to it.
+    pub fn linkers(&self, frame: FrameId) -> impl Iterator<Item = Span> {
+        let request = |frame| self.requests.get(&self.chain(frame).last()?.0);
+        iter::successors(request(frame), move |origin| request(origin.frame))
+            .flat_map(|origin| iter::once(origin.span).chain(self.calls(origin.frame)))
+            .take(super::limits::EXPANSION_DEPTH)
     }
 
     /// The sites of the macro calls that led to `frame`, innermost first.

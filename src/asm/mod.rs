@@ -12,6 +12,7 @@
 mod constants;
 pub mod deps;
 mod diagnostic;
+mod files;
 mod layout;
 mod library;
 mod limits;
@@ -24,45 +25,64 @@ mod options;
 mod origin;
 mod parse;
 pub mod reference;
+mod report;
 mod source;
 mod syntax;
 mod value;
 
 use crate::machine::Image;
 pub use constants::Meaning;
-use diagnostic::Diagnostic;
+use diagnostic::{Diagnostic, Kind};
+pub use files::{Disk, Files};
 pub use lint::Stray;
 pub use map::SourceMap;
 pub use options::Options;
 pub use origin::FrameId;
+pub use report::Report;
 use source::Sources;
 pub use source::{Line, Root};
 use syntax::Syntax;
 
+/// A program that has been assembled.
 pub struct Assembly {
     pub image: Image,
     pub map: SourceMap,
-    /// Rendered, and ready to print.
-    pub warnings: Vec<String>,
+    pub warnings: Vec<Report>,
     /// The places at which the program leaves its code.
     pub strays: Vec<Stray>,
 }
 
-/// A rendered diagnostic that starts with `error:`, after any warnings that may explain it.
+/// A program's errors, after any warnings that may explain them.
 #[derive(Debug, thiserror::Error)]
-#[error("{0}")]
-pub struct Error(pub String);
+#[error("{}", reports.iter().map(Report::to_string).collect::<Vec<_>>().join("\n"))]
+pub struct Error {
+    pub reports: Vec<Report>,
+}
+
+impl Error {
+    fn new(errors: &[Diagnostic], sources: &Sources) -> Self {
+        Self { reports: diagnostic::distinct(errors, sources) }
+    }
+}
 
 pub fn assemble(root: &Root, options: &Options) -> Result<Assembly, Error> {
     let (sources, mut syntax) = read(Some(root), options)?;
-    let render = |flaw: &Diagnostic| flaw.render(&sources, options.colour);
-    let mut object = layout::relax(&mut syntax, options).map_err(|flaw| Error(render(&flaw)))?;
-    let linked = object.link(&syntax);
-    let (findings, strays) = lint::check(&mut object, &syntax.names, &sources, linked.is_ok());
-    let warnings = syntax.warnings.iter().chain(&findings).take(limits::WARNINGS).map(render);
-    let warnings: Vec<String> = warnings.collect();
-    if let Err(flaw) = linked {
-        return Err(Error([warnings, vec![render(&flaw)]].concat().join("\n")));
+    let mut errors = std::mem::take(&mut syntax.errors);
+    let trial = layout::relax(&mut syntax, options);
+    add_errors(&mut errors, trial.errors, &syntax);
+    let Some(mut object) = trial.object else { return Err(Error::new(&errors, &sources)) };
+    let is_laid_out = errors.is_empty();
+    let link_errors = object.link(&syntax);
+    add_errors(&mut errors, link_errors, &syntax);
+    if !is_laid_out {
+        return Err(Error::new(&errors, &sources));
+    }
+
+    let (findings, strays) = lint::check(&mut object, &syntax.names, &sources, errors.is_empty());
+    let warnings = syntax.warnings.iter().chain(&findings).take(limits::WARNINGS);
+    let warnings: Vec<Report> = warnings.map(|warning| warning.report(&sources)).collect();
+    if !errors.is_empty() {
+        return Err(Error { reports: [warnings, Error::new(&errors, &sources).reports].concat() });
     }
     let constants = constants::collect(&mut object, &syntax);
     let link::Object { width, words, layout, pins, .. } = object;
@@ -74,15 +94,26 @@ pub fn assemble(root: &Root, options: &Options) -> Result<Assembly, Error> {
     })
 }
 
-/// Parses the program `root`, or the built-in library alone.
+/// Adds a stage's `new` errors, but none that the `earlier` ones may have caused.
+fn add_errors(earlier: &mut Vec<Diagnostic>, new: Vec<Diagnostic>, syntax: &Syntax) {
+    let is_first = earlier.is_empty();
+    earlier.extend(new.into_iter().filter(|error| match error.kind {
+        _ if is_first => true,
+        Kind::Certain => true,
+        Kind::Undefined(name) => {
+            syntax.find_global(name).is_none() && !syntax.unread_words.contains(&syntax.names[name])
+        }
+        Kind::Ordinary | Kind::Fatal => false,
+    }));
+}
+
+/// Parses the program `root`, or the built-in library alone. Errors in single lines stay in the syntax.
 fn read(root: Option<&Root>, options: &Options) -> Result<(Sources, Syntax), Error> {
     let mut sources = Sources::default();
-    let root = match root {
-        Some(root) => sources.open(root),
-        None => sources.built_in(library::ENTRY),
-    };
-    match parse::parse(&mut sources, root, options) {
+    let root = root.cloned().unwrap_or_else(|| Root::of_library(library::ENTRY));
+    let root = sources.open(root, None);
+    match parse::parse(&mut sources, &root, options) {
         Ok(syntax) => Ok((sources, syntax)),
-        Err(flaw) => Err(Error(flaw.render(&sources, options.colour))),
+        Err(errors) => Err(Error::new(&errors, &sources)),
     }
 }

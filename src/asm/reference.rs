@@ -20,10 +20,12 @@ pub struct Parameter {
 
 /// In the order in which the library includes them.
 pub fn entries() -> Vec<Entry> {
-    let files =
-        library::ENTRY.1.lines().filter_map(|line| library::part(line.strip_prefix(".include ")?));
+    let files = library::ENTRY
+        .text
+        .lines()
+        .filter_map(|line| library::part(line.strip_prefix(".include ")?));
     files
-        .flat_map(|(file, text)| text.split("\n\n").filter_map(move |source| entry(file, source)))
+        .flat_map(|file| file.text.split("\n\n").filter_map(move |source| entry(file.name, source)))
         .collect()
 }
 

@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::sync::OnceLock;
 
-use super::{library, limits};
+use super::{Options, library, limits};
 use crate::host::text;
 
 /// A stretch of one line. Positions run through all the files, one after another.
@@ -15,6 +15,7 @@ pub struct Span {
     pub end: u32,
 }
 
+/// A file that has been read.
 pub struct File {
     /// `None` for a file that is built in.
     pub path: Option<PathBuf>,
@@ -24,6 +25,8 @@ pub struct File {
     pub legacy: bool,
     /// The position of the first byte.
     pub base: u32,
+    /// The name after the `.include` that read it.
+    included_at: Option<Span>,
     line_starts: OnceLock<Vec<u32>>,
 }
 
@@ -44,7 +47,8 @@ impl fmt::Display for Line<'_> {
     }
 }
 
-/// The file that an assembly starts from.
+/// The file that an assembly starts from, or one that it includes.
+#[derive(Clone)]
 pub struct Root {
     /// Its includes are looked for beside this. `None` is for a text that bchdl itself wrote.
     pub path: Option<PathBuf>,
@@ -58,8 +62,16 @@ impl Root {
     }
 
     pub fn open(path: &Path) -> Result<Self, text::Error> {
-        let name = text::printable(&path.to_string_lossy());
-        Ok(Self { text: text::read(path)?, path: Some(path.into()), name })
+        text::read(path).map(|text| Self::at(path, text))
+    }
+
+    /// The file at `path`, which holds `text`.
+    pub fn at(path: &Path, text: text::Text) -> Self {
+        Self { name: text::printable(&path.to_string_lossy()), path: Some(path.into()), text }
+    }
+
+    pub fn of_library(file: library::File) -> Self {
+        Self::built_in(&format!("<lib>/{}", file.name), file.text.into())
     }
 
     pub fn built_in(name: &str, content: String) -> Self {
@@ -67,70 +79,69 @@ impl Root {
     }
 }
 
+/// All the files of an assembly, in the order in which they were opened.
 #[derive(Default)]
 pub struct Sources {
     files: Vec<Arc<File>>,
 }
 
 impl Sources {
-    pub fn open(&mut self, root: &Root) -> Arc<File> {
-        self.add(root.path.clone(), root.name.clone(), root.text.content.clone(), root.text.legacy)
+    pub fn open(&mut self, root: Root, included_at: Option<Span>) -> Arc<File> {
+        let file = Arc::new(File {
+            path: root.path,
+            name: root.name,
+            text: root.text.content,
+            legacy: root.text.legacy,
+            base: self.bytes() as u32,
+            included_at,
+            line_starts: OnceLock::new(),
+        });
+        self.files.push(file.clone());
+        file
     }
 
     /// The built-in library, or a file that has been opened, seems to have a macro of this name.
     pub fn may_define(&self, name: &str) -> bool {
         let texts = self.files.iter().map(|file| &*file.text);
-        let mut lines = texts.chain(library::macros().map(|file| file.1)).flat_map(str::lines);
+        let mut lines = texts.chain(library::macros().map(|file| file.text)).flat_map(str::lines);
         lines.any(|line| line.split_whitespace().take(2).eq([".def", name]))
-    }
-
-    pub fn built_in(&mut self, (name, text): library::File) -> Arc<File> {
-        self.add(None, format!("<lib>/{name}"), text.into(), false)
-    }
-
-    fn add(
-        &mut self,
-        path: Option<PathBuf>,
-        name: String,
-        text: String,
-        legacy: bool,
-    ) -> Arc<File> {
-        let base = self.bytes() as u32;
-        let file = Arc::new(File { path, name, text, legacy, base, line_starts: OnceLock::new() });
-        self.files.push(file.clone());
-        file
     }
 
     fn bytes(&self) -> usize {
         self.files.last().map_or(0, |file| file.base as usize + file.text.len() + 1)
     }
 
-    /// Opens the file that `.include name` means in `from`.
+    /// Opens the file that `.include name` means, which stands at `span` in `from`.
     pub fn include(
         &mut self,
         name: &str,
+        span: Span,
         from: &File,
-        folders: &[PathBuf],
+        options: &Options,
     ) -> Result<Arc<File>, String> {
         if self.files.len() >= limits::INCLUDES {
             return Err(format!("more than {} files are included, the limit", limits::INCLUDES));
         }
-        let file = match &from.path {
-            None => library::part(if name == "lib" { "lib.bbj" } else { name })
-                .map(|part| self.built_in(part)),
+        let is_library = matches!(name, "lib" | "lib.bbj");
+        let root = match &from.path {
+            None if is_library => Some(Root::of_library(library::ENTRY)),
+            None => library::part(name).map(Root::of_library),
             Some(path) => {
-                let folders = folders.iter().map(PathBuf::as_path);
-                let places = path.parent().into_iter().chain(folders).chain([Path::new("")]);
-                match places.map(|folder| folder.join(name)).find(|path| path.is_file()) {
-                    Some(path) => {
-                        Some(self.open(&Root::open(&path).map_err(|error| error.to_string())?))
-                    }
-                    None => {
-                        matches!(name, "lib" | "lib.bbj").then(|| self.built_in(library::ENTRY))
-                    }
-                }
+                let folders = options.include_folders.iter().map(PathBuf::as_path);
+                let mut paths = path
+                    .parent()
+                    .into_iter()
+                    .chain(folders)
+                    .chain([Path::new("")])
+                    .map(|folder| folder.join(name));
+                let read = |path: PathBuf| {
+                    Some(options.files.read(&path)?.map(|text| Root::at(&path, text)))
+                };
+                let found = paths.find_map(read).transpose().map_err(|error| error.to_string())?;
+                found.or_else(|| is_library.then(|| Root::of_library(library::ENTRY)))
             }
         };
+        let file = root.map(|root| self.open(root, Some(span)));
         if self.bytes() > limits::SOURCE_BYTES {
             return Err(format!(
                 "the sources pass {} MiB in all, the limit",
@@ -139,7 +150,7 @@ impl Sources {
         }
         file.ok_or_else(|| {
             format!(
-                "cannot find {} beside this file, in a -I folder or in the current folder",
+                "cannot find {} beside this file, in the folders for includes or in the current folder",
                 text::quote(name)
             )
         })
@@ -155,6 +166,12 @@ impl Sources {
 
     pub fn is_built_in(&self, span: Span) -> bool {
         self.file_of(span).path.is_none()
+    }
+
+    /// The user's `.include` by way of which `span` was read.
+    pub fn inclusion(&self, span: Span) -> Option<Span> {
+        let outwards = std::iter::successors(Some(span), |&span| self.file_of(span).included_at);
+        outwards.chain([Span::default()]).find(|&span| !self.is_built_in(span))
     }
 
     pub fn line(&self, span: Span) -> Line<'_> {
@@ -173,8 +190,9 @@ impl Sources {
 
 impl File {
     /// The same for every route to one file.
-    pub fn identity(&self) -> PathBuf {
-        let real = self.path.as_ref().and_then(|path| path.canonicalize().ok());
-        real.unwrap_or_else(|| self.name.clone().into())
+    pub fn identity(&self, options: &Options) -> PathBuf {
+        self.path
+            .as_ref()
+            .map_or_else(|| self.name.clone().into(), |path| options.files.identity(path))
     }
 }

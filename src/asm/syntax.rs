@@ -202,6 +202,9 @@ pub struct Syntax {
     pub read_only: FxHashSet<Name>,
     pub globals: Globals,
     pub warnings: Vec<Diagnostic>,
+    /// Those of lines that have been left out, and the words on those lines, which may be names.
+    pub errors: Vec<Diagnostic>,
+    pub unread_words: FxHashSet<String>,
 }
 
 impl Syntax {

@@ -25,6 +25,7 @@ pub enum Operator {
     Either,
 }
 
+pub const CIRCULAR: &str = "this value depends on itself";
 const OVERFLOW: &str = "this calculation overflows 128 bits";
 
 impl Operator {
@@ -128,6 +129,11 @@ impl Value {
         Self { base: Base::Zero, offset, sort: Sort::Number }
     }
 
+    /// As a literal holds it. Only text keeps its sort there, for the checks ask about that.
+    pub fn as_stored(self) -> Self {
+        if self.sort == Sort::Text { self } else { self.with_sort(Sort::Number) }
+    }
+
     pub fn with_sort(self, sort: Sort) -> Self {
         Self { sort, ..self }
     }
@@ -150,6 +156,7 @@ pub enum Node {
 /// Why a node has no value.
 pub enum Failure {
     Undefined(Name, Option<Origin>),
+    Circular,
     Other(&'static str),
 }
 
@@ -289,7 +296,7 @@ impl Nodes {
                     id = parent;
                 }
                 Err(_) if path.len() > self.len() => {
-                    return Err(Failure::Other("this value depends on itself"));
+                    return Err(Failure::Circular);
                 }
                 Err(needed) => path.push(std::mem::replace(&mut id, needed)),
             }

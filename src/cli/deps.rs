@@ -6,7 +6,7 @@ use super::program::Flags;
 use super::{Exit, streams};
 use crate::asm::{Root, deps};
 use crate::program::format::Format;
-use crate::program::{Error, ErrorKind, Room};
+use crate::program::{Error, Room};
 
 /// Print which macros and routines use which, as a Graphviz graph
 ///
@@ -36,8 +36,8 @@ impl Args {
             let root = root.insert(if path == "-" { Root::stdin() } else { Root::open(path) }?);
             self.flags.report(builder.assemble(root)?)?;
         }
-        let graph = deps::dot(root.as_ref(), &builder.options()?, self.all)
-            .map_err(|error| Error::rendered(ErrorKind::Program, error.0))?;
+        let graph =
+            deps::dot(root.as_ref(), &builder.options()?, self.all).map_err(Error::assembly)?;
         streams::deliver(self.output.as_deref(), |out| out.write_all(graph.as_bytes()))?;
         Ok(Exit::Done)
     }

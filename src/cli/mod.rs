@@ -130,7 +130,10 @@ fn report(error: &anyhow::Error) -> Exit {
         say!("error: {error:#}");
         return Exit::Failed;
     };
-    say!("{rendered}");
+    if rendered.reports.is_empty() {
+        say!("{rendered}");
+    }
+    rendered.reports.iter().for_each(|report| say!("{}", report.render(streams::colour())));
     match rendered.kind() {
         ErrorKind::Fault => Exit::Fault,
         ErrorKind::StepLimit => Exit::StepLimit,

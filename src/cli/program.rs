@@ -46,7 +46,7 @@ impl Flags {
             room,
             stack: self.stack,
             strict: self.deny_warnings,
-            colour: streams::colour(),
+            files: None,
         }
     }
 
@@ -60,7 +60,7 @@ impl Flags {
     /// Prints what there is to say about a program that has been loaded.
     pub fn report(&self, program: Program) -> Result<Program> {
         program.notes.iter().for_each(|note| say!("{note}"));
-        self.warn(program.warnings().to_vec())?;
+        self.warn(program.warnings.iter().map(|warning| warning.render(streams::colour())))?;
         Ok(program)
     }
 

@@ -21,6 +21,7 @@ pub enum Error {
 }
 
 /// A decoded file, with `\n` ending its lines.
+#[derive(Clone)]
 pub struct Text {
     pub content: String,
     /// Some bytes were not Unicode, so characters outside ASCII are a guess.

@@ -2,6 +2,8 @@
 
 use std::fmt::{self, Display};
 
+use crate::asm::{self, Report};
+
 /// What a run gave, on the emulator or on the hardware.
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
@@ -47,6 +49,8 @@ pub enum ErrorKind {
 pub struct Error {
     kind: ErrorKind,
     message: String,
+    /// What the message says, with the places in the source, if the assembler has failed.
+    pub(crate) reports: Vec<Report>,
     run: Option<Run>,
     /// The words that would hold a program which is too big.
     pub(crate) needed_words: Option<u64>,
@@ -68,11 +72,16 @@ impl Error {
     }
 
     pub(crate) fn rendered(kind: ErrorKind, message: String) -> Self {
-        Self { kind, message, run: None, needed_words: None }
+        Self { kind, message, reports: Vec::new(), run: None, needed_words: None }
     }
 
     pub(crate) fn program(cause: impl Display) -> Self {
         Self::new(ErrorKind::Program, cause)
+    }
+
+    pub(crate) fn assembly(error: asm::Error) -> Self {
+        let message = error.to_string();
+        Self { reports: error.reports, ..Self::rendered(ErrorKind::Program, message) }
     }
 
     pub(crate) fn design(cause: impl Display) -> Self {

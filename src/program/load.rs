@@ -2,10 +2,11 @@
 
 use std::ffi::OsString;
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 use super::format::Format;
-use super::{Error, ErrorKind, Program};
-use crate::asm::{self, Assembly, Root};
+use super::{Error, Program};
+use crate::asm::{self, Assembly, Disk, Files, Report, Root};
 use crate::host::{stack, text};
 use crate::machine::{Width, read};
 use crate::riscv::compiler::{Compiler, Size};
@@ -40,8 +41,8 @@ pub struct ProgramBuilder {
     pub(crate) stack: Option<u32>,
     /// A C compiler's warnings are errors.
     pub(crate) strict: bool,
-    /// Messages may use terminal colours.
-    pub(crate) colour: bool,
+    /// Where included files come from, if not from the disk.
+    pub(crate) files: Option<Arc<dyn Files>>,
 }
 
 impl ProgramBuilder {
@@ -81,8 +82,12 @@ impl ProgramBuilder {
 
     pub(crate) fn options(&self) -> Result<asm::Options, Error> {
         let width = self.width.unwrap_or(32).to_string().parse().map_err(Error::program)?;
-        let (include_folders, compact, colour) = (self.include.clone(), self.compact, self.colour);
-        Ok(asm::Options { width, include_folders, compact, colour })
+        Ok(asm::Options {
+            width,
+            files: self.files.clone().unwrap_or_else(|| Arc::new(Disk)),
+            include_folders: self.include.clone(),
+            compact: self.compact,
+        })
     }
 
     /// The sizes from which to choose; none if any will do.
@@ -115,8 +120,9 @@ impl ProgramBuilder {
 
     fn finish(&self, mut program: Program) -> Program {
         if self.stack.is_some() && program.guest.is_none() {
-            let warning = "warning: --stack is for RISC-V programs, and does nothing here";
-            program.warnings.push(warning.into());
+            program
+                .warnings
+                .push(Report::warning("--stack is for RISC-V programs, and does nothing here"));
         }
         Program { words: self.words, ..program }
     }
@@ -126,7 +132,7 @@ impl ProgramBuilder {
         let (image, shown) = read::hex(path, width).map_err(Error::program)?;
         let warning = shown.map(|shown| {
             let (name, hint) = (path.display(), read::other_width(shown));
-            format!("warning: {name} is read at width {width}\n{hint}")
+            Report::warning(format!("{name} is read at width {width}\n{hint}"))
         });
         Ok(self.finish(Program { warnings: Vec::from_iter(warning), ..Program::bare(image) }))
     }
@@ -151,8 +157,7 @@ impl ProgramBuilder {
             });
             result = Ok(small);
         }
-        let Assembly { image, map, warnings, strays } =
-            result.map_err(|error| Error::rendered(ErrorKind::Program, error.0))?;
+        let Assembly { image, map, warnings, strays } = result.map_err(Error::assembly)?;
         let (map, strays) = (map.into(), strays.into());
         Ok(self.finish(Program { map, strays, notes, warnings, ..Program::bare(image) }))
     }

@@ -7,10 +7,10 @@ mod load;
 pub mod place;
 
 use std::path::Path;
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 use std::{fmt, io};
 
-use crate::asm::{SourceMap, Stray};
+use crate::asm::{Report, SourceMap, Stray};
 use crate::machine::{FastPath, Image, Machine, Port, Width, pins};
 use crate::riscv::Guest;
 pub use error::{Error, ErrorKind, Run};
@@ -33,7 +33,9 @@ pub struct Program {
     pub(crate) words: Option<u64>,
     /// Rendered: what bchdl chose by itself, and what a compiler said.
     pub(crate) notes: Vec<String>,
-    warnings: Vec<String>,
+    pub(crate) warnings: Vec<Report>,
+    /// The same as text, once that has been asked for.
+    warning_texts: OnceLock<Vec<String>>,
     strays: Arc<[Stray]>,
 }
 
@@ -56,7 +58,7 @@ impl Program {
 
     /// The assembler's warnings, as the command line shows them.
     pub fn warnings(&self) -> &[String] {
-        &self.warnings
+        self.warning_texts.get_or_init(|| self.warnings.iter().map(Report::to_string).collect())
     }
 
     /// Makes every run of it stop after `steps`, in the emulator and in a design. Without a limit,
@@ -94,6 +96,7 @@ impl Program {
             words: None,
             notes: Vec::new(),
             warnings: Vec::new(),
+            warning_texts: OnceLock::new(),
             strays: Arc::default(),
         }
     }

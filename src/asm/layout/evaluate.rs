@@ -3,14 +3,14 @@
 use rustc_hash::FxHashMap;
 
 use super::bindings::Bindings;
-use crate::asm::diagnostic::{Diagnostic, Result};
+use crate::asm::diagnostic::{Diagnostic, Kind, Result};
 use crate::asm::limits;
 use crate::asm::link::Object;
 use crate::asm::names::Name;
 use crate::asm::origin::{FrameId, Origin};
 use crate::asm::source::Span;
 use crate::asm::syntax::{Author, Expr, ExprId, Global, Macro, Operand, Syntax};
-use crate::asm::value::{Base, Failure, Node, NodeId, Operator, Sort, Value};
+use crate::asm::value::{Base, CIRCULAR, Failure, Node, NodeId, Operator, Sort, Value};
 use crate::machine::Width;
 
 /// A literal takes as much memory as this many other records.
@@ -92,7 +92,7 @@ impl<'a> Evaluator<'a> {
     /// An error after which expansion cannot go on.
     pub fn exhaust(&mut self, message: String) -> Box<Diagnostic> {
         self.exhausted = true;
-        self.error(message)
+        self.error(message).of_kind(Kind::Fatal)
     }
 
     /// Goes one level deeper. The caller takes 1 off `depth` when it is done.
@@ -150,7 +150,9 @@ impl<'a> Evaluator<'a> {
             }
             Failure::Undefined(name, _) => self
                 .error(format!("`{}` has no value yet", &self.syntax.names[name]))
-                .help("a count or a condition can use only the labels above it".to_owned()),
+                .help("a count or a condition can use only the labels above it".to_owned())
+                .of_kind(Kind::Undefined(name)),
+            Failure::Circular => self.error(CIRCULAR),
             Failure::Other(cause) => self.error(cause),
         })?;
         Operator::Add.apply(base, value.offset).map_err(|cause| self.error(cause))
@@ -179,7 +181,7 @@ impl<'a> Evaluator<'a> {
             Expr::Binary(operator, a, b) => self.binary(operator, a, b, None, land)?,
             Expr::Cell(value, author) => {
                 let value = self.nested(|this| this.evaluate(value, true))?;
-                self.literal(Literal::Cell(value.with_sort(Sort::Number)), author)
+                self.literal(Literal::Cell(value.as_stored()), author)
             }
             Expr::IsCell(value) => {
                 let value = self.nested(|this| this.evaluate(value, false))?;
@@ -281,6 +283,7 @@ impl<'a> Evaluator<'a> {
         self.object
             .error(Origin { span, ..self.origin }, format!("`{text}` is not defined in this macro"))
             .help(help)
+            .of_kind(Kind::Undefined(name))
     }
 
     fn first_use(&mut self, name: Name, span: Span) -> Result<NodeId> {
@@ -297,7 +300,7 @@ impl<'a> Evaluator<'a> {
                     self.nested(|this| this.landed(this.syntax.constants[index as usize].value));
                 self.bindings.close(mark);
                 (self.current, self.origin) = (current, origin);
-                self.object.nodes.define(node, value?);
+                self.object.nodes.define(node, value.map_err(|error| error.caused_by([span]))?);
             }
         }
         Ok(node)

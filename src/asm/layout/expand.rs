@@ -2,7 +2,7 @@
 
 use super::bindings::Role;
 use super::evaluate::Evaluator;
-use crate::asm::diagnostic::{Diagnostic, Result};
+use crate::asm::diagnostic::{Diagnostic, Kind, Result};
 use crate::asm::limits;
 use crate::asm::link::argument_rule::{ArgumentRule, Ending};
 use crate::asm::map::{Frame, Label};
@@ -16,17 +16,21 @@ use crate::asm::syntax::{
 use crate::asm::value::{Base, Node, NodeId, Sort, Value};
 use crate::machine::{Image, pins};
 
+/// Walks the statements of one layout.
 pub struct Expander<'a> {
     pub eval: Evaluator<'a>,
     /// References that were open when they were placed, oldest first.
     pub wanted: Vec<NodeId>,
     /// The branches outside every macro and repetition that were not taken.
     pub skipped: Skipped,
-    /// A statement that fails is passed over, for this may be a trial layout. This is the first.
-    pub error: Option<Box<Diagnostic>>,
+    /// A statement that fails is passed over, for this may be a trial layout.
+    pub errors: Vec<Diagnostic>,
     /// How many words the program's own lines made, once they are all expanded.
     pub own_words: usize,
-    errors: usize,
+    /// The statements that have failed, those too whose errors only follow from another.
+    failures: usize,
+    /// The constants that have failed. Their uses are no errors of their own.
+    failed_constants: Vec<Name>,
     /// For each global that is defined, the position at which its definition ends; else 0.
     defined: Vec<u32>,
     /// The calls that are being expanded, innermost last.
@@ -48,14 +52,15 @@ impl<'a> Expander<'a> {
             eval,
             wanted: Vec::new(),
             skipped: Skipped::default(),
-            error: None,
+            errors: Vec::new(),
             own_words: usize::MAX,
-            errors: 0,
+            failures: 0,
+            failed_constants: Vec::new(),
             calls: Vec::new(),
         }
     }
 
-    /// Fails only if expansion cannot go on. Other errors are kept in `error`.
+    /// Fails only if expansion cannot go on. Other errors are kept in `errors`.
     pub fn statements(&mut self, body: &'a [Statement]) -> Result<()> {
         self.eval.descend()?;
         for statement in body {
@@ -68,11 +73,13 @@ impl<'a> Expander<'a> {
 
     pub fn tolerate(&mut self, result: Result<()>) -> Result<()> {
         let Err(error) = result else { return Ok(()) };
-        self.errors += 1;
-        if self.eval.exhausted || self.errors > limits::TRIAL_ERRORS {
+        self.failures += 1;
+        if self.eval.exhausted || self.failures > limits::TRIAL_ERRORS {
             return Err(error);
         }
-        self.error.get_or_insert(error);
+        if !matches!(error.kind, Kind::Undefined(name) if self.failed_constants.contains(&name)) {
+            self.errors.push(*error);
+        }
         Ok(())
     }
 
@@ -129,9 +136,14 @@ impl<'a> Expander<'a> {
                 "the program passes {} words, all that width {width} can address",
                 width.addressable_words()
             );
-            Err(self.eval.error(message).help("choose a larger --width".to_owned()))
+            Err(self
+                .eval
+                .error(message)
+                .help("choose a larger width".to_owned())
+                .of_kind(Kind::Fatal))
         } else if words > free(Image::MAX_WORDS as u64) {
-            Err(self.eval.error(format!("the image passes {} words, the limit", Image::MAX_WORDS)))
+            let message = format!("the image passes {} words, the limit", Image::MAX_WORDS);
+            Err(self.eval.error(message).of_kind(Kind::Fatal))
         } else {
             Ok(())
         }
@@ -187,7 +199,7 @@ impl<'a> Expander<'a> {
     }
 
     fn constant(&mut self, name: Name, operand: Operand) -> Result<()> {
-        let value = self.eval.landed(operand)?;
+        let value = self.eval.landed(operand).inspect_err(|_| self.failed_constants.push(name))?;
         if !self.eval.bindings.in_scope() {
             if !name.in_library() {
                 let node = self.eval.global_node(name);
@@ -222,6 +234,7 @@ impl<'a> Expander<'a> {
         self.eval
             .error(format!("`{}` is defined twice", &self.eval.syntax.names[name]))
             .related(first, "first defined here")
+            .of_kind(Kind::Certain)
     }
 
     fn choose(&mut self, choice: &'a If) -> Result<()> {
@@ -273,13 +286,18 @@ impl<'a> Expander<'a> {
                 (!library)
                     .then(|| "if it is the library's, end the program with `.include lib`".into())
             };
-            return Err(self.eval.error(format!("there is no macro `.{text}`")).help(help));
+            let error = self.eval.error(format!("there is no macro `.{text}`"));
+            return Err(error.help(help).of_kind(Kind::Undefined(call.name)));
         };
         let wanted = definition.parameters.len();
         if wanted != given {
             let plural = if wanted == 1 { "" } else { "s" };
             let message = format!("`.{text}` takes {wanted} argument{plural}, not {given}");
-            return Err(self.eval.error(message).related(definition.span, "defined here"));
+            return Err(self
+                .eval
+                .error(message)
+                .related(definition.span, "defined here")
+                .of_kind(Kind::Certain));
         }
         Ok((name, definition))
     }

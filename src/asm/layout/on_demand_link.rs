@@ -30,7 +30,7 @@ pub fn append(expander: &mut Expander) -> Result<()> {
         match nodes.get(id) {
             Node::Sum(a, _) if first_visit() => expander.wanted.push(a),
             Node::Binary(_, a, b) if first_visit() => expander.wanted.extend([a, b]),
-            Node::Open(name, _) if expander.eval.globals[name.index()] == Some(id) => {
+            Node::Open(name, first_use) if expander.eval.globals[name.index()] == Some(id) => {
                 if let Some(Global::InRoutine(index) | Global::PlacedConstant(Some(index))) =
                     syntax.globals.get(name)
                     && !std::mem::replace(&mut appended[index as usize], true)
@@ -38,6 +38,13 @@ pub fn append(expander: &mut Expander) -> Result<()> {
                     let routine = &syntax.routines[index as usize];
                     let (name, site) = (routine.name, routine.span);
                     expander.open_frame(Frame { parent: FrameId::ROOT, name, site, routine: true });
+                    let frame = expander.eval.origin.frame;
+                    expander
+                        .eval
+                        .object
+                        .layout
+                        .requests
+                        .extend(first_use.map(|origin| (frame, origin)));
                     expander.statements(&routine.body)?;
                 }
             }

@@ -8,7 +8,7 @@
 use super::evaluate::Evaluator;
 use super::expand::Expander;
 use super::on_demand_link;
-use crate::asm::diagnostic::{Diagnostic, Result};
+use crate::asm::diagnostic::Diagnostic;
 use crate::asm::limits;
 use crate::asm::link::Object;
 use crate::asm::names::Name;
@@ -17,12 +17,25 @@ use crate::asm::source::Span;
 use crate::asm::syntax::{Global, Skipped, Syntax};
 use crate::machine::Width;
 
+/// The layout whose assumptions held.
+pub struct Settled {
+    /// `None` if the errors kept it from reaching every statement.
+    pub object: Option<Object>,
+    pub errors: Vec<Diagnostic>,
+}
+
+impl Settled {
+    fn failed(errors: Vec<Diagnostic>) -> Self {
+        Self { object: None, errors }
+    }
+}
+
 struct Trial {
     object: Object,
     skipped: Skipped,
     /// Each name that was used, and what it was taken to mean.
     meanings: Vec<(Name, Option<(Name, Global)>)>,
-    error: Option<Box<Diagnostic>>,
+    errors: Vec<Diagnostic>,
     /// Every statement was reached.
     whole: bool,
     exhausted: bool,
@@ -35,7 +48,7 @@ fn lay_out(syntax: &Syntax, width: Width, address_bits: u32) -> Trial {
         expander.eval.object.layout.own_words = expander.own_words;
         on_demand_link::append(&mut expander)
     });
-    let Expander { eval, skipped, error, .. } = expander;
+    let Expander { eval, skipped, errors, .. } = expander;
     let used = syntax.names.all().filter(|name| eval.globals[name.index()].is_some());
     let meanings =
         used.filter(|_| !skipped.is_empty()).map(|name| (name, syntax.find_global(name)));
@@ -45,11 +58,11 @@ fn lay_out(syntax: &Syntax, width: Width, address_bits: u32) -> Trial {
         skipped,
         whole: result.is_ok(),
         exhausted: eval.exhausted,
-        error: error.or(result.err()),
+        errors: errors.into_iter().chain(result.err().map(|error| *error)).collect(),
     }
 }
 
-pub fn relax(syntax: &mut Syntax, &Options { width, compact, .. }: &Options) -> Result<Object> {
+pub fn relax(syntax: &mut Syntax, &Options { width, compact, .. }: &Options) -> Settled {
     let most_bits = width.bits() - 1;
     let mut address_bits = width.shift() + 2;
     let (mut skipped, mut last_reach, mut given_up) = (Skipped::default(), None, None);
@@ -69,7 +82,7 @@ pub fn relax(syntax: &mut Syntax, &Options { width, compact, .. }: &Options) -> 
         let needed = (highest.max(1).ilog2() + 1).max(address_bits + u32::from(!trial.whole));
         let assumed = trial.object.uses_address_bits && !trial.exhausted;
         if assumed && address_bits < needed.min(most_bits) {
-            given_up = given_up.or(trial.error.filter(|_| !trial.whole));
+            given_up = given_up.or((!trial.whole).then_some(trial.errors));
             // Compact code may shrink as the bits grow, so it first tries one bit less.
             let next = (needed.min(most_bits) - u32::from(compact)).max(address_bits + 1);
             (address_bits, last_reach) = (next, Some(highest));
@@ -77,21 +90,22 @@ pub fn relax(syntax: &mut Syntax, &Options { width, compact, .. }: &Options) -> 
             syntax.declare_globals(&skipped);
             continue;
         }
-        if let Some(error) = trial.error {
-            return Err(given_up.filter(|_| !trial.whole).unwrap_or(error));
+        if !trial.whole {
+            return Settled::failed(given_up.unwrap_or(trial.errors));
         }
         return match reach {
             // It was within reach of the last trial's choice, and has moved on with it.
             Some((address, origin))
-                if needed > most_bits
+                if trial.errors.is_empty()
+                    && needed > most_bits
                     && last_reach.is_some_and(|last| last < address && last >> most_bits == 0) =>
             {
                 let message = "the layout does not converge: this address moves away whenever ADDRESS_BITS grows to cover it";
-                Err(trial.object.error(origin, message))
+                Settled::failed(vec![*trial.object.error(origin, message)])
             }
-            _ => Ok(trial.object),
+            _ => Settled { object: Some(trial.object), errors: trial.errors },
         };
     }
     let message = format!("the layout does not converge in {} trials, the limit", limits::TRIALS);
-    Err(Diagnostic::error(Span::default(), message))
+    Settled::failed(vec![*Diagnostic::error(Span::default(), message)])
 }

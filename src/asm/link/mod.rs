@@ -4,12 +4,13 @@ pub mod argument_rule;
 
 use std::sync::Arc;
 
-use crate::asm::diagnostic::{self, Diagnostic, Result};
+use crate::asm::diagnostic::{self, Diagnostic, Kind, Result};
+use crate::asm::limits;
 use crate::asm::map::Layout;
 use crate::asm::names::Name;
 use crate::asm::origin::Origin;
 use crate::asm::syntax::{Slot, Syntax};
-use crate::asm::value::{Base, Failure, NodeId, Nodes, Operator, Value};
+use crate::asm::value::{Base, CIRCULAR, Failure, NodeId, Nodes, Operator, Value};
 use crate::machine::Width;
 use argument_rule::ArgumentRules;
 
@@ -56,7 +57,9 @@ impl Object {
     }
 
     pub fn error(&self, origin: Origin, message: impl Into<String>) -> Box<Diagnostic> {
-        Diagnostic::error(origin.span, message).called_from(self.layout.calls(origin.frame))
+        Diagnostic::error(origin.span, message)
+            .called_from(self.layout.calls(origin.frame))
+            .caused_by(self.layout.linkers(origin.frame))
     }
 
     pub fn undefined(&self, syntax: &Syntax, name: Name, origin: Origin) -> Box<Diagnostic> {
@@ -67,7 +70,8 @@ impl Object {
         );
         let dot = syntax.find_macro(name).map(|_| diagnostic::missing_dot(&syntax.names[name]));
         let help = dot.or(help);
-        self.error(origin, format!("`{}` is not defined", &syntax.names[name])).help(help)
+        let error = self.error(origin, format!("`{}` is not defined", &syntax.names[name]));
+        error.help(help).of_kind(Kind::Undefined(name))
     }
 
     pub fn place(&mut self, value: Value, slot: Slot, origin: Origin) -> Result<()> {
@@ -92,13 +96,33 @@ impl Object {
         })
     }
 
-    fn solve(&mut self, syntax: &Syntax, node: NodeId, origin: Origin) -> Result<i128> {
-        self.nodes.solve(node).map_err(|failure| match failure {
-            Failure::Undefined(name, named_at) => {
-                self.undefined(syntax, name, named_at.unwrap_or(origin))
+    /// The value of `node`, or else `None`, with the reason in `errors` unless it is there already.
+    fn solve(
+        &mut self,
+        syntax: &Syntax,
+        node: NodeId,
+        origin: Origin,
+        errors: &mut Errors,
+    ) -> Option<i128> {
+        if errors.is_full() {
+            return None;
+        }
+        match self.nodes.solve(node) {
+            Ok(number) => return Some(number),
+            Err(Failure::Undefined(name, _)) if errors.has(Kind::Undefined(name)) => {
+                errors.failures += 1
             }
-            Failure::Other(cause) => self.error(origin, cause),
-        })
+            Err(Failure::Undefined(name, Some(named_at))) => {
+                errors.add(self.undefined(syntax, name, named_at))
+            }
+            // A macro's own label, whose line may have failed.
+            Err(Failure::Undefined(name, None)) => {
+                errors.add(self.undefined(syntax, name, origin).of_kind(Kind::Ordinary));
+            }
+            Err(Failure::Circular) => errors.add(self.error(origin, CIRCULAR).of_kind(Kind::Fatal)),
+            Err(Failure::Other(cause)) => errors.add(self.error(origin, cause)),
+        }
+        None
     }
 
     /// The highest address that `%reach` asks for, and where. One without a value is left to `link`.
@@ -109,30 +133,60 @@ impl Object {
         solved.rev().max_by_key(|&(address, _)| address)
     }
 
-    pub fn link(&mut self, syntax: &Syntax) -> Result<()> {
+    /// Gives the errors.
+    pub fn link(&mut self, syntax: &Syntax) -> Vec<Diagnostic> {
+        let mut errors = Errors::default();
         for (node, origin) in std::mem::take(&mut self.reaches) {
-            self.solve(syntax, node, origin)?;
+            self.solve(syntax, node, origin, &mut errors);
         }
-        // A word that does not fit is often the result of what an assertion can name.
-        let fixed = self.fix_words(syntax);
-        for (node, origin, message) in std::mem::take(&mut self.assertions) {
-            match self.solve(syntax, node, origin) {
-                Ok(0) => return Err(self.error(origin, &*message)),
-                Ok(_) => {}
-                Err(error) => return fixed.and(Err(error)),
+        let mut misfits = Errors::default();
+        for (word, node) in std::mem::take(&mut self.fixups) {
+            let origin = self.layout.origins[word as usize];
+            if let Some(base) = self.solve(syntax, node, origin, &mut errors)
+                && !misfits.is_full()
+                && let Err(misfit) = self.fix_word(word as usize, base, origin)
+            {
+                misfits.add(misfit);
             }
         }
-        fixed
+        for (node, origin, message) in std::mem::take(&mut self.assertions) {
+            if self.solve(syntax, node, origin, &mut errors) == Some(0) {
+                errors.add(self.error(origin, &*message));
+                // A word that does not fit is often the result of what an assertion can name.
+                misfits.all.clear();
+            }
+        }
+        misfits.all.append(&mut errors.all);
+        misfits.all
     }
 
-    fn fix_words(&mut self, syntax: &Syntax) -> Result<()> {
-        for (word, node) in std::mem::take(&mut self.fixups) {
-            let (offset, origin) =
-                (self.words[word as usize] as i64, self.layout.origins[word as usize]);
-            let number = Operator::Add.apply(self.solve(syntax, node, origin)?, offset.into());
-            self.words[word as usize] =
-                self.fit(number.map_err(|cause| self.error(origin, cause))?, origin)?;
-        }
+    fn fix_word(&mut self, word: usize, base: i128, origin: Origin) -> Result<()> {
+        let number = Operator::Add.apply(base, (self.words[word] as i64).into());
+        self.words[word] = self.fit(number.map_err(|cause| self.error(origin, cause))?, origin)?;
         Ok(())
+    }
+}
+
+/// The errors so far, and a bound on the work of finding more.
+#[derive(Default)]
+struct Errors {
+    all: Vec<Diagnostic>,
+    failures: usize,
+}
+
+impl Errors {
+    #[expect(clippy::boxed_local, reason = "every error is made in a box, to keep results small")]
+    fn add(&mut self, error: Box<Diagnostic>) {
+        self.failures =
+            if error.kind == Kind::Fatal { limits::FAILED_WORDS } else { self.failures + 1 };
+        self.all.push(*error);
+    }
+
+    fn has(&self, kind: Kind) -> bool {
+        self.all.iter().any(|error| error.kind == kind)
+    }
+
+    fn is_full(&self) -> bool {
+        self.all.len() >= limits::TRIAL_ERRORS || self.failures >= limits::FAILED_WORDS
     }
 }

@@ -5,6 +5,7 @@ use std::cell::LazyCell;
 use rustc_hash::FxHashSet;
 
 use super::linked::Linked;
+use super::pins;
 use super::sorts::{self, Complaint};
 use crate::asm::diagnostic::Diagnostic;
 use crate::asm::limits;
@@ -18,6 +19,7 @@ pub fn check(linked: &Linked, whole: bool) -> (Vec<Diagnostic>, FxHashSet<FrameI
     let (mut warnings, mut faulty, mut seen) =
         (Vec::new(), FxHashSet::default(), FxHashSet::default());
     let named = LazyCell::new(|| words_named(linked));
+    let ended = LazyCell::new(|| strings_that_end(linked));
     for rule in linked.object.rules.arguments.iter().filter(|rule| !rule.trusted) {
         // What a faulty call passes on is the same mistake.
         if warnings.len() == limits::WARNINGS
@@ -29,8 +31,10 @@ pub fn check(linked: &Linked, whole: bool) -> (Vec<Diagnostic>, FxHashSet<FrameI
         let complaint = match rule.usage {
             Usage::Number => number(rule, text),
             Usage::Target | Usage::Calls => target(linked, rule, text),
+            _ if let found @ Some(_) = pins::input_as_argument(linked, rule, text) => found,
             _ => cell(linked, rule, text, |word| named.contains(&word)).or_else(|| match whole {
-                true => string(linked, rule, text).or_else(|| sorts::check(linked, rule, text)),
+                true => string(linked, rule, text, |word| ended[word])
+                    .or_else(|| sorts::check(linked, rule, text)),
                 false => sorts::of_address(linked, rule, text),
             }),
         };
@@ -123,8 +127,33 @@ fn target(linked: &Linked, rule: &ArgumentRule, text: &str) -> Option<Complaint>
     Some((what, "put a label on the line to jump to, and give that label".into()))
 }
 
-/// Reads a string as `.prs` would. A cell that is written may not be 0 by then.
-fn string(linked: &Linked, rule: &ArgumentRule, text: &str) -> Option<Complaint> {
+/// For each of the program's own words, and the one after them: whether a string that has come so
+/// far ends there or further on. A cell that is written may not be 0 by then.
+fn strings_that_end(linked: &Linked) -> Vec<bool> {
+    let words = linked.object.layout.own_words;
+    let mut ends = vec![false; words + 1];
+    for word in (0..words).rev().filter(|&word| is_character(linked, word)) {
+        let is_written = linked.written.contains(&word);
+        let is_variable = is_written && linked.role(word).0 != Slot::Padding;
+        let is_zero = linked.object.words[word] as u8 == 0 && !is_variable;
+        // The program may end the string itself, by an index or an offset.
+        let is_changed = linked.filled.contains(&word) || is_written && !linked.labelled(word);
+        ends[word] = is_zero || is_changed || ends[word + 1];
+    }
+    ends
+}
+
+fn is_character(linked: &Linked, word: usize) -> bool {
+    linked.role(word).1 != Sort::Label && !linked.built_in(word)
+}
+
+/// Reads a string as `.prs` would.
+fn string(
+    linked: &Linked,
+    rule: &ArgumentRule,
+    text: &str,
+    ends_from: impl Fn(usize) -> bool,
+) -> Option<Complaint> {
     let object = linked.object;
     if rule.usage != Usage::Text || rule.value.sort != Sort::Label {
         return None;
@@ -138,17 +167,10 @@ fn string(linked: &Linked, rule: &ArgumentRule, text: &str) -> Option<Complaint>
         let what = format!("is a string, and `{text}` holds only the address of one");
         return Some((what, format!("`{text}: %string \"...\"` places the text itself")));
     }
-    let is_text = |&word: &usize| linked.role(word).1 != Sort::Label && !linked.built_in(word);
-    let variable = |word| linked.role(word).0 != Slot::Padding && linked.written.contains(&word);
     // A string that starts with 0 is a buffer, which the program will fill.
-    let is_zero = |word| object.words[word] as u8 == 0 && (word == first || !variable(word));
-    // So it may end any other, by an index, a pointer or an offset.
-    let is_changed = |word| {
-        linked.filled.contains(&word)
-            || word != first && linked.written.contains(&word) && !linked.labelled(word)
-    };
-    let ends = |word| is_zero(word) || is_changed(word) || linked.follows_pointers;
+    let is_buffer = object.words[first] as u8 == 0 || linked.filled.contains(&first);
+    let ends = is_character(linked, first)
+        && (is_buffer || linked.follows_pointers || ends_from(first + 1));
     let cure = "`%string` places a text with a 0 after it".to_owned();
-    (!(first..end).take_while(is_text).any(ends))
-        .then(|| (format!("is a string, and no 0 ends the one at `{text}`"), cure))
+    (!ends).then(|| (format!("is a string, and no 0 ends the one at `{text}`"), cure))
 }

@@ -5,6 +5,7 @@
 mod arguments;
 mod flow;
 mod linked;
+mod pins;
 mod sorts;
 
 use super::diagnostic::Diagnostic;
@@ -26,6 +27,10 @@ pub fn check(
     }
     let linked = Linked::new(object, names, sources);
     let (mut warnings, faulty) = arguments::check(&linked, whole);
+    if whole {
+        warnings.extend(pins::inputs_written(&linked).take(super::limits::WARNINGS));
+        warnings.dedup_by(|a, b| a.is_like(b));
+    }
     let strays = if whole { flow::check(&linked, &faulty, &mut warnings) } else { Vec::new() };
     (warnings, strays)
 }

@@ -98,6 +98,19 @@ pub fn check(linked: &Linked, rule: &ArgumentRule, text: &str) -> Option<Complai
             let is_one_character = object.words.get(word + 1) == Some(&0);
             (!is_one_character || wants_number).then(text_as_number)?
         }
+        Sort::Literal if let Some(length) = text_behind(linked, word) => {
+            // With pointers, the address of a text is a value like any other. But nobody prints it
+            // as a byte, or compares it with that of a single character.
+            let called = &linked.names[rule.called];
+            let compares = called.starts_with("if") || called.starts_with('j');
+            let is_mistake = !linked.follows_pointers || called == "out" || compares && length == 1;
+            let cure = match length {
+                1 => format!("a character has single quotes: `{}`", text.replace('"', "'")),
+                _ => "a character has single quotes, as in `='k'`; `.prs` prints a text".into(),
+            };
+            complaint("gets the address of this text, and none of its characters", cure)
+                .filter(|_| is_mistake)
+        }
         Sort::Literal => is_stray_address(linked, rule).then(|| {
             (
                 format!(
@@ -109,6 +122,14 @@ pub fn check(linked: &Linked, rule: &ArgumentRule, text: &str) -> Option<Complai
         }),
         _ => None,
     }
+}
+
+/// The length, up to 2, of the text whose address the literal at `word` holds.
+fn text_behind(linked: &Linked, word: usize) -> Option<usize> {
+    let words = &linked.object.words;
+    let address = words.get(word).filter(|_| linked.role(word).1 == Sort::Text)?;
+    let text = words.get((address >> linked.object.width.shift()) as usize..)?;
+    Some(text.iter().take(2).take_while(|&&character| character != 0).count())
 }
 
 /// Two lines of numbers follow `first`, and the assembler has given the upper one a C.

@@ -2,10 +2,27 @@
 
 use super::scanner::Scanner;
 use super::{Closer, Lines, Parser, Within};
-use crate::asm::diagnostic::{Diagnostic, Result};
+use crate::asm::diagnostic::{Diagnostic, Kind, Result};
 use crate::asm::limits;
+use crate::asm::names::Name;
 use crate::asm::source::{File, Span};
 use crate::asm::syntax::{self, Macro, Routine, Scope, Skipped, Statement};
+
+/// The first line of a macro.
+struct Signature {
+    name: Name,
+    span: Span,
+    parameters: Vec<Name>,
+    externals: Vec<Name>,
+}
+
+/// `rest`, which follows a `.def`, has no more ends than it has openings of its own.
+fn lacks_an_end(rest: &str) -> bool {
+    let count =
+        |word| rest.lines().filter(|line| line.split_whitespace().next() == Some(word)).count();
+    let spare_block_ends = count("%end").saturating_sub(count("%if") + count("%rep"));
+    count(".end") + spare_block_ends <= count(".def")
+}
 
 impl Parser<'_> {
     pub(super) fn conditional(&mut self, line: &mut Scanner, within: Within) -> Result<()> {
@@ -43,45 +60,54 @@ impl Parser<'_> {
         self.syntax.routines.extend(name.map(|name| Routine { name, span, head, body }));
     }
 
+    fn signature(&mut self, line: &mut Scanner) -> Result<Signature> {
+        let (name, span) = self.name(line, "a macro's name")?;
+        self.items += limits::DIRECTIVE_ITEMS;
+        let mut signature = Signature { name, span, parameters: Vec::new(), externals: Vec::new() };
+        let mut after_colon = false;
+        while !self.at_end(line) {
+            self.check_size(line)?;
+            if !after_colon && line.eat(':') {
+                after_colon = true;
+            } else {
+                let list =
+                    if after_colon { &mut signature.externals } else { &mut signature.parameters };
+                list.push(self.name(line, "a name")?.0);
+            }
+        }
+        signature.externals.sort_unstable();
+        Ok(signature)
+    }
+
     pub(super) fn definition(
         &mut self,
         mut line: Scanner,
         lines: &mut Lines,
         within: Within,
     ) -> Result<()> {
-        let (name, span) = self.name(&mut line, "a macro's name")?;
-        self.items += limits::DIRECTIVE_ITEMS;
-        let (mut parameters, mut externals, mut after_colon) = (Vec::new(), Vec::new(), false);
-        while !self.at_end(&mut line) {
-            self.check_size(&line)?;
-            if !after_colon && line.eat(':') {
-                after_colon = true;
-            } else {
-                let list = if after_colon { &mut externals } else { &mut parameters };
-                list.push(self.name(&mut line, "a name")?.0);
-            }
-        }
-        externals.sort_unstable();
-        let mut body = Vec::new();
+        // Without its first line, the macro's body would be read as the program's.
+        let Signature { name, span, parameters, externals } =
+            self.signature(&mut line).map_err(|error| error.of_kind(Kind::Fatal))?;
         let outer = std::mem::replace(&mut self.parameters, parameters);
         let rest = lines.file.text.get(lines.offset..).unwrap_or_default();
+        let errors_before = self.syntax.errors.len();
+        let mut body = Vec::new();
+        let closer = self.statements(lines, Within::Macro, &mut body);
         // Without its end, a macro swallows lines that then fail for no fault of their own.
-        let closer = self.statements(lines, Within::Macro, &mut body).map_err(|error| {
-            let count = |word| {
-                rest.lines().filter(|line| line.split_whitespace().next() == Some(word)).count()
-            };
-            if error.message.contains("limit")
-                || count(".end") + count("%end").saturating_sub(count("%if") + count("%rep"))
-                    > count(".def")
-            {
-                return error;
+        let has_failed = match &closer {
+            Ok(closer) => {
+                self.syntax.errors.len() > errors_before && !matches!(closer, Closer::MacroEnd(_))
             }
-            Diagnostic::error(
-                span,
-                format!("the macro `.{}` has no `.end`", &self.syntax.names[name]),
-            )
-            .help("put `.end` after its last line".to_owned())
-        })?;
+            Err(error) => !error.message.contains("limit"),
+        };
+        if has_failed && lacks_an_end(rest) {
+            self.syntax.errors.truncate(errors_before);
+            let message = format!("the macro `.{}` has no `.end`", &self.syntax.names[name]);
+            return Err(
+                Diagnostic::fatal(span, message).help("put `.end` after its last line".to_owned())
+            );
+        }
+        let closer = closer?;
         let parameters = std::mem::replace(&mut self.parameters, outer);
         match closer {
             Closer::MacroEnd(_) => {}
@@ -90,13 +116,13 @@ impl Parser<'_> {
             }
             Closer::BlockEnd(end) | Closer::Branch(end, _) => {
                 return Err(
-                    Diagnostic::error(end, "expected `.end`").related(span, "to close this macro")
+                    Diagnostic::fatal(end, "expected `.end`").related(span, "to close this macro")
                 );
             }
         }
         match within {
             Within::Block => {
-                return Err(Diagnostic::error(span, "a macro cannot be defined in a block"));
+                return Err(Diagnostic::fatal(span, "a macro cannot be defined in a block"));
             }
             Within::Macro => self.warn(span, "a macro that is defined inside another is ignored"),
             Within::File => {
@@ -121,14 +147,15 @@ impl Parser<'_> {
         out: &mut Vec<Statement>,
     ) -> Result<()> {
         if line.at_end() {
-            return Err(line.expected("a file's name"));
+            return Err(line.expected("a file's name").of_kind(Kind::Fatal));
         }
         let start = line.position();
         let name = line.remainder();
         let name = name.strip_prefix('"').and_then(|name| name.strip_suffix('"')).unwrap_or(&name);
-        let fail = |message| Diagnostic::error(line.since(start), message);
-        let file = self.sources.include(name, from, &self.options.include_folders).map_err(fail)?;
-        if self.open_files.contains(&file.identity()) {
+        let span = line.since(start);
+        let fail = |message| Diagnostic::fatal(span, message);
+        let file = self.sources.include(name, span, from, self.options).map_err(fail)?;
+        if self.open_files.contains(&file.identity(self.options)) {
             return Err(fail(format!("{} includes itself", file.name)));
         }
         self.file(&file, within, out)

@@ -34,7 +34,7 @@ impl Parser<'_> {
         }
         match &*word {
             "default" | "library" | "ondemand" if within != Within::File => {
-                return Err(Diagnostic::error(
+                return Err(Diagnostic::fatal(
                     span,
                     format!("`%{word}` cannot stand in a macro or a block"),
                 ));
@@ -43,17 +43,17 @@ impl Parser<'_> {
             "align" => out.insert(first, Statement::Align(self.last_expression(line)?)),
             "assert" => out.push(self.assertion(line)?),
             "const" | "default" => out.push(self.constant(line, within, word == "default")?),
-            "elif" => return Ok(Some(Closer::Branch(span, Some(self.last_expression(line)?)))),
-            "else" => return self.finish(line).map(|()| Some(Closer::Branch(span, None))),
-            "end" => return self.finish(line).map(|()| Some(Closer::BlockEnd(span))),
+            "elif" => return Ok(Some(Closer::Branch(span, Some(self.condition(line)?)))),
+            "else" => return self.finish_header(line).map(|()| Some(Closer::Branch(span, None))),
+            "end" => return self.finish_header(line).map(|()| Some(Closer::BlockEnd(span))),
             "if" => out.push(self.choice(line, lines, span)?),
             "library" => {
-                self.finish(line)?;
+                self.finish_header(line)?;
                 self.in_library = true;
-                self.libraries.insert(lines.file.identity());
+                self.libraries.insert(lines.file.identity(self.options));
             }
             "ondemand" => {
-                self.finish(line)?;
+                self.finish_header(line)?;
                 let body = self.block(lines, span)?;
                 self.routine(span, body.len(), body);
             }
@@ -82,9 +82,11 @@ impl Parser<'_> {
             "writes" => out.push(self.declaration(line, Usage::Writes)?),
             "include" | "def" => {
                 let help = format!("this one starts with a dot: `.{word}`");
-                return Err(Diagnostic::error(span, "unknown directive").help(help));
+                return Err(Diagnostic::fatal(span, "unknown directive").help(help));
             }
             _ => {
+                // It may have been meant to open a block, or to define a name.
+                self.has_guessed = true;
                 let help = text::closest(&word, DIRECTIVES)
                     .map(|known| format!("did you mean `%{known}`?"));
                 return Err(Diagnostic::error(span, "unknown directive").help(help));
@@ -121,6 +123,16 @@ impl Parser<'_> {
         self.finish(line).map(|()| expression)
     }
 
+    fn condition(&mut self, line: &mut Scanner) -> Result<Operand> {
+        let condition = self.last_expression(line);
+        self.or_guess(condition, |zero| zero)
+    }
+
+    fn finish_header(&mut self, line: &mut Scanner) -> Result<()> {
+        let finished = self.finish(line);
+        self.or_guess(finished, drop)
+    }
+
     /// The statements up to the `%end` of the block that opened at `opener`.
     fn block(&mut self, lines: &mut Lines, opener: Span) -> Result<Vec<Statement>> {
         let mut body = Vec::new();
@@ -131,7 +143,7 @@ impl Parser<'_> {
     }
 
     fn choice(&mut self, line: &mut Scanner, lines: &mut Lines, opener: Span) -> Result<Statement> {
-        let mut condition = Some(self.last_expression(line)?);
+        let mut condition = Some(self.condition(line)?);
         let (mut branches, mut id) = (Vec::new(), opener.start);
         loop {
             let mut body = Vec::new();
@@ -154,14 +166,20 @@ impl Parser<'_> {
         opener: Span,
     ) -> Result<Statement> {
         let index = line.label().map(|(text, _)| self.intern(&text));
-        let (mut from, mut to) = (None, self.reader(line)?.expression()?);
-        line.skip_blanks();
-        if line.eat_all("..") {
-            (from, to) = (Some(to), self.reader(line)?.expression()?);
-        }
-        self.finish(line)?;
+        let range = self.range(line);
+        let (from, to) = self.or_guess(range, |zero| (None, zero))?;
         let scope = Scope::new(self.block(lines, opener)?);
         Ok(Statement::Repeat(Box::new(Repeat { index, from, to, scope })))
+    }
+
+    /// `FROM..TO`, or `TO` alone.
+    fn range(&mut self, line: &mut Scanner) -> Result<(Option<Operand>, Operand)> {
+        let first = self.reader(line)?.expression()?;
+        line.skip_blanks();
+        if line.eat_all("..") {
+            return Ok((Some(first), self.last_expression(line)?));
+        }
+        self.finish(line).map(|()| (None, first))
     }
 
     fn constant(&mut self, line: &mut Scanner, within: Within, default: bool) -> Result<Statement> {
@@ -224,9 +242,9 @@ impl Parser<'_> {
 
 fn unclosed(opener: Span, closer: &Closer) -> Box<Diagnostic> {
     match *closer {
-        Closer::EndOfFile => Diagnostic::error(opener, "this block has no `%end`"),
+        Closer::EndOfFile => Diagnostic::fatal(opener, "this block has no `%end`"),
         Closer::MacroEnd(span) | Closer::BlockEnd(span) | Closer::Branch(span, _) => {
-            Diagnostic::error(span, "expected `%end`").related(opener, "to close this block")
+            Diagnostic::fatal(span, "expected `%end`").related(opener, "to close this block")
         }
     }
 }

@@ -6,21 +6,25 @@ mod operand;
 mod scanner;
 
 use std::path::PathBuf;
-use std::sync::Arc;
 
 use rustc_hash::FxHashSet;
 
 use super::{library, limits};
-use crate::asm::diagnostic::{Diagnostic, Result};
+use crate::asm::diagnostic::{Diagnostic, Kind, Result};
 use crate::asm::names::Name;
 use crate::asm::options::Options;
-use crate::asm::source::{File, Sources, Span};
+use crate::asm::source::{File, Root, Sources, Span};
 use crate::asm::syntax::{Call, Constant, Expr, Operand, Skipped, Slot, Statement, Syntax};
 pub use directive::DIRECTIVES;
 use operand::Reader;
 use scanner::Scanner;
 
-pub fn parse(sources: &mut Sources, root: Arc<File>, options: &Options) -> Result<Syntax> {
+/// Fails only if the errors leave nothing that is worth laying out.
+pub fn parse(
+    sources: &mut Sources,
+    root: &File,
+    options: &Options,
+) -> std::result::Result<Syntax, Vec<Diagnostic>> {
     let mut parser = Parser {
         sources,
         options,
@@ -31,13 +35,18 @@ pub fn parse(sources: &mut Sources, root: Arc<File>, options: &Options) -> Resul
         parameters: Vec::new(),
         depth: 0,
         items: 0,
+        has_guessed: false,
     };
     let mut main = Vec::new();
-    parser.file(&root, Within::File, &mut main)?;
-    let prelude = parser.sources.built_in(library::PRELUDE);
-    parser.file(&prelude, Within::File, &mut main)?;
-
+    let read = parser.file(root, Within::File, &mut main).and_then(|()| {
+        let prelude = parser.sources.open(Root::of_library(library::PRELUDE), None);
+        parser.file(&prelude, Within::File, &mut main)
+    });
     let mut syntax = parser.syntax;
+    if read.is_err() || parser.has_guessed {
+        syntax.errors.extend(read.err().map(|error| *error));
+        return Err(syntax.errors);
+    }
     syntax.literal_pool = syntax.names.intern("(literals)", true);
     let compact = Expr::number(options.compact.into());
     for (name, expr) in
@@ -65,6 +74,8 @@ struct Parser<'a> {
     depth: usize,
     /// All but the values so far, weighted by the memory that they take.
     items: usize,
+    /// A block's first line had an error, so its condition or its count is made up.
+    has_guessed: bool,
 }
 
 /// The innermost construct around a line.
@@ -93,7 +104,7 @@ struct Lines<'a> {
 
 impl Parser<'_> {
     fn file(&mut self, file: &File, within: Within, out: &mut Vec<Statement>) -> Result<()> {
-        let identity = file.identity();
+        let identity = file.identity(self.options);
         if self.libraries.contains(&identity) {
             return Ok(());
         }
@@ -109,7 +120,7 @@ impl Parser<'_> {
                 Ok(())
             }
             Closer::BlockEnd(span) | Closer::Branch(span, _) => {
-                Err(Diagnostic::error(span, "no block is open here"))
+                Err(Diagnostic::fatal(span, "no block is open here"))
             }
         }
     }
@@ -134,12 +145,33 @@ impl Parser<'_> {
             );
             lines.offset += text.len() + 1;
             let start = line.position();
-            closer = self
-                .line(&mut line, lines, within, out)
-                .map_err(|error| bad_label(text, start).unwrap_or(error))?;
+            match self.line(&mut line, lines, within, out) {
+                Ok(found) => closer = found,
+                Err(error) => self.skip_line(bad_label(text, start).unwrap_or(error), text)?,
+            }
         }
         self.depth -= 1;
         Ok(closer.unwrap_or(Closer::EndOfFile))
+    }
+
+    /// Keeps the `error` of a line that holds `text`, and goes on if that is possible.
+    fn skip_line(&mut self, error: Box<Diagnostic>, text: &str) -> Result<()> {
+        if error.kind == Kind::Fatal || self.syntax.errors.len() >= limits::ERRORS {
+            return Err(error.of_kind(Kind::Fatal));
+        }
+        let words = text.split(|c: char| !c.is_alphanumeric() && c != '_');
+        self.syntax.unread_words.extend(words.take(limits::EXPRESSION_TERMS).map(str::to_owned));
+        self.syntax.errors.push(*error);
+        Ok(())
+    }
+
+    /// What the first line of a block says, or after an error a `guess`, so that the block is still read.
+    fn or_guess<T>(&mut self, header: Result<T>, guess: impl FnOnce(Operand) -> T) -> Result<T> {
+        header.or_else(|error| {
+            self.has_guessed = true;
+            self.skip_line(error, "")?;
+            Ok(guess(Operand { expr: self.syntax.push(Expr::number(0)), span: Span::default() }))
+        })
     }
 
     fn line(
@@ -201,7 +233,7 @@ impl Parser<'_> {
         } else {
             return Ok(());
         };
-        Err(Diagnostic::error(line.since(line.position()), message))
+        Err(Diagnostic::fatal(line.since(line.position()), message))
     }
 
     fn warn(&mut self, span: Span, message: &str) {
