@@ -229,7 +229,7 @@ fn a_c_value_reads_as_in_the_debugger_however_it_is_chosen() {
     let folder = Folder::empty();
     folder.copy("tests/c");
     folder.run("cc -O0 corners.c corners-other.c").ok();
-    folder.run("view a.elf --steps 0..400000 --cells colour,bytes,large,many -o run.html").ok();
+    folder.run("view a.elf --steps 0..900000 --cells colour,bytes,large,many -o run.html").ok();
     let added = ["accented", "packed", "packed.b", "corners.c::count", "n", "x"];
     let adds = added.map(|name| format!("add:{name}")).join(" ");
     let stopped = folder.feed("debug a.elf", "b 27\nc\nnext\nstep/m 7\n").ok().out;

@@ -6,7 +6,7 @@ use super::dwarf::{Variables, Viewpoint};
 use super::elf::{Executable, FIRST_ADDRESS};
 use super::encode::REGISTERS;
 use super::isa::{self, Instruction, Pointer, Register, Service};
-use super::symbols::{SourceLine, Symbol};
+use super::symbols::{Symbol, Symbols};
 use crate::machine::{Address, Machine};
 
 /// Addresses on the stack have this bit, so that no overflow can reach anything else.
@@ -122,8 +122,9 @@ impl Guest {
             Some(Instruction::Jal(rd, _) | Instruction::Jalr(rd, _)) => rd == Register::ZERO,
             other => matches!(other, Some(Instruction::Branch(..)) | None),
         };
-        // Optimised code may decide something first, and then never come there.
-        end.filter(|&end| end > pc && !(pc..end).step_by(4).any(leaves)).unwrap_or(pc)
+        // Code that decides something first may never come there.
+        let end = end.filter(|&end| end > pc && !(pc..end).step_by(4).any(leaves));
+        end.filter(|_| !self.typed().is_optimised(pc)).unwrap_or(pc)
     }
 
     /// The first instruction of the body of each function called `name`, inlined copies included.
@@ -187,14 +188,14 @@ impl Guest {
 
     /// The first instruction of a line in each function that has it, past any prologue.
     pub fn line_starts(&self, is_wanted: impl Fn(&str, u32) -> bool) -> Vec<u32> {
-        let lines = self
-            .program
-            .symbols
-            .lines
-            .iter()
-            .filter(|SourceLine { file, number, .. }| is_wanted(file, *number));
-        let mut starts: Vec<u32> =
-            lines.map(|line| self.past_prologue(line.addresses.start)).collect();
+        let Symbols { statements, lines, .. } = &*self.program.symbols;
+        let statements = statements.iter().filter(|start| is_wanted(&start.file, start.line));
+        let mut starts: Vec<u32> = statements.map(|start| start.address).collect();
+        if starts.is_empty() {
+            let lines = lines.iter().filter(|line| is_wanted(&line.file, line.number));
+            starts.extend(lines.map(|line| line.addresses.start));
+        }
+        starts.iter_mut().for_each(|start| *start = self.past_prologue(*start));
         starts.dedup_by_key(|pc| self.function(*pc).1);
         starts
     }

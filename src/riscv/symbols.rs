@@ -27,6 +27,8 @@ pub struct SourceLine {
 /// An address at which the line table starts a statement. Several may start at one.
 pub struct Statement {
     pub address: u32,
+    pub file: String,
+    pub line: u32,
     /// The compiler says that its function's prologue ends here.
     pub ends_prologue: bool,
 }
@@ -143,14 +145,13 @@ impl LineTable {
                     path.push(&*unit.attr_string(part)?.to_string_lossy());
                 }
                 let shown = path.strip_prefix(here).or(path.strip_prefix(".")).unwrap_or(&path);
-                open = Some(SourceLine {
-                    addresses: address..address,
-                    file: text::printable(&shown.to_string_lossy()),
-                    number: number.get() as u32,
-                });
+                let file = text::printable(&shown.to_string_lossy());
+                let number = number.get() as u32;
                 if row.is_stmt() {
-                    self.statements.push(Statement { address, ends_prologue: row.prologue_end() });
+                    let ends_prologue = row.prologue_end();
+                    self.statements.push(Statement { address, file: file.clone(), line: number, ends_prologue });
                 }
+                open = Some(SourceLine { addresses: address..address, file, number });
             }
         }
         Ok(())

@@ -6,6 +6,7 @@ mod read_types;
 mod tree;
 mod types;
 
+use std::collections::BTreeSet;
 use std::ops::Range;
 
 pub use location::{Location, Piece, Place, State};
@@ -67,6 +68,8 @@ pub struct Variables {
     all: Vec<Variable>,
     /// An inner one follows those around it.
     scopes: Vec<Scope>,
+    /// The files in which some variable moves from place to place.
+    optimised_files: BTreeSet<String>,
 }
 
 impl Variable {
@@ -101,6 +104,11 @@ impl Variables {
     fn scopes_at(&self, pc: u32) -> Vec<ScopeId> {
         let holds = |scope: &Scope| scope.code.iter().any(|code| code.contains(&u64::from(pc)));
         self.outwards(self.scopes.iter().rposition(holds)).collect()
+    }
+
+    /// The code at `pc` is optimised. Its variables then have true places from the first instruction on.
+    pub fn is_optimised(&self, pc: u32) -> bool {
+        self.scopes_at(pc).last().is_some_and(|&scope| self.optimised_files.contains(&self.scopes[scope].file))
     }
 
     /// The function that declares a local.

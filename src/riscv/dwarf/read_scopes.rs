@@ -22,7 +22,9 @@ impl Variables {
                 variable.location = Location::Static(address);
             }
         }
-        Self { types: types.types, all, scopes }
+        let moving = all.iter().filter(|variable| matches!(variable.location, Location::ByAddress(_)));
+        let optimised_files = moving.map(|variable| variable.file.clone()).collect();
+        Self { types: types.types, all, scopes, optimised_files }
     }
 }
 
