@@ -7,54 +7,30 @@ use crate::rtl::system::Geometry;
 use crate::rtl::{Contents, System};
 
 /// yosys takes time in the square of an `initial` block's length, so the contents are cut into many.
-const BLOCK_ENTRIES: usize = 64;
+const BLOCK_ENTRIES: u64 = 64;
+/// Quartus refuses a loop of more than 5,000 turns, so a longer one becomes two, one in the other.
+const MOST_TURNS: u64 = 4096;
+const BITS_ON_A_LINE: usize = 4;
 
+/// All that stands between the ports and `endmodule`.
 pub fn body(system: &System) -> String {
-    let (array, port) = (system.ram_array(), system.ram_geometry());
-    let (inside, high) = (if_inside(port), port.address_bits() - 1);
-    let lanes = port.width / system.ram_write_bits();
-    let word = match lanes.ilog2() {
-        0 => "write_address".into(),
-        low => format!("write_address[{}:{low}]", high + low),
+    let array = system.ram_array();
+    let port = Port::of(system);
+    let style = match system.contents {
+        Contents::Flash { ram_style } => {
+            ram_style.map(|style| format!("  (* ram_style = \"{style}\" *)\n")).unwrap_or_default()
+        }
+        _ => "  // No core needs the word that it is writing, so there is no bypass.\n  \
+              (* no_rw_check, ram_style = \"block\" *)\n"
+            .into(),
     };
-    let (style, wire, index) = match system.contents {
-        Contents::Flash { ram_style } => (
-            ram_style.map(|style| format!("  (* ram_style = \"{style}\" *)\n")).unwrap_or_default(),
-            format!("  wire [{high}:0] address = write_enable ? {word} : read_address;\n"),
-            ["address"; 2],
-        ),
-        _ => (
-            "  // No core needs the word that it is writing, so there is no bypass.\n  (* no_rw_check, ram_style = \"block\" *)\n".into(),
-            String::new(),
-            ["read_address", &word],
-        ),
-    };
-    let ([from, to], inside) = (index, inside.replace("address", index[0]));
     let unless = if system.boots_from_flash() { "if (!write_enable) " } else { "" };
-    let (read, write) = match (port.width / array.width, lanes) {
-        (1, 1) => (format!("read_data <= words[{from}];"), format!("words[{to}] <= write_data;")),
-        (1, _) => (
-            format!("read_data <= words[{from}];"),
-            format!(
-                "for (lane = 0; lane < {lanes}; lane = lane + 1)\n      \
-                 if (write_address[{0}:0] == lane[{0}:0]) words[{to}][8 * lane +: 8] <= write_data;",
-                lanes.ilog2() - 1
-            ),
-        ),
-        // Synthesis makes one wide port of these.
-        _ => (
-            format!(
-                "for (lane = 0; lane < 8; lane = lane + 1) read_data[lane] <= words[{{{from}, lane[2:0]}}];"
-            ),
-            format!(
-                "for (lane = 0; lane < 8; lane = lane + 1) words[{{{to}, lane[2:0]}}] <= write_data[lane];"
-            ),
-        ),
-    };
+    let inside = if_inside(system.ram_geometry(), &port.read_index);
+    let write = port.write();
     format!(
-        "{style}  reg [{}:0] words [0:{}];\n{wire}{}
+        "{style}  reg [{}:0] words [0:{}];\n{}{}
   always @(posedge clk) begin
-    {unless}{inside}{read}
+    {unless}{inside}{}
     if (write_enable) {write}
   end
 
@@ -65,71 +41,159 @@ pub fn body(system: &System) -> String {
 {}",
         array.width - 1,
         array.depth - 1,
+        port.shared_address,
         if write.contains("lane") { "  integer lane;\n" } else { "" },
+        port.read(),
         contents(system)
     )
 }
 
+/// How the module's ports reach the array.
+struct Port {
+    read_index: String,
+    write_index: String,
+    /// For a memory with one port: the wire that both indexes are.
+    shared_address: String,
+    /// The parts of a word that can be written alone.
+    lanes: u32,
+    /// The array holds bits, and the ports carry bytes.
+    gathers_bits: bool,
+}
+
+impl Port {
+    fn of(system: &System) -> Self {
+        let geometry = system.ram_geometry();
+        let high = geometry.address_bits() - 1;
+        let lanes = geometry.width / system.ram_write_bits();
+        let written_word = match lanes.ilog2() {
+            0 => "write_address".into(),
+            low => format!("write_address[{}:{low}]", high + low),
+        };
+        let separate = Self {
+            read_index: "read_address".into(),
+            write_index: written_word.clone(),
+            shared_address: String::new(),
+            lanes,
+            gathers_bits: geometry.width > system.ram_array().width,
+        };
+        if !system.boots_from_flash() {
+            return separate;
+        }
+        Self {
+            read_index: "address".into(),
+            write_index: "address".into(),
+            shared_address: format!("  wire [{high}:0] address = write_enable ? {written_word} : read_address;\n"),
+            ..separate
+        }
+    }
+
+    fn read(&self) -> String {
+        let from = &self.read_index;
+        if self.gathers_bits {
+            // Synthesis makes one wide port of these.
+            format!("for (lane = 0; lane < 8; lane = lane + 1) read_data[lane] <= words[{{{from}, lane[2:0]}}];")
+        } else {
+            format!("read_data <= words[{from}];")
+        }
+    }
+
+    fn write(&self) -> String {
+        let to = &self.write_index;
+        match self.lanes {
+            _ if self.gathers_bits => {
+                format!("for (lane = 0; lane < 8; lane = lane + 1) words[{{{to}, lane[2:0]}}] <= write_data[lane];")
+            }
+            1 => format!("words[{to}] <= write_data;"),
+            lanes => format!(
+                "for (lane = 0; lane < {lanes}; lane = lane + 1)\n      \
+                 if (write_address[{0}:0] == lane[{0}:0]) words[{to}][8 * lane +: 8] <= write_data;",
+                lanes.ilog2() - 1
+            ),
+        }
+    }
+}
+
 /// The test that `address` names an entry, which looks only at the bits that matter.
-fn if_inside(geometry: Geometry) -> String {
-    let (high, low) = (geometry.address_bits(), geometry.depth.trailing_zeros());
-    match high - low {
+fn if_inside(geometry: Geometry, address: &str) -> String {
+    let low = geometry.depth.trailing_zeros();
+    match geometry.address_bits() - low {
         0 => String::new(),
-        bits => format!("if (address[{}:{low}] < {bits}'d{}) ", high - 1, geometry.depth >> low),
+        bits => format!("if ({address}[{}:{low}] < {bits}'d{}) ", low + bits - 1, geometry.depth >> low),
     }
 }
 
 fn contents(system: &System) -> String {
-    let array @ Geometry { width, depth } = system.ram_array();
-    let clear = |from| format!("for (i = {from}; i < {depth}; i = i + 1) words[i] = {width}'h0;");
-    let clear_in_blocks = |from| {
-        format!(
-            "  // yosys may lose bits that lie beside undefined ones, and is slow on one long loop.
-  genvar first;
-  generate for (first = {from}; first < {depth}; first = first + {BLOCK_ENTRIES}) begin : zeros
-    integer k;
-    initial for (k = first; k < first + {BLOCK_ENTRIES} && k < {depth}; k = k + 1) words[k] = {width}'h0;
-  end endgenerate\n"
-        )
-    };
+    let array = system.ram_array();
     match &system.contents {
         Contents::Flash { .. } | Contents::External => String::new(),
         // yosys lets zeros win over a file, so there they can only start where it ends.
         Contents::File(file) => {
-            let rest = file.entries.filter(|&entries| entries < depth as usize);
-            let rest = rest.map(|from| format!("`ifdef YOSYS\n{}`endif\n", clear_in_blocks(from)));
+            let end = file.entries.map(|entries| entries as u64).filter(|&end| end < array.depth);
+            let rest = end.map(|from| format!("`ifdef YOSYS\n{}`endif\n", clear_in_blocks(array, from)));
             format!(
-                "\n  integer i;\n  initial begin\n`ifndef SYNTHESIS\n    {}\n`endif\n    $readmemh({}, words);\n  end\n{}",
-                clear(0),
+                "\n  initial begin : contents\n`ifndef SYNTHESIS\n{}`endif\n    $readmemh({}, words);\n  end\n{}",
+                clear(array, 0),
                 verilog::string(&file.name),
                 rest.unwrap_or_default()
             )
         }
         Contents::Image(image) => {
             let entries: Vec<u64> = array.split(&image.words, image.width.bits()).collect();
-            let (from, text) = (entries.len(), values(&entries, width));
-            match from < depth as usize {
-                true => format!(
-                    "{text}\n`ifdef SYNTHESIS\n{}`else\n  integer i;\n  initial {}\n`endif\n",
-                    clear_in_blocks(from),
-                    clear(from)
-                ),
-                false => text,
+            let mut text = values(&entries, array.width);
+            let from = entries.len() as u64;
+            if from < array.depth {
+                text += &format!(
+                    "\n`ifdef SYNTHESIS\n{}`else\n  initial begin : zeros\n{}  end\n`endif\n",
+                    clear_in_blocks(array, from),
+                    clear(array, from)
+                );
             }
+            text
         }
     }
 }
 
+/// The start of a named block, which clears the entries from `from` on.
+fn clear(Geometry { width, depth }: Geometry, from: u64) -> String {
+    if depth - from <= MOST_TURNS {
+        return format!("    integer i;\n    for (i = {from}; i < {depth}; i = i + 1) words[i] = {width}'h0;\n");
+    }
+    format!(
+        "    // Quartus refuses a loop of more than 5,000 turns.
+    integer i, k;
+    for (i = {from}; i < {depth}; i = i + {MOST_TURNS})
+      for (k = 0; k < {MOST_TURNS}; k = k + 1)
+        if (i + k < {depth}) words[i + k] = {width}'h0;\n"
+    )
+}
+
+/// The same as many short `initial` blocks.
+fn clear_in_blocks(Geometry { width, depth }: Geometry, from: u64) -> String {
+    let stride = MOST_TURNS * BLOCK_ENTRIES;
+    format!(
+        "  // yosys may lose bits that lie beside undefined ones, and is slow on one long loop.
+  genvar bank, first;
+  generate for (bank = {from}; bank < {depth}; bank = bank + {stride}) begin : banks
+    for (first = bank; first < bank + {stride} && first < {depth}; first = first + {BLOCK_ENTRIES}) begin : zeros
+      integer k;
+      initial for (k = first; k < first + {BLOCK_ENTRIES} && k < {depth}; k = k + 1) words[k] = {width}'h0;
+    end
+  end endgenerate\n"
+    )
+}
+
 fn values(entries: &[u64], width: u32) -> String {
-    let (mut text, digits) = (String::from("\n"), width.div_ceil(4) as usize);
-    let per_line = if width == 1 { 4 } else { 1 };
-    for (first, block) in (0..).step_by(BLOCK_ENTRIES).zip(entries.chunks(BLOCK_ENTRIES)) {
+    let digits = width.div_ceil(4) as usize;
+    let per_line = if width == 1 { BITS_ON_A_LINE } else { 1 };
+    let assignments: Vec<String> = (0..)
+        .zip(entries)
+        .map(|(index, entry)| format!(" words[{index}] = {width}'h{entry:0digits$x};"))
+        .collect();
+    let mut text = String::from("\n");
+    for block in assignments.chunks(BLOCK_ENTRIES as usize) {
         text += "  initial begin\n";
-        for (first, line) in (first..).step_by(per_line).zip(block.chunks(per_line)) {
-            let line = (first..)
-                .zip(line)
-                .map(|(index, entry)| format!(" words[{index}] = {width}'h{entry:0digits$x};"));
-            let _ = writeln!(text, "   {}", line.collect::<String>());
+        for line in block.chunks(per_line) {
+            let _ = writeln!(text, "   {}", line.concat());
         }
         text += "  end\n";
     }
