@@ -423,7 +423,7 @@ fn c_values_are_true_at_every_level_and_in_every_version_of_dwarf() {
         ] {
             debug(commands).ok().shows(shown);
         }
-        debug("p count").says("`corners.c::count`, `corners-other.c::count`");
+        debug("p count").says("`corners-other.c::count`, `corners.c::count`");
         let watched = debug("b 27; c; watch count; c; c; c").out;
         assert_eq!(watched.matches(" -> ").count(), 1, "{watched}");
         if flags.starts_with("-O0") {

@@ -200,7 +200,7 @@ fn each_mistake_is_one_error_and_causes_no_others() {
 fn no_error_lies_in_the_built_in_library() {
     let folder = Folder::empty();
     for (source, flags) in [
-        (".halt\n.include lib\n", "--width 8"),
+        (".prn x\nx: %word 0\n.include lib\n", "--width 8"),
         (".time x\nx: %word 0\n.include lib\n", ""),
         (".push x\nx: %word 0\n%const STACK_WORDS = -1\n.include lib\n", ""),
         (".prn x\n%space 2000\nx: %word 0\n.include lib\n", "--width 16"),

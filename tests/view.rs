@@ -229,16 +229,18 @@ fn a_c_value_reads_as_in_the_debugger_however_it_is_chosen() {
     let folder = Folder::empty();
     folder.copy("tests/c");
     folder.run("cc -O0 corners.c corners-other.c").ok();
-    folder.run("view a.elf --steps 0..900000 --cells colour,bytes,large,many -o run.html").ok();
+    folder.run("view a.elf --words 16384 --steps 0..400000 --cells colour,bytes,large,many -o run.html").ok();
     let added = ["accented", "packed", "packed.b", "corners.c::count", "n", "x"];
     let adds = added.map(|name| format!("add:{name}")).join(" ");
-    let stopped = folder.feed("debug a.elf", "b 27\nc\nnext\nstep/m 7\n").ok().out;
+    let stopped = folder.feed("debug a.elf --words 16384", "b 27\nc\nnext\nstep/m 7\n").ok().out;
     let step = stopped.rsplit_once("step ").unwrap().1.split(',').next().unwrap();
     let views = browse(&folder, "1366x700", &format!("{adds} seek:{step} point:nested"));
     let [.., view, pointed] = &views[..] else { panic!() };
     let debugged = |name: &str| {
-        let out =
-            folder.feed("debug a.elf", format!("b 27\nc\nnext\nstep/m 7\np {name}\n")).ok().out;
+        let out = folder
+            .feed("debug a.elf --words 16384", format!("b 27\nc\nnext\nstep/m 7\np {name}\n"))
+            .ok()
+            .out;
         out.lines().last().unwrap().to_owned()
     };
     for name in ["colour", "bytes", "large", "many"].into_iter().chain(added) {

@@ -149,7 +149,12 @@ impl LineTable {
                 let number = number.get() as u32;
                 if row.is_stmt() {
                     let ends_prologue = row.prologue_end();
-                    self.statements.push(Statement { address, file: file.clone(), line: number, ends_prologue });
+                    self.statements.push(Statement {
+                        address,
+                        file: file.clone(),
+                        line: number,
+                        ends_prologue,
+                    });
                 }
                 open = Some(SourceLine { addresses: address..address, file, number });
             }

@@ -81,9 +81,12 @@ impl Expression {
         match &self.candidates(variables, viewpoint)[..] {
             [] => Err(Error::OutOfScope(self.name.clone())),
             &[only] => Ok(only),
-            several => Err(Error::Ambiguous(
-                several.iter().map(|&id| variables.qualified_name(id)).collect(),
-            )),
+            several => {
+                let mut names: Vec<_> =
+                    several.iter().map(|&id| variables.qualified_name(id)).collect();
+                names.sort();
+                Err(Error::Ambiguous(names))
+            }
         }
     }
 

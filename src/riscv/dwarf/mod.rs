@@ -108,7 +108,9 @@ impl Variables {
 
     /// The code at `pc` is optimised. Its variables then have true places from the first instruction on.
     pub fn is_optimised(&self, pc: u32) -> bool {
-        self.scopes_at(pc).last().is_some_and(|&scope| self.optimised_files.contains(&self.scopes[scope].file))
+        self.scopes_at(pc)
+            .last()
+            .is_some_and(|&scope| self.optimised_files.contains(&self.scopes[scope].file))
     }
 
     /// The function that declares a local.

@@ -22,7 +22,8 @@ impl Variables {
                 variable.location = Location::Static(address);
             }
         }
-        let moving = all.iter().filter(|variable| matches!(variable.location, Location::ByAddress(_)));
+        let moving =
+            all.iter().filter(|variable| matches!(variable.location, Location::ByAddress(_)));
         let optimised_files = moving.map(|variable| variable.file.clone()).collect();
         Self { types: types.types, all, scopes, optimised_files }
     }

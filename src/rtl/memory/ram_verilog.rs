@@ -82,7 +82,9 @@ impl Port {
         Self {
             read_index: "address".into(),
             write_index: "address".into(),
-            shared_address: format!("  wire [{high}:0] address = write_enable ? {written_word} : read_address;\n"),
+            shared_address: format!(
+                "  wire [{high}:0] address = write_enable ? {written_word} : read_address;\n"
+            ),
             ..separate
         }
     }
@@ -91,7 +93,9 @@ impl Port {
         let from = &self.read_index;
         if self.gathers_bits {
             // Synthesis makes one wide port of these.
-            format!("for (lane = 0; lane < 8; lane = lane + 1) read_data[lane] <= words[{{{from}, lane[2:0]}}];")
+            format!(
+                "for (lane = 0; lane < 8; lane = lane + 1) read_data[lane] <= words[{{{from}, lane[2:0]}}];"
+            )
         } else {
             format!("read_data <= words[{from}];")
         }
@@ -101,7 +105,9 @@ impl Port {
         let to = &self.write_index;
         match self.lanes {
             _ if self.gathers_bits => {
-                format!("for (lane = 0; lane < 8; lane = lane + 1) words[{{{to}, lane[2:0]}}] <= write_data[lane];")
+                format!(
+                    "for (lane = 0; lane < 8; lane = lane + 1) words[{{{to}, lane[2:0]}}] <= write_data[lane];"
+                )
             }
             1 => format!("words[{to}] <= write_data;"),
             lanes => format!(
@@ -118,7 +124,9 @@ fn if_inside(geometry: Geometry, address: &str) -> String {
     let low = geometry.depth.trailing_zeros();
     match geometry.address_bits() - low {
         0 => String::new(),
-        bits => format!("if ({address}[{}:{low}] < {bits}'d{}) ", low + bits - 1, geometry.depth >> low),
+        bits => {
+            format!("if ({address}[{}:{low}] < {bits}'d{}) ", low + bits - 1, geometry.depth >> low)
+        }
     }
 }
 
@@ -129,7 +137,8 @@ fn contents(system: &System) -> String {
         // yosys lets zeros win over a file, so there they can only start where it ends.
         Contents::File(file) => {
             let end = file.entries.map(|entries| entries as u64).filter(|&end| end < array.depth);
-            let rest = end.map(|from| format!("`ifdef YOSYS\n{}`endif\n", clear_in_blocks(array, from)));
+            let rest =
+                end.map(|from| format!("`ifdef YOSYS\n{}`endif\n", clear_in_blocks(array, from)));
             format!(
                 "\n  initial begin : contents\n`ifndef SYNTHESIS\n{}`endif\n    $readmemh({}, words);\n  end\n{}",
                 clear(array, 0),
@@ -156,7 +165,9 @@ fn contents(system: &System) -> String {
 /// The start of a named block, which clears the entries from `from` on.
 fn clear(Geometry { width, depth }: Geometry, from: u64) -> String {
     if depth - from <= MOST_TURNS {
-        return format!("    integer i;\n    for (i = {from}; i < {depth}; i = i + 1) words[i] = {width}'h0;\n");
+        return format!(
+            "    integer i;\n    for (i = {from}; i < {depth}; i = i + 1) words[i] = {width}'h0;\n"
+        );
     }
     format!(
         "    // Quartus refuses a loop of more than 5,000 turns.
