@@ -12,7 +12,7 @@ pub enum Verdict {
     Caught,
     /// Every output is the same as the design's, on every clock, for any inputs.
     Equivalent,
-    /// It differs only where the outputs mean nothing: all the properties are proved for it.
+    /// On a memory, it differs from the design only where the outputs mean nothing.
     EquivalentOnAMemory,
     Survived,
 }

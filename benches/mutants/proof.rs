@@ -2,6 +2,8 @@
 //!
 //! One counts as caught only if the proof fails on it and a bounded search also finds a run from
 //! power-up that breaks a property of the ports. So one that merely upsets a lemma does not count.
+//! One that is not caught must be proved to do what the design does, by `hdl/core_miter.v`, which
+//! shares nothing with the proof. So a hole in the proof shows as a mutant that survives.
 
 use crate::netlist::{GATES, Judge, TO_AIG, Verdict, abc};
 use crate::support::Folder;
@@ -20,6 +22,33 @@ impl Prover {
     }
 }
 
+impl Prover {
+    /// A run from power-up breaks a property of the ports.
+    fn breaks_a_property(&self) -> bool {
+        let design = self.proof.elaborate("mutant.v", false);
+        self.folder().yosys(&format!(
+            "{design}; chformal -cover -remove; {TO_AIG}; write_aiger -zinit proof.aig"
+        ));
+        let finds = |how: &str| {
+            abc(self.folder(), &format!("read proof.aig; strash; dc2; {how}"))
+                .contains("was asserted in frame")
+        };
+        finds(&format!("bmc3 -F {} -T 60", self.clocks)) || finds("pdr -T 120")
+    }
+
+    fn does_what_the_design_does(&self) -> bool {
+        let Proof { top, parameters, .. } = &self.proof;
+        self.folder().yosys(&format!(
+            "read_verilog mutant.v; rename {top} bchdl_mutant; read_verilog core.v; \
+             read_verilog -formal {} core_miter.v; chparam {parameters} bchdl_core_miter; \
+             prep -top bchdl_core_miter; {TO_AIG}; write_aiger -zinit miter.aig",
+            self.proof.definition()
+        ));
+        abc(self.folder(), "read miter.aig; strash; scorr; dc2; scorr; pdr -T 300")
+            .contains("Property proved")
+    }
+}
+
 impl Judge for Prover {
     fn folder(&self) -> &Folder {
         &self.proof.folder
@@ -30,22 +59,12 @@ impl Judge for Prover {
     }
 
     fn examine(&self) -> Verdict {
-        if self.proof.induce("mutant.v").is_ok() {
-            return Verdict::EquivalentOnAMemory;
-        }
-        let design = self.proof.elaborate("mutant.v", false);
-        self.folder().yosys(&format!(
-            "{design}; chformal -cover -remove; {TO_AIG}; write_aiger -zinit proof.aig"
-        ));
-        let search = |how: &str| abc(self.folder(), &format!("read proof.aig; strash; dc2; {how}"));
-        let mut said = search(&format!("bmc3 -F {} -T 60", self.clocks));
-        if !said.contains("was asserted in frame") {
-            said = search("pdr -T 300");
-        }
-        match () {
-            _ if said.contains("was asserted in frame") => Verdict::Caught,
-            _ if said.contains("Property proved") => Verdict::EquivalentOnAMemory,
-            _ => Verdict::Survived,
+        if self.proof.induce("mutant.v").is_err() && self.breaks_a_property() {
+            Verdict::Caught
+        } else if self.does_what_the_design_does() {
+            Verdict::EquivalentOnAMemory
+        } else {
+            Verdict::Survived
         }
     }
 }
