@@ -15,7 +15,8 @@ module bchdl_wishbone_proof #(
 );
   `include "shape.vh"
 
-  wire cyc, stb, we, ack = answers && !errs, m_axis_tvalid, top_halted, top_fault;
+  wire cyc, stb, we, ack = answers && !errs, s_axis_tready, m_axis_tvalid, top_halted, top_fault;
+  wire [7:0] m_axis_tdata;
   wire [31:0] adr;
   wire [W/8-1:0] sel;
   wire [W-1:0] written_word;
@@ -27,8 +28,8 @@ module bchdl_wishbone_proof #(
   bchdl_wishbone top (
     .clk(clk), .rst(reset), .wb_cyc_o(cyc), .wb_stb_o(stb), .wb_we_o(we), .wb_adr_o(adr), .wb_sel_o(sel),
     .wb_dat_o(written_word), .wb_dat_i(stb && ack && !we ? memory[write_index] : garbage), .wb_ack_i(ack), .wb_err_i(errs),
-    .s_axis_tdata(s_axis_tdata), .s_axis_tvalid(s_axis_tvalid), .s_axis_tready(), .s_axis_tlast(s_axis_tlast),
-    .m_axis_tdata(), .m_axis_tvalid(m_axis_tvalid), .m_axis_tready(m_axis_tready), .halted(top_halted), .fault(top_fault)
+    .s_axis_tdata(s_axis_tdata), .s_axis_tvalid(s_axis_tvalid), .s_axis_tready(s_axis_tready), .s_axis_tlast(s_axis_tlast),
+    .m_axis_tdata(m_axis_tdata), .m_axis_tvalid(m_axis_tvalid), .m_axis_tready(m_axis_tready), .halted(top_halted), .fault(top_fault)
   );
 
   // wishbone_proof.ys joins these wires to the ports of the core, and to the registers around it.
@@ -52,6 +53,8 @@ module bchdl_wishbone_proof #(
   `include "fast_timing.vh"
 `endif
 
+  `include "streams.vh"
+
   reg waited = 0, failed = 0, had_we;
   reg [31:0] had_adr;
   reg [W-1:0] had_data;
@@ -70,7 +73,9 @@ module bchdl_wishbone_proof #(
     if (out_valid) gives_a_bit_once: assert (advance);
     assert (bus_error == failed && (rst || delay_is_over));
     if ((waited || failed) && !reset) assert (!rst);
-    waits_for_the_bus: cover (waited && ack && we);
-    meets_an_error: cover (top_fault && failed);
+    if (!was_ever_reset) begin
+      waits_for_the_bus: cover (waited && ack && we);
+      meets_an_error: cover (top_fault && failed);
+    end
   end
 endmodule

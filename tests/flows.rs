@@ -250,9 +250,17 @@ fn sigrok_decodes_the_uart_from_a_trace_of_the_pins() {
 fn the_memory_is_cleared_with_no_loop_of_over_5000_turns() {
     let folder = Folder::new();
     folder.write("p.hex", "1\n0\n1\n");
-    for flags in ["--words 5003", "--words 5100", "--words 400000", "--words 6000 --init p.hex", "--core serial --init p.hex"] {
+    for flags in [
+        "--words 5003",
+        "--words 5100",
+        "--words 400000",
+        "--words 6000 --init p.hex",
+        "--core serial --init p.hex",
+    ] {
         let text = folder.run(&format!("gen {flags}")).ok().out;
-        for (number, header) in text.match_indices("for (").map(|(at, _)| &text[at + 5..]).enumerate() {
+        for (number, header) in
+            text.match_indices("for (").map(|(at, _)| &text[at + 5..]).enumerate()
+        {
             let header = &header[..header.find(')').unwrap()];
             let bench = format!(
                 "module turns; integer i = 0, k, lane, bank = 0, first = 0, count = 0;
@@ -260,7 +268,10 @@ fn the_memory_is_cleared_with_no_loop_of_over_5000_turns() {
             );
             folder.write("turns.v", bench).tool("iverilog turns.v").ok();
             let turns: u32 = folder.tool("vvp a.out").ok().out.trim().parse().unwrap();
-            assert!((1..=5000).contains(&turns), "{flags}, loop {number}: {turns} turns of {header}");
+            assert!(
+                (1..=5000).contains(&turns),
+                "{flags}, loop {number}: {turns} turns of {header}"
+            );
         }
         let last = text.split_once("words [0:").unwrap().1.split(']').next().unwrap();
         let bench = format!(
@@ -268,7 +279,11 @@ fn the_memory_is_cleared_with_no_loop_of_over_5000_turns() {
              initial begin #1 for (i = 0; i <= {last}; i = i + 1) unknown = unknown + (^soc.ram.words[i] === 1'bx);
              $display(\"unknown: %0d\", unknown); end endmodule"
         );
-        folder.write("cpu.v", &text).write("check.v", bench).tool("iverilog -s check cpu.v check.v").ok();
+        folder
+            .write("cpu.v", &text)
+            .write("check.v", bench)
+            .tool("iverilog -s check cpu.v check.v")
+            .ok();
         folder.tool("vvp a.out").ok().shows("unknown: 0\n");
     }
 }

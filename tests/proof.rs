@@ -51,18 +51,23 @@ fn holds_for_the_fast_core_as_a_large_board_has_it() {
     }
 }
 
+fn covers(files: &[&str]) -> usize {
+    let count = |file| support::project_text(&format!("hdl/{file}")).matches(": cover (").count();
+    files.iter().map(count).sum()
+}
+
 #[test]
 #[ignore = "needs yosys and z3"]
 fn every_cover_is_reachable() {
-    let covers = support::project_text("hdl/step.vh").matches(": cover (").count();
     let fast =
         [(8, 16), (32, 4096)].map(|size| [(size, Core::TwoPorts, 12), (size, Core::OnePort, 12)]);
     for ((width, words), core, clocks) in
         fast.into_iter().flatten().chain([((8, 8), Core::Serial, 34)])
     {
-        let done =
-            Proof::new(width, words, core).solve("core.v", false, &format!("-c -t {clocks}")).ok();
-        assert_eq!(done.out.matches("Reached cover statement").count(), covers, "{}", done.out);
+        assert_eq!(
+            Proof::new(width, words, core).unreached_covers(clocks),
+            (vec![], covers(&["step.vh"]))
+        );
     }
 }
 
@@ -124,9 +129,19 @@ fn a_broken_wishbone_top_fails_it() {
         ("wants_bus && !bus_error;", "wants_bus;"),
         (" && !timebase_hold;", ";"),
         ("if (!stall) begin", "begin"),
+        ("current <= s_axis_tdata", "current <= ~s_axis_tdata"),
+        ("{out_bit, m_axis_tdata[7:1]}", "{out_bit, m_axis_tdata[6:0]}"),
+        ("in_end <= s_axis_tlast", "in_end <= 1'b0"),
     ] {
         assert!(top.contains(right), "{right}");
         proof.folder.write("broken.v", top.replace(right, wrong));
         assert!(proof.induce("broken.v").is_err(), "{right}");
     }
+}
+
+#[test]
+#[ignore = "needs yosys and z3"]
+fn every_cover_of_the_wishbone_top_is_reachable() {
+    let count = covers(&["step.vh", "streams.vh", "wishbone_proof.v"]);
+    assert_eq!(Proof::of_wishbone(8, 16, Core::OnePort).unreached_covers(64), (vec![], count));
 }

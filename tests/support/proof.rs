@@ -15,7 +15,8 @@ pub struct Proof {
     pub folder: Folder,
     /// The core's module.
     pub top: &'static str,
-    parameters: String,
+    /// For `chparam`.
+    pub parameters: String,
     core: Core,
 }
 
@@ -53,32 +54,40 @@ impl Proof {
                 "gen --top wishbone --width {width} --words {words} --core {name} -o core.v"
             ))
             .ok();
-        let lane = if core == Core::Serial {
-            "connect -nounset -set lane_offset top.bit_lane.offset\n"
-        } else {
-            ""
-        };
+        let mut joins = folder.read("wishbone_proof.ys");
+        if core == Core::Serial {
+            joins += "connect -nounset -set lane_offset top.bit_lane.offset\n";
+        }
+        let of_streams = ["current", "left", "filled"]
+            .map(|name| format!("connect -nounset -set streams_{name} top.byte_streams.{name}\n"));
+        folder.write("wishbone_proof.ys", joins);
         folder.write(
             &lemmas,
-            folder.read(&lemmas).replace(" core.", " top.core.")
-                + &folder.read("wishbone_proof.ys")
-                + lane,
+            folder.read(&lemmas).replace(" core.", " top.core.") + &of_streams.concat(),
         );
         proof
     }
 
+    /// The option of `read_verilog` that says which core it is.
+    pub fn definition(&self) -> &'static str {
+        if self.core == Core::Serial { "-DSERIAL" } else { "" }
+    }
+
     /// The start of a yosys script: the properties around the core in `file`, flattened.
     pub fn elaborate(&self, file: &str, lemmas: bool) -> String {
-        let (kind, name) =
-            if self.core == Core::Serial { ("-DSERIAL", "serial") } else { ("", "fast") };
+        let kind = self.definition();
+        let name = if self.core == Core::Serial { "serial" } else { "fast" };
         let (define, join) = match lemmas {
             true => (format!("{kind} -DLEMMAS"), format!("script {name}_lemmas.ys;")),
             false => (kind.into(), String::new()),
         };
-        let proof = if self.top == WISHBONE { "wishbone_proof" } else { "core_proof" };
+        let (proof, ports) = match self.top {
+            WISHBONE => ("wishbone_proof", "script wishbone_proof.ys;"),
+            _ => ("core_proof", ""),
+        };
         format!(
             "read_verilog {file}; read_verilog -formal {define} {proof}.v; chparam {} bchdl_{proof}; \
-             hierarchy -top bchdl_{proof}; proc; flatten; {join} prep -top bchdl_{proof}; check -assert; dffunmap",
+             hierarchy -top bchdl_{proof}; proc; flatten; {ports} {join} prep -top bchdl_{proof}; check -assert; dffunmap",
             self.parameters
         )
     }
@@ -87,6 +96,20 @@ impl Proof {
         self.folder
             .yosys(&format!("{}; write_smt2 -wires proof.smt2", self.elaborate(file, lemmas)));
         self.folder.tool(&format!("yosys-smtbmc -s z3 --unroll --noprogress {mode} proof.smt2"))
+    }
+
+    /// The cover statements that no run of `clocks` from power-up reaches, and the count of all.
+    pub fn unreached_covers(&self, clocks: u32) -> (Vec<String>, usize) {
+        if self.top == WISHBONE {
+            // The search starts at the end of the wait after power-up, in which nothing else moves.
+            let skip = "setattr -set init 9'd255 w:top.timebase.clocks\n";
+            self.folder.write("wishbone_proof.ys", self.folder.read("wishbone_proof.ys") + skip);
+        }
+        let done = self.solve("core.v", false, &format!("-c -t {clocks}"));
+        let unreached = done.out.lines().filter(|line| line.contains("Unreached cover"));
+        let unreached: Vec<String> = unreached.map(str::to_owned).collect();
+        let count = done.out.matches("Reached cover statement").count() + unreached.len();
+        (unreached, count)
     }
 
     /// The solver takes every flip-flop to move on the same edge, so that is checked apart.
