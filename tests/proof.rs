@@ -142,6 +142,10 @@ fn a_broken_wishbone_top_fails_it() {
 #[test]
 #[ignore = "needs yosys and z3"]
 fn every_cover_of_the_wishbone_top_is_reachable() {
-    let count = covers(&["step.vh", "streams.vh", "wishbone_proof.v"]);
-    assert_eq!(Proof::of_wishbone(8, 16, Core::OnePort).unreached_covers(64), (vec![], count));
+    let files = ["step.vh", "streams.vh", "wishbone_proof.v"];
+    // The core starts after 240 clocks.
+    assert_eq!(
+        Proof::of_wishbone(8, 11, Core::OnePort).reached_covers(&files, 320),
+        covers(&files)
+    );
 }

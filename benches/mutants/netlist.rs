@@ -1,10 +1,10 @@
 //! Makes mutants, and compares one with the design that it came from.
 
+use crate::support::proof::TO_AIG;
 use crate::support::{Folder, finish};
 
 /// Plain gates: a mutant of a wider cell could be undefined, and then pass for anything.
 pub const GATES: &str = "techmap; opt -fast; dffunmap; setundef -zero";
-pub const TO_AIG: &str = "flatten; memory_map; opt -fast; techmap; opt -fast; dffunmap; setundef -undriven -zero; aigmap; opt_clean";
 const UNCHANGED: &str = "mutate -mode none";
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]

@@ -5,9 +5,9 @@
 //! One that is not caught must be proved to do what the design does, by `hdl/core_miter.v`, which
 //! shares nothing with the proof. So a hole in the proof shows as a mutant that survives.
 
-use crate::netlist::{GATES, Judge, TO_AIG, Verdict, abc};
+use crate::netlist::{GATES, Judge, Verdict, abc};
 use crate::support::Folder;
-use crate::support::proof::{Core, Proof};
+use crate::support::proof::{Core, Proof, TO_AIG};
 
 pub struct Prover {
     proof: Proof,

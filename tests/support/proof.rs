@@ -9,6 +9,7 @@ pub enum Core {
     Serial,
 }
 
+pub const TO_AIG: &str = "flatten; memory_map; opt -fast; techmap; opt -fast; dffunmap; setundef -undriven -zero; aigmap; opt_clean";
 const WISHBONE: &str = "bchdl_wishbone";
 
 pub struct Proof {
@@ -100,16 +101,34 @@ impl Proof {
 
     /// The cover statements that no run of `clocks` from power-up reaches, and the count of all.
     pub fn unreached_covers(&self, clocks: u32) -> (Vec<String>, usize) {
-        if self.top == WISHBONE {
-            // The search starts at the end of the wait after power-up, in which nothing else moves.
-            let skip = "setattr -set init 9'd255 w:top.timebase.clocks\n";
-            self.folder.write("wishbone_proof.ys", self.folder.read("wishbone_proof.ys") + skip);
-        }
         let done = self.solve("core.v", false, &format!("-c -t {clocks}"));
         let unreached = done.out.lines().filter(|line| line.contains("Unreached cover"));
         let unreached: Vec<String> = unreached.map(str::to_owned).collect();
         let count = done.out.matches("Reached cover statement").count() + unreached.len();
         (unreached, count)
+    }
+
+    /// How many cover statements of `files` a run of `clocks` from power-up reaches. ABC searches
+    /// far deeper than z3, but knows only assertions. So the two kinds change places.
+    pub fn reached_covers(&self, files: &[&str], clocks: u32) -> usize {
+        for file in files.iter().chain(&["fast_timing.vh"]) {
+            let text = self
+                .folder
+                .read(file)
+                .replace(": cover (", ": `NEVER(")
+                .replace("assert (", "cover (");
+            self.folder.write(file, format!("`define NEVER(event) assert (!(event))\n{text}"));
+        }
+        let design = self.elaborate("core.v", false);
+        self.folder.yosys(&format!(
+            "{design}; chformal -cover -remove; {TO_AIG}; write_aiger -zinit covers.aig"
+        ));
+        let search = format!("read covers.aig; strash; dc2; bmc3 -a -F {clocks} -T 300");
+        let said =
+            super::finish(&mut self.folder.command("yosys-abc", ["-c", &search]), b"").ok().out;
+        said.lines()
+            .filter(|line| line.starts_with("Output") && line.contains("was asserted in frame"))
+            .count()
     }
 
     /// The solver takes every flip-flop to move on the same edge, so that is checked apart.
