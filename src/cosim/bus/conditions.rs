@@ -1,0 +1,182 @@
+//! How the memory and the streams treat a core: their waits, an error, and a second reset.
+
+use std::fmt;
+use std::str::FromStr;
+
+use rand::Rng;
+
+use crate::host::text;
+
+/// The longest that one channel keeps a core waiting.
+pub const LONGEST_WAIT: u16 = 4095;
+
+/// How long a channel holds back each transfer or byte.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Wait {
+    /// So many clocks. The bus and the output count them from the core's request.
+    Clocks(u16),
+    /// It goes on once in 2^`laziness` clocks.
+    Dice { laziness: u8 },
+}
+
+impl Wait {
+    pub const BITS: u32 = 13;
+
+    /// As the bench in Verilog takes it.
+    pub fn code(self) -> u64 {
+        match self {
+            Self::Clocks(clocks) => clocks.into(),
+            Self::Dice { laziness } => 1 << (Self::BITS - 1) | u64::from(laziness),
+        }
+    }
+
+    /// Whether a channel that has `waited` so many clocks goes on. It looks at three bits of `dice`.
+    pub fn is_over(self, waited: u16, dice: u32) -> bool {
+        match self {
+            Self::Clocks(clocks) => waited >= clocks,
+            Self::Dice { laziness } => dice & ((1 << laziness) - 1) == 0,
+        }
+    }
+}
+
+/// The waits of the three channels.
+#[derive(Clone, Copy, Debug)]
+pub struct Waits {
+    pub bus: Wait,
+    pub input: Wait,
+    pub output: Wait,
+}
+
+/// When the memory raises `wb_ack_i`.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Acknowledge {
+    /// A clock after the request, or later.
+    #[default]
+    Later,
+    /// In the clock of the request, unless it waits.
+    SameClock,
+    /// Always, asked or not, as a slave may that has one master.
+    Held,
+}
+
+/// When `rst` comes again.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Reset {
+    /// In this clock, or at the program's end if that comes first.
+    At(u64),
+    AtTheEnd,
+}
+
+/// All that is chosen about a run but its program and input. As text it is a list such as
+/// `bus=0,output=300,ack=held`. A channel whose wait is `None` waits at random.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Conditions {
+    pub bus: Option<u16>,
+    pub input: Option<u16>,
+    pub output: Option<u16>,
+    pub acknowledge: Acknowledge,
+    /// Which transfer ends with `wb_err_i`, counted from 1.
+    pub error_at: Option<u16>,
+    pub reset: Option<Reset>,
+    /// It chooses the random waits, and the noise.
+    pub seed: u32,
+}
+
+impl Conditions {
+    /// Nothing waits longer than it must.
+    pub fn easy() -> Self {
+        Self { bus: Some(0), input: Some(0), output: Some(0), ..Self::default() }
+    }
+
+    /// Any that `rng` likes.
+    pub fn random(rng: &mut impl Rng) -> Self {
+        let mut stall = |chance| rng.gen_bool(chance).then(|| rng.gen_range(1..80));
+        let [input, output] = [stall(0.1), stall(0.2)];
+        let styles =
+            [Acknowledge::Later, Acknowledge::Later, Acknowledge::SameClock, Acknowledge::Held];
+        Self {
+            bus: None,
+            input,
+            output,
+            acknowledge: styles[rng.gen_range(0..styles.len())],
+            error_at: rng.gen_bool(0.1).then(|| rng.gen_range(1..60)),
+            reset: rng.gen_bool(0.2).then(|| Reset::At(rng.gen_range(10..1000))),
+            seed: rng.gen_range(0..1000),
+        }
+    }
+
+    /// For the next stretch of clocks. A channel that waits at random is eager half the time.
+    pub fn waits(&self, rng: &mut impl Rng) -> Waits {
+        const LAZINESSES: [u8; 6] = [0, 0, 0, 1, 2, 3];
+        let mut wait = |fixed: Option<u16>| {
+            let laziness = LAZINESSES[rng.gen_range(0..LAZINESSES.len() as u8) as usize];
+            fixed.map_or(Wait::Dice { laziness }, Wait::Clocks)
+        };
+        Waits { bus: wait(self.bus), input: wait(self.input), output: wait(self.output) }
+    }
+}
+
+impl fmt::Display for Conditions {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        let numbers = [
+            ("bus", self.bus),
+            ("input", self.input),
+            ("output", self.output),
+            ("error", self.error_at),
+        ];
+        for (name, number) in numbers {
+            number.map_or(Ok(()), |number| write!(f, "{name}={number},"))?;
+        }
+        match self.acknowledge {
+            Acknowledge::Later => {}
+            Acknowledge::SameClock => f.write_str("ack=same,")?,
+            Acknowledge::Held => f.write_str("ack=held,")?,
+        }
+        match self.reset {
+            None => {}
+            Some(Reset::At(clock)) => write!(f, "reset={clock},")?,
+            Some(Reset::AtTheEnd) => f.write_str("reset=end,")?,
+        }
+        write!(f, "seed={}", self.seed)
+    }
+}
+
+impl FromStr for Conditions {
+    type Err = String;
+
+    fn from_str(list: &str) -> Result<Self, String> {
+        let mut conditions = Self::default();
+        for item in list.split(',') {
+            conditions.set(item).ok_or_else(|| {
+                format!(
+                    "{} is none of bus=N, input=N, output=N (up to {LONGEST_WAIT} clocks), \
+                     ack=later|same|held, error=TRANSFER, reset=CLOCK|end and seed=N",
+                    text::quote(item)
+                )
+            })?;
+        }
+        Ok(conditions)
+    }
+}
+
+impl Conditions {
+    fn set(&mut self, item: &str) -> Option<()> {
+        let wait = |text: &str| text.parse().ok().filter(|&clocks| clocks <= LONGEST_WAIT);
+        match item.split_once('=')? {
+            ("bus", clocks) => self.bus = Some(wait(clocks)?),
+            ("input", clocks) => self.input = Some(wait(clocks)?),
+            ("output", clocks) => self.output = Some(wait(clocks)?),
+            ("ack", "later") => self.acknowledge = Acknowledge::Later,
+            ("ack", "same") => self.acknowledge = Acknowledge::SameClock,
+            ("ack", "held") => self.acknowledge = Acknowledge::Held,
+            ("error", count) => {
+                self.error_at = Some(count.parse().ok().filter(|&count| count > 0)?)
+            }
+            ("reset", "end") => self.reset = Some(Reset::AtTheEnd),
+            ("reset", clock) => self.reset = Some(Reset::At(clock.parse().ok()?)),
+            ("seed", seed) => self.seed = seed.parse().ok()?,
+            _ => return None,
+        }
+        Some(())
+    }
+}
