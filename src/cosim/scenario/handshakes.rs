@@ -1,0 +1,147 @@
+//! What the memory and the streams may do to a core: stalls, early answers, errors and resets.
+
+use super::draft::{Draft, HALT, PORT};
+use crate::cosim::bus::conditions::{Acknowledge, Conditions, Reset};
+use crate::machine::Shape;
+
+/// Longer than a counter of 8 bits lasts, and than one of 10.
+const STALLS: [u16; 2] = [300, 1100];
+/// More than a core that takes a bit a clock needs for a byte.
+const BYTE_STALL: u16 = 3000;
+const UNALIGNED: u64 = 1;
+
+fn under(draft: &Draft, what: &str, conditions: Conditions) -> Draft {
+    let mut draft = draft.clone();
+    draft.name = format!("{}, with {what}", draft.name);
+    draft.conditions = conditions;
+    draft
+}
+
+/// A loop that reads, writes and prints in every round.
+fn mixed(shape: Shape) -> Draft {
+    let mut draft = Draft::new(shape, "a loop that reads, copies and prints");
+    let cell = draft.cell(0);
+    draft.copy(PORT, cell);
+    draft.copy(cell, cell + 5);
+    draft.instruction(cell + 5, PORT, 0);
+    draft.input = vec![0x55, 0x6d];
+    draft.max_steps = 54;
+    draft
+}
+
+fn echo(shape: Shape) -> Draft {
+    let mut draft = Draft::new(shape, "an echo");
+    draft.instruction(PORT, PORT, 0);
+    draft.input = b"Hi\xff\x00!".into();
+    draft.max_steps = 48;
+    draft
+}
+
+/// Three copies, of which the last jumps to `end`.
+fn copies(shape: Shape, end: u64) -> Draft {
+    let mut draft = Draft::new(shape, "three copies");
+    let cell = draft.cell(1);
+    draft.copy(cell, cell + 1);
+    draft.copy(cell + 1, cell + 2);
+    draft.instruction(cell + 2, cell + 3, end);
+    draft
+}
+
+/// A byte whose last bit jumps to `end`.
+fn last_byte(shape: Shape, end: u64) -> Draft {
+    let name = if end == HALT { "a byte just before a halt" } else { "a byte just before a fault" };
+    let mut draft = Draft::new(shape, name);
+    let cell = draft.cell(0xc5);
+    draft.print(cell, 7);
+    draft.instruction(cell + 7, PORT, end);
+    draft
+}
+
+pub fn waits(shape: Shape) -> Vec<Draft> {
+    let easy = Conditions::easy();
+    let mut drafts = Vec::new();
+    for clocks in [1, 2, 3, 9] {
+        let all =
+            Conditions { bus: Some(clocks), input: Some(clocks), output: Some(clocks), ..easy };
+        drafts.push(under(&mixed(shape), &format!("waits of {clocks} clocks"), all));
+    }
+    drafts.extend((0..2).map(|_| under(&mixed(shape), "random waits", Conditions::default())));
+    let slow_bus = |clocks| Conditions { bus: Some(clocks), ..easy };
+    let slow_input = |clocks| Conditions { input: Some(clocks), ..easy };
+    let slow_output = |clocks| Conditions { output: Some(clocks), ..easy };
+    let mut one_copy = Draft::new(shape, "one copy");
+    let cell = one_copy.cell(1);
+    one_copy.instruction(cell, cell + 1, HALT);
+    for clocks in STALLS {
+        drafts.push(under(
+            &one_copy,
+            &format!("a memory that takes {clocks} clocks"),
+            slow_bus(clocks),
+        ));
+        drafts.push(under(
+            &mixed(shape),
+            &format!("{clocks} clocks between bytes of input"),
+            slow_input(clocks),
+        ));
+    }
+    for clocks in [STALLS[0], BYTE_STALL] {
+        let what = format!("each byte of output held up for {clocks} clocks");
+        for draft in [echo(shape), last_byte(shape, HALT), last_byte(shape, UNALIGNED)] {
+            drafts.push(under(&draft, &what, slow_output(clocks)));
+        }
+    }
+    drafts
+}
+
+pub fn acknowledges(shape: Shape) -> Vec<Draft> {
+    let same = Conditions { acknowledge: Acknowledge::SameClock, ..Conditions::easy() };
+    let styles = [
+        ("an acknowledge in the clock of the request", same),
+        ("an acknowledge that is at once or late, at random", Conditions { bus: None, ..same }),
+        ("wb_ack_i held high", Conditions { acknowledge: Acknowledge::Held, ..same }),
+    ];
+    let programs = [copies(shape, HALT), copies(shape, UNALIGNED), mixed(shape)];
+    styles
+        .iter()
+        .flat_map(|(what, style)| programs.iter().map(|draft| under(draft, what, *style)))
+        .collect()
+}
+
+pub fn errors(shape: Shape) -> Vec<Draft> {
+    // A step has six transfers, or a few more.
+    let failing = |count: u16| {
+        let acknowledge = if count > 8 { Acknowledge::SameClock } else { Acknowledge::Later };
+        let conditions = Conditions { error_at: Some(count), acknowledge, ..Conditions::easy() };
+        under(&copies(shape, HALT), &format!("wb_err_i at transfer {count}"), conditions)
+    };
+    (1..=12).map(failing).collect()
+}
+
+pub fn resets(shape: Shape) -> Vec<Draft> {
+    let easy = Conditions::easy();
+    let at_the_end = Conditions { reset: Some(Reset::AtTheEnd), ..easy };
+    // Its second run differs from its first, and it ends in the middle of a byte each way.
+    let halfway = |name: &str, end| {
+        let mut draft = Draft::new(shape, name);
+        let cell = draft.cell(1);
+        draft.copy(cell + 1, cell + 2);
+        draft.copy(cell, cell + 1);
+        draft.instruction(PORT, PORT, end);
+        draft
+    };
+    let mut drafts = Vec::new();
+    let programs = [halfway("a halt", HALT), halfway("a fault", UNALIGNED), echo(shape)];
+    drafts.extend(programs.iter().map(|draft| under(draft, "rst after it", at_the_end)));
+    let after_an_error = Conditions { error_at: Some(3), ..at_the_end };
+    drafts.push(under(&copies(shape, HALT), "rst after wb_err_i", after_an_error));
+    // The later ones are for a core that waits after power-up, or takes many clocks a step.
+    for clock in (9..21).chain([47, 101, 263, 330, 701, 1500]) {
+        let mut short = mixed(shape);
+        short.max_steps = 30;
+        let conditions = Conditions { reset: Some(Reset::At(clock)), ..easy };
+        drafts.push(under(&short, &format!("rst in clock {clock}"), conditions));
+    }
+    let held_up = Conditions { reset: Some(Reset::At(2000)), output: Some(2100), ..easy };
+    drafts.push(under(&last_byte(shape, HALT), "rst while the byte is on offer", held_up));
+    drafts
+}
