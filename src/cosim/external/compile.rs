@@ -1,0 +1,239 @@
+//! Compiles a design with its bench, and reads what the compiler says of it.
+
+use std::ffi::OsString;
+use std::fs;
+use std::io;
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use super::bench::{self, BENCH_FILE, Source};
+use super::process::{Engine, Model};
+use super::transcript::Transcript;
+use super::user::UserVerilog;
+use crate::cosim::bus::sample::{INPUT_NAMES, OUTPUT_NAMES};
+use crate::cosim::simulator::Error;
+use crate::design::Design;
+use crate::host::output::{self, Scratch};
+use crate::host::tool::{self, Call, Tool};
+use crate::rtl::{Contents, Top};
+
+const IVERILOG: Tool = Tool::new("iverilog", "`sudo apt install iverilog`");
+pub const VVP: Tool = Tool { name: "vvp", ..IVERILOG };
+pub const VERILATOR: Tool = Tool::new("verilator", "`sudo apt install verilator make g++`");
+
+const ICARUS_OPTIONS: &str = "-s bchdl_icarus -o bchdl_model.vvp -Minclude=bchdl_included \
+    -Wimplicit -Wportbind -Wselect-range -Winfloop";
+const VERILATOR_OPTIONS: &str = "--cc --exe --build -j 2 -O3 --no-timing -Wno-fatal -Wno-style \
+    --top-module bchdl_probe -MAKEFLAGS OPT_FAST=-O2 -MAKEFLAGS OPT_GLOBAL=-O1 -o model";
+const FOR_OUR_DESIGN: &str = "--x-assign fast --x-initial fast -Wno-lint";
+/// Registers without an initial value start as noise.
+const FOR_A_USERS_DESIGN: &str = "--x-assign unique --x-initial unique --assert";
+/// A compiler may take so many times as long as a stretch of clocks.
+const COMPILER_PATIENCE: u32 = 6;
+
+/// A compiler that is about to run in a folder of its own.
+struct Compilation<'a> {
+    design: &'a Design,
+    verilog: Option<&'a UserVerilog>,
+    folder: Scratch,
+    sources: Vec<Source>,
+    transcript: Arc<Transcript>,
+}
+
+impl<'a> Compilation<'a> {
+    fn new(
+        design: &'a Design,
+        verilog: Option<&'a UserVerilog>,
+        runner: &str,
+    ) -> Result<Self, Error> {
+        Ok(Self {
+            design,
+            verilog,
+            folder: Scratch::new()?,
+            sources: bench::sources(design, verilog, runner),
+            transcript: Transcript::new(verilog.map(UserVerilog::real_names).unwrap_or_default())
+                .into(),
+        })
+    }
+
+    /// A user's files are tried as Verilog and as SystemVerilog, for each allows something that
+    /// the other does not. `languages` are the flags for those.
+    fn run(&self, mut call: Call, mut languages: [&str; 2]) -> Result<(), Error> {
+        let folder = self.folder.path();
+        for Source { name, text } in &self.sources {
+            output::write(&folder.join(name), text)?;
+        }
+        for include in self.verilog.map(UserVerilog::folders).unwrap_or_default() {
+            call.arguments.push([OsString::from("-I"), include.into()].into_iter().collect());
+        }
+        call.arguments.extend(self.sources.iter().map(|source| source.name.as_str().into()));
+        let attempt = |language: &str| {
+            let mut attempt = call.tool.call([language]);
+            attempt.arguments.extend(call.arguments.iter().cloned());
+            attempt.patience = self.verilog.map(|verilog| COMPILER_PATIENCE * verilog.patience);
+            attempt.run(folder, None, &|_| {})
+        };
+        let Some(verilog) = self.verilog else { return Ok(attempt(languages[0]).map(drop)?) };
+        if verilog.is_system_verilog() {
+            languages.reverse();
+        }
+        let first = match attempt(languages[0]) {
+            Ok(said) => return self.read_warnings(verilog, &said),
+            Err(error @ tool::Error::Failed { .. }) => error,
+            Err(other) => return Err(other.into()),
+        };
+        match attempt(languages[1]) {
+            Ok(said) => self.read_warnings(verilog, &said),
+            Err(second) => Err(self.explain(verilog, first, &second)),
+        }
+    }
+
+    fn ports_error(&self, verilog: &UserVerilog, fault: String) -> Error {
+        let module = format!("bchdl_{}", self.design.module());
+        let holder =
+            verilog.files.iter().find(|file| file.text.contains(&module)).or(verilog.files.first());
+        let file = holder.map(|file| file.path.display().to_string()).unwrap_or_default();
+        Error::Ports { file, module, fault }
+    }
+
+    fn explain(&self, verilog: &UserVerilog, first: tool::Error, second: &tool::Error) -> Error {
+        let module = format!("bchdl_{}", self.design.module());
+        let fault = missing_ports(&format!("{first}\n{second}"), &module);
+        match (fault.filter(|_| self.design.system.top != Top::Soc), first) {
+            (Some(fault), _) => self.ports_error(verilog, fault),
+            (None, tool::Error::Failed { tool, status, said }) => {
+                tool::Error::Failed { tool, status, said: self.transcript.translate(&said) }.into()
+            }
+            (None, other) => other.into(),
+        }
+    }
+
+    /// Passes on the warnings that are about the user's files.
+    fn read_warnings(&self, verilog: &UserVerilog, said: &str) -> Result<(), Error> {
+        let mut wrong_widths = Vec::new();
+        for line in
+            said.lines().filter(|line| line.contains("warning:") || line.starts_with("%Warning"))
+        {
+            if !line.contains(BENCH_FILE) {
+                self.transcript.add(line);
+            } else if let Some(parameter) = verilog
+                .parameters
+                .iter()
+                .find(|parameter| line.contains("not found") && has_word(line, &parameter.name))
+            {
+                return Err(
+                    self.ports_error(verilog, format!("has no parameter `{}`", parameter.name))
+                );
+            } else {
+                wrong_widths.extend(self.wrong_width(line));
+            }
+        }
+        if verilog.exact_ports && !wrong_widths.is_empty() {
+            return Err(self.ports_error(
+                verilog,
+                format!("has the wrong widths: {}", wrong_widths.join("; ")),
+            ));
+        }
+        wrong_widths.iter().for_each(|fault| self.transcript.add(&format!("warning: {fault}")));
+        Ok(())
+    }
+
+    /// Both compilers say that a port "expects N bits".
+    fn wrong_width(&self, line: &str) -> Option<String> {
+        let (start, rest) = line.split_once(" expects ")?;
+        let port =
+            INPUT_NAMES.into_iter().chain(OUTPUT_NAMES).find(|port| has_word(start, port))?;
+        let width = self.design.system.shape.width().bits();
+        let due = match port {
+            "wb_dat_i" | "wb_dat_o" => width,
+            "wb_sel_o" => width / 8,
+            "wb_adr_o" => 32,
+            "s_axis_tdata" | "m_axis_tdata" => 8,
+            _ => 1,
+        };
+        Some(format!("`{port}` has {} bits, and needs {due}", rest.split_whitespace().next()?))
+    }
+
+    fn into_model(self, engine: Engine, program: PathBuf) -> Model {
+        Model {
+            engine,
+            program,
+            array: bench::array(&self.design.system, self.verilog),
+            patience: self.verilog.map(|verilog| verilog.patience),
+            data: self.verilog.map(UserVerilog::named_files).unwrap_or_default(),
+            transcript: self.transcript,
+            _folder: self.folder,
+        }
+    }
+}
+
+fn has_word(line: &str, name: &str) -> bool {
+    line.split(|c: char| !c.is_alphanumeric() && c != '_').any(|word| word == name)
+}
+
+/// What a compiler has `said` of a module or of ports that it cannot find.
+fn missing_ports(said: &str, module: &str) -> Option<String> {
+    let about = |phrases: [&str; 2], name: &str| {
+        said.lines().any(|line| {
+            phrases.iter().any(|phrase| line.contains(phrase))
+                && has_word(line.split("Suggested").next().unwrap_or(line), name)
+        })
+    };
+    let ports = INPUT_NAMES.into_iter().chain(OUTPUT_NAMES);
+    let missing: Vec<&str> =
+        ports.filter(|port| about(["is not a port", "Pin not found"], port)).collect();
+    if missing.is_empty() {
+        about(["Unknown module", "Cannot find file containing module"], module)
+            .then(|| "is missing".into())
+    } else {
+        Some(format!("has no port `{}`", missing.join("`, `")))
+    }
+}
+
+pub fn icarus(design: &Design, verilog: Option<&UserVerilog>) -> Result<Model, Error> {
+    let compilation = Compilation::new(design, verilog, include_str!("../../../sim/icarus.v"))?;
+    compilation.run(IVERILOG.call(ICARUS_OPTIONS.split_whitespace()), ["-g2005", "-g2012"])?;
+    let folder = compilation.folder.path();
+    let included = fs::read_to_string(folder.join("bchdl_included")).unwrap_or_default();
+    included.lines().for_each(|file| output::protect(&folder.join(file)));
+    let program = folder.join("bchdl_model.vvp");
+    Ok(compilation.into_model(Engine::Icarus, program))
+}
+
+/// The program is read at run time, so one compiled model of our own serves every program.
+pub fn verilator(design: &Design, verilog: Option<&UserVerilog>) -> Result<Model, Error> {
+    let mut blank = design.clone();
+    if let Contents::Image(image) = &mut blank.system.contents {
+        image.words.clear();
+    }
+    let mut compilation = Compilation::new(&blank, verilog, "")?;
+    compilation
+        .sources
+        .push(Source::new("bchdl_main.cpp", include_str!("../../../sim/verilator.cpp")));
+    let more = if verilog.is_some() { FOR_A_USERS_DESIGN } else { FOR_OUR_DESIGN };
+    let mut call =
+        VERILATOR.call(VERILATOR_OPTIONS.split_whitespace().chain(more.split_whitespace()));
+    call.arguments.extend(verilog.filter(|verilog| verilog.traceable).map(|_| "--trace".into()));
+
+    let name = format!("verilator-{}", tool::fingerprint(&(&compilation.sources, &call.arguments)));
+    let cached = tool::cache_folder().filter(|_| verilog.is_none()).map(|cache| cache.join(name));
+    if let Some(cached) = cached.clone().filter(|cached| cached.is_file()) {
+        return Ok(compilation.into_model(Engine::Verilator, cached));
+    }
+    compilation.run(call, ["+1364-2005ext+v", "+1800-2017ext+v"])?;
+    let folder = compilation.folder.path();
+    output::protect_prerequisites(&folder.join("obj_dir/Vbchdl_probe__ver.d"), folder);
+    let program = folder.join("obj_dir/model");
+    // Without a cache the next run compiles again, and nothing worse.
+    let _ = cached.map(|cached| keep(&program, cached));
+    Ok(compilation.into_model(Engine::Verilator, program))
+}
+
+/// Copies `model` so that another run sees all of it or nothing.
+fn keep(model: &Path, cached: PathBuf) -> io::Result<()> {
+    let cache = cached.parent().unwrap_or(&cached);
+    fs::create_dir_all(cache)?;
+    let draft = tempfile::NamedTempFile::new_in(cache)?.into_temp_path();
+    fs::copy(model, &draft)?;
+    Ok(draft.persist(cached)?)
+}
