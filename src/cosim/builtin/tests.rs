@@ -1,0 +1,156 @@
+//! The interpreter and the compiled code must do what rust-hdl's own simulation of the blocks does.
+
+use std::collections::BTreeMap;
+
+use rand::{Rng, SeedableRng};
+use rand_chacha::ChaCha8Rng;
+use rust_hdl::core::atom::Atom;
+use rust_hdl::prelude::{Block, Clock, Probe, simulate};
+
+use super::{Circuit, soc, streams};
+use crate::design::{Design, DesignBuilder, Memory};
+use crate::machine::{Width, random};
+use crate::netlist::value_of;
+use crate::program::Program;
+use crate::rtl::bus::bits_of;
+use crate::rtl::top::{soc::Soc, stream::Stream, wishbone::Wishbone};
+use crate::rtl::{Core, Target, Top};
+
+/// Reads the signals of a block down to its core's ports, by their paths.
+#[derive(Default)]
+struct Reader {
+    path: Vec<String>,
+    values: BTreeMap<String, u64>,
+}
+
+impl Probe for Reader {
+    fn visit_start_scope(&mut self, name: &str, _: &dyn Block) {
+        self.path.push(name.split(':').next().unwrap().into());
+    }
+
+    fn visit_atom(&mut self, name: &str, atom: &dyn Atom) {
+        if self.path.len() == 1 || self.path.last().is_some_and(|name| name == "core") {
+            let path: Vec<&str> = self.path[1..].iter().map(String::as_str).chain([name]).collect();
+            self.values.insert(path.join("."), value_of(&atom.verilog()));
+        }
+    }
+
+    fn visit_end_scope(&mut self, _: &str, _: &dyn Block) {
+        self.path.pop();
+    }
+}
+
+/// A top in rust-hdl's simulation.
+trait Reference: Block + Sized {
+    /// `level` gives an input by its name.
+    fn drive(&mut self, clk: bool, width: u32, level: &dyn Fn(&str) -> u64);
+}
+
+macro_rules! reference {
+    ($top:ident: $($wire:ident)*; $($bus:ident $bits:expr),*) => {
+        impl Reference for $top {
+            fn drive(&mut self, clk: bool, width: u32, level: &dyn Fn(&str) -> u64) {
+                self.clk.next = Clock { clk };
+                $(self.$wire.next = level(stringify!($wire)) == 1;)*
+                $(self.$bus.next = bits_of(level(stringify!($bus)), $bits.unwrap_or(width));)*
+                assert!(simulate(self, 100));
+            }
+        }
+    };
+}
+
+reference!(Soc: rst uart_rx flash_miso; pins_in Some(16));
+reference!(Stream: rst s_axis_tvalid s_axis_tlast m_axis_tready; s_axis_tdata Some(8));
+reference!(Wishbone: rst s_axis_tvalid s_axis_tlast m_axis_tready wb_ack_i wb_err_i; s_axis_tdata Some(8), wb_dat_i None::<u32>);
+
+/// Any level of an input's full width, weighted so that a run gets somewhere.
+fn next_level(rng: &mut ChaCha8Rng, design: &Design, name: &str, old: u64) -> u64 {
+    let shape = design.system.shape;
+    match name {
+        "rst" | "wb_err_i" => rng.gen_bool(0.002).into(),
+        "uart_rx" => old ^ u64::from(rng.gen_bool(0.1)),
+        "pins_in" => rng.r#gen::<u16>().into(),
+        "s_axis_tdata" => rng.r#gen::<u8>().into(),
+        "wb_dat_i" => match rng.gen_range(0..40) {
+            0 => rng.r#gen::<u64>() & shape.width().ones(),
+            1..6 => shape.width().ones(),
+            _ => shape.width().address_of(rng.gen_range(0..shape.words() - 2)).0,
+        },
+        _ => rng.gen_range(0..2),
+    }
+}
+
+/// Gives the count of clocks on which an output changed.
+fn compare(design: &Design, mut reference: impl Reference, compiled: bool, seed: u64) -> usize {
+    let circuit = Circuit::new(design);
+    if compiled {
+        (0..2).for_each(|_| circuit.runner.expect(u32::MAX));
+    }
+    let (inputs, outputs) = match design.system.top {
+        Top::Soc => (&soc::INPUTS[..4], soc::OUTPUTS),
+        Top::Stream => (streams::INPUTS, streams::STREAM_OUTPUTS),
+        _ => (streams::INPUTS, streams::WISHBONE_OUTPUTS),
+    };
+    let mut state = circuit.power_up(&design.system, &design.program.image);
+    let mut rng = ChaCha8Rng::seed_from_u64(seed);
+    let mut levels: BTreeMap<&str, u64> = inputs.iter().map(|&name| (name, 1)).collect();
+    let mut last = [0; 6];
+    let mut changes = 0;
+    for clock in 0..1500 {
+        for (number, &name) in inputs.iter().enumerate() {
+            let level = next_level(&mut rng, design, name, levels[name]);
+            levels.insert(name, level);
+            *state.input(number) = level;
+        }
+        reference.drive(false, state.word_bits, &|name| levels[name]);
+        let mut reader = Reader::default();
+        reference.accept("top", &mut reader);
+        let seen: [u64; 6] = state.clock();
+        for (names, value) in outputs.iter().zip(seen) {
+            let is_hidden = |name: &str| name.starts_with("pins_") && !design.system.pins;
+            let read = |name| if is_hidden(name) { 0 } else { reader.values[name] };
+            let due = names.split_whitespace().rev().fold(0, |high, name| high << 1 | read(name));
+            assert_eq!(value, due, "{names} of {design:?} at clock {clock}, seed {seed}");
+        }
+        changes += usize::from(std::mem::replace(&mut last, seen) != seen);
+        reference.drive(true, state.word_bits, &|name| levels[name]);
+    }
+    changes
+}
+
+#[test]
+fn every_top_does_what_rust_hdl_does_interpreted_and_compiled() {
+    let plain = Design::builder().clock_hz(800_000).baud(100_000);
+    let with_pins = DesignBuilder { pins: true, ..plain.clone() };
+    let on_a_board = DesignBuilder { target: Target::Board, ..with_pins.clone() };
+    let booted = DesignBuilder { memory: Memory::Flash(None), ..on_a_board.clone() };
+    let builders = [
+        plain.clone(),
+        with_pins,
+        on_a_board,
+        booted,
+        plain.clone().top(Top::Stream),
+        plain.top(Top::Wishbone),
+    ];
+    for builder in builders {
+        let mut changes = 0;
+        for seed in 0..6 {
+            let (mut image, shape) = random::image(Width::ALL[1 + seed as usize % 3], seed + 3);
+            if builder.pins {
+                image = random::with_pins(image, shape, seed);
+            }
+            let core = if seed < 4 { Core::Fast } else { Core::Serial };
+            let builder =
+                builder.clone().program(&Program::bare(image)).words(shape.words() as u64);
+            let design = builder.core(core).build().unwrap();
+            let system = &design.system;
+            let compiled = seed % 2 == 1;
+            changes += match system.top {
+                Top::Soc => compare(&design, Soc::new(system), compiled, seed),
+                Top::Stream => compare(&design, Stream::new(system), compiled, seed),
+                _ => compare(&design, Wishbone::new(system), compiled, seed),
+            };
+        }
+        assert!(changes > 500, "{changes}");
+    }
+}
