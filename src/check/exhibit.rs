@@ -1,0 +1,111 @@
+//! A failure as a student gets it: a source, its input, and a trace.
+
+use std::fmt::Write;
+use std::path::{Path, PathBuf};
+
+use super::Failure;
+use super::shrink::{self, Usage};
+use crate::cosim::Bench;
+use crate::cosim::scenario::{Group, Scenario};
+use crate::host::{output, text, tool};
+use crate::machine::Image;
+
+/// The start of every source that is saved here. Only such a file is ever replaced.
+const HEADING: &str = "# Saved by bchdl check";
+
+/// The files of one failure.
+pub struct Exhibit {
+    pub message: String,
+    pub source: String,
+    pub program: PathBuf,
+    pub trace: Option<PathBuf>,
+    /// The options and the input with which `bchdl cosim` runs it again.
+    pub arguments: String,
+}
+
+impl Exhibit {
+    /// Writes the files into `folder`.
+    pub fn save(
+        bench: &Bench,
+        group: Group,
+        failure: &Failure,
+        folder: &Path,
+    ) -> Result<Self, output::Error> {
+        let Failure { scenario, result } = failure;
+        std::fs::create_dir_all(folder).map_err(output::Error::at(folder))?;
+        let [program, input, trace] =
+            ["bbj", "in", "vcd"].map(|extension| folder.join(format!("{group}.{extension}")));
+        if std::fs::read(&program).is_ok_and(|old| old.starts_with(HEADING.as_bytes())) {
+            output::mark_generated(&program);
+        }
+        let options = format!(
+            "--top wishbone --width {} --words {} --max-steps {} --conditions {}",
+            scenario.image.width,
+            scenario.image.words.len(),
+            scenario.max_steps,
+            scenario.conditions
+        );
+        let source = source(scenario, &options);
+        output::write(&program, &source)?;
+        output::write(&input, &scenario.input)?;
+        let has_hung = matches!(result, Err(crate::cosim::Error::Stuck(_)));
+        let waves = if has_hung { None } else { bench.trace_scenario(scenario) };
+        waves.iter().try_for_each(|waves| output::write(&trace, waves))?;
+        let word = |path: &Path| tool::shell_word(path.as_os_str());
+        Ok(Self {
+            message: match result {
+                Ok(outcome) => {
+                    outcome.mismatch.as_ref().map(ToString::to_string).unwrap_or_default()
+                }
+                Err(error) => error.to_string(),
+            },
+            source,
+            arguments: format!("{} {options} < {}", word(&program), word(&input)),
+            program,
+            trace: waves.map(|_| trace),
+        })
+    }
+
+    /// The lines of the source that are not comments.
+    pub fn code(&self) -> impl Iterator<Item = &str> {
+        self.source.lines().filter(|line| !line.starts_with('#'))
+    }
+}
+
+/// Assembles to the scenario's image.
+fn source(scenario: &Scenario, options: &str) -> String {
+    let Image { width, words, .. } = &scenario.image;
+    let Usage { instructions, data } = shrink::usage(scenario);
+    let mut source = format!(
+        "{HEADING}, shrunk from: {}\n# For cosim: {options}\n",
+        text::printable(&scenario.name)
+    );
+    let is_shown =
+        |word: usize| words[word] != 0 || data.contains(&word) || instructions.contains(&word);
+    let end = (0..words.len()).rfind(|&word| is_shown(word)).map_or(0, |last| last + 1);
+    let mut word = 0;
+    while word < end {
+        let alike = (word..end)
+            .take_while(|&other| words[other] == words[word] && !instructions.contains(&other));
+        let (count, line) = match alike.count() {
+            0 => (
+                3,
+                words[word..word + 3]
+                    .iter()
+                    .map(|&value| format!("{} ", width.signed(value)))
+                    .collect(),
+            ),
+            1 => (1, format!("%word {:#x}", words[word])),
+            count if words[word] == 0 => (count, format!("%space {count}")),
+            count => (count, format!("%rep n: {count}\n%word {:#x}\n%end", words[word])),
+        };
+        let (first, rest) = line.split_at(line.find('\n').unwrap_or(line.len()));
+        let _ = writeln!(
+            source,
+            "{first:<32}# word {word}, at address {}{rest}",
+            width.address_of(word)
+        );
+        word += count;
+    }
+    source
+}

@@ -1,0 +1,204 @@
+use std::path::PathBuf;
+use std::time::Duration;
+
+use anyhow::{Result, ensure};
+
+use super::Exit;
+use super::streams::{self, say};
+use crate::check::{Examiner, Exhibit, GroupResult, Report, Standing, Verdict, size};
+use crate::cosim::external::{Parameter, USUAL_PATIENCE, UserVerilog};
+use crate::cosim::scenario::Group;
+use crate::cosim::{self, Bench, Kind};
+use crate::design::Design;
+use crate::host::tool;
+use crate::machine::Width;
+use crate::program::Program;
+use crate::rtl::Top;
+
+/// Judge a core of your own, which has the ports of bchdl_wishbone
+///
+/// It runs groups of tests in the order in which a core is best built, and prints a line for each. A
+/// failure is shrunk to a small program, and saved with a trace.
+#[derive(clap::Args)]
+#[command(after_help = AFTER_HELP)]
+pub struct Args {
+    /// The core, in Verilog or SystemVerilog
+    #[arg(value_name = "FILE", required = true)]
+    files: Vec<PathBuf>,
+    /// Bits in the core's word: 8, 16, 32 or 64
+    #[arg(long, value_name = "W", default_value = "32")]
+    width: Width,
+    /// Words of memory that the core is made for [default: as for `bchdl gen`]
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u64).range(..=MOST_WORDS))]
+    words: Option<u64>,
+    /// The simulator: icarus or verilator
+    #[arg(long, default_value = "icarus", hide_possible_values = true)]
+    sim: Kind,
+    /// A folder in which to look for included files and data; may be repeated
+    #[arg(short = 'I', value_name = "DIR")]
+    include: Vec<PathBuf>,
+    /// A parameter of the top module; may be repeated
+    #[arg(short = 'P', value_name = "NAME=VALUE")]
+    parameters: Vec<Parameter>,
+    /// Run only these groups
+    #[arg(long, value_name = "GROUPS", value_delimiter = ',')]
+    only: Vec<Group>,
+    /// Leave these groups out
+    #[arg(long, value_name = "GROUPS", value_delimiter = ',', hide_possible_values = true)]
+    skip: Vec<Group>,
+    /// Stop at the first group that fails
+    #[arg(long)]
+    fail_fast: bool,
+    /// Print the verdict as JSON
+    #[arg(long)]
+    json: bool,
+    /// Fail a core that only gets a warning
+    #[arg(long)]
+    deny_warnings: bool,
+    /// Do not count the LUTs with yosys
+    #[arg(long)]
+    no_luts: bool,
+    /// Give up on a core that takes this long over some 500 clocks
+    #[arg(long, value_name = "SECONDS", default_value_t = USUAL_PATIENCE.as_secs(), value_parser = clap::value_parser!(u64).range(1..=86_400))]
+    timeout: u64,
+    /// The folder for failing programs and their traces
+    #[arg(short, long, value_name = "DIR", default_value = "failures")]
+    output: PathBuf,
+}
+
+const MOST_WORDS: u64 = 1 << 16;
+const AFTER_HELP: &str = "\
+Example:
+  bchdl check mine.v --words 64
+
+Exit status:
+  0 it passes, 5 it is wrong, 1 it does not compile or has the wrong ports, 7 a tool is missing";
+
+impl Args {
+    pub fn run(self) -> Result<Exit> {
+        let mut report = Report::default();
+        if let Err(error) = self.check(&mut report) {
+            let is_ours = matches!(
+                error.downcast_ref(),
+                Some(cosim::Error::Tool(tool::Error::Missing { .. }) | cosim::Error::File(_))
+            );
+            if report.verdict != Verdict::Fail {
+                report.verdict = if is_ours { Verdict::ToolError } else { Verdict::Invalid };
+            }
+            report.error = Some(format!("{error:#}"));
+            super::report(&error);
+        }
+        if self.json {
+            self.print_anyway(&serde_json::to_string_pretty(&report)?)?;
+        }
+        Ok(match report.verdict {
+            Verdict::Pass => Exit::Done,
+            Verdict::Fail => Exit::Mismatch,
+            Verdict::Invalid => Exit::Failed,
+            Verdict::ToolError => Exit::NoTool,
+        })
+    }
+
+    /// The verdict stands, whether or not anyone still reads it.
+    fn print_anyway(&self, text: &str) -> Result<()> {
+        streams::print(&format!("{text}\n"))
+            .or_else(|error| if streams::is_closed_stdout(&error) { Ok(()) } else { Err(error) })
+    }
+
+    fn show(&self, text: &str) -> Result<()> {
+        if self.json { Ok(()) } else { self.print_anyway(text) }
+    }
+
+    fn check(&self, report: &mut Report) -> Result<()> {
+        ensure!(self.sim != Kind::Builtin, "your core needs --sim icarus or --sim verilator");
+        let is_chosen = |group: &Group| {
+            (self.only.is_empty() || self.only.contains(group)) && !self.skip.contains(group)
+        };
+        ensure!(Group::ALL.iter().any(is_chosen), "--only and --skip leave no group to run");
+        let mut builder = Design::builder().top(Top::Wishbone).program(&Program::echo(self.width));
+        builder.words = self.words;
+        let design = builder.build()?;
+        let verilog = UserVerilog {
+            include: self.include.clone(),
+            parameters: self.parameters.clone(),
+            patience: Duration::from_secs(self.timeout),
+            exact_ports: true,
+            traceable: true,
+            ..UserVerilog::read(&self.files)?
+        };
+        let bench = Bench::new(self.sim, &design, Some(&verilog))?;
+        pass_on(&bench, report);
+
+        let examiner = Examiner { bench: &bench, shape: design.system.shape };
+        let mut first_failure = None;
+        let mut has_hung = false;
+        for group in Group::ALL {
+            let skipped =
+                |reason| GroupResult { group, tests: 0, standing: Standing::Skipped(reason) };
+            let result = match (is_chosen(&group), has_hung) {
+                (false, _) => skipped("left out"),
+                (_, true) => skipped("the core hangs"),
+                _ if self.fail_fast && first_failure.is_some() => {
+                    skipped("an earlier group has failed")
+                }
+                _ => examiner.examine(group, &self.skip)?,
+            };
+            let mut exhibit = None;
+            match &result.standing {
+                Standing::Failed(failure) => {
+                    has_hung = matches!(failure.result, Err(cosim::Error::Stuck(_)));
+                    exhibit = Some(Exhibit::save(&bench, group, failure, &self.output)?);
+                }
+                Standing::Doubtful(_) if self.deny_warnings => report.verdict = Verdict::Fail,
+                _ => {}
+            }
+            self.show(&report.add(&result, exhibit.as_ref()))?;
+            first_failure = first_failure.or(exhibit);
+        }
+        if !has_hung {
+            report.clocks_a_step = examiner.clocks_a_step();
+        }
+        pass_on(&bench, report);
+        if first_failure.is_none() && !self.no_luts {
+            report.luts = size::luts(&verilog, &design);
+        }
+        self.show(report.summary().trim_end())?;
+        first_failure.iter().for_each(|exhibit| self.explain(exhibit, design.system.shape.words()));
+        Ok(())
+    }
+
+    fn explain(&self, exhibit: &Exhibit, words: usize) {
+        say!("\nerror: {}\n\nThe program is {}:", exhibit.message, exhibit.program.display());
+        exhibit.code().take(MOST_SHOWN_LINES).for_each(|line| say!("  {line}"));
+        exhibit.trace.iter().for_each(|trace| {
+            say!("Its trace, with your core's own signals, is {}.", trace.display())
+        });
+        if self.include.is_empty() && self.parameters.is_empty() {
+            let files = self
+                .files
+                .iter()
+                .map(|file| format!(" --verilog {}", tool::shell_word(file.as_os_str())));
+            let sim = if self.sim == Kind::Icarus { "icarus" } else { "verilator" };
+            say!(
+                "To run it again:\n  bchdl cosim --sim {sim}{} {}",
+                files.collect::<String>(),
+                exhibit.arguments
+            );
+        }
+        if self.words.is_none() {
+            say!(
+                "note: the memory has {words} words; if your core is made for another size, give --words"
+            );
+        }
+    }
+}
+
+const MOST_SHOWN_LINES: usize = 16;
+
+/// Shows what the core and its compiler have printed.
+fn pass_on(bench: &Bench, report: &mut Report) {
+    for message in bench.take_messages() {
+        say!("{message}");
+        report.messages.push(message);
+    }
+}
