@@ -1,32 +1,36 @@
-// The top module under cosimulation, and the signals that the checker sees on every clock.
-// parameters.vh defines TOP, WORDS, WORD_BITS and ENTRY_BITS, and what the included file asks for.
-`include "parameters.vh"
-
+// The top module under cosimulation, in its bench. It is compiled after the design, as one file with
+// the rest of this folder, and every name that it defines starts with BCHDL or bchdl.
+//
+// bchdl defines BCHDL_TOP, which has any parameters too, and the sizes below. It puts the bench for
+// that top in place of the `include.
 module bchdl_probe (
   input  wire clk,
-  input  wire rst,
-  input  wire uart_rx,
-  input  wire [15:0] pins_in,
-  output wire [191:0] sample,  // src/cosim/sample.rs has the layout
-  input  wire load,            // a rising edge fills the memory from image.hex
+  input  wire [95:0] inputs,
+  output wire [191:0] sample,
+  input  wire load,            // a rising edge fills the memory from bchdl_image.hex
   input  wire peek,            // a rising edge reads a word, and whether it holds X or Z
   input  wire [31:0] peek_address,
   output reg  [95:0] peek_data
 );
-`ifdef SOC
-  `include "soc_probe.vh"
-`else
-  `include "bus_probe.vh"
-`endif
+  localparam W = `BCHDL_WORD_BITS, WORDS = `BCHDL_WORDS, ENTRY_BITS = `BCHDL_ENTRY_BITS;
 
-  localparam ENTRIES = `WORD_BITS / `ENTRY_BITS;
+`include "bench.vh"
+
+  localparam ENTRIES = W / ENTRY_BITS;
   integer entry;
   reg [63:0] word;
-  always @(posedge load) $readmemh("image.hex", `MEMORY);
+  always @(posedge load) $readmemh("bchdl_image.hex", `BCHDL_MEMORY);
   always @(posedge peek) begin
     word = 0;
     for (entry = 0; entry < ENTRIES; entry = entry + 1)
-      word[entry * `ENTRY_BITS +: `ENTRY_BITS] = `MEMORY[peek_address * ENTRIES + entry];
+      word[entry * ENTRY_BITS +: ENTRY_BITS] = `BCHDL_MEMORY[peek_address * ENTRIES + entry];
     peek_data = {31'd0, ^word === 1'bx, word};
   end
+
+`ifdef BCHDL_TRACE
+  initial if ($test$plusargs("bchdl_trace")) begin
+    $dumpfile("bchdl_trace.vcd");
+    $dumpvars(0, top);
+  end
+`endif
 endmodule

@@ -1,24 +1,28 @@
-// A system with a UART. It has pins if PINS is defined, and a flash with FLASH_BYTES and WAKE_CLOCKS.
-`define MEMORY soc.ram.words
+// A system with a UART. It has pins with BCHDL_PINS, and a flash with BCHDL_FLASH_BYTES.
+// src/cosim/sample.rs has the layouts.
+`define BCHDL_MEMORY soc.ram.words
+  wire rst, uart_rx;
+  wire [15:0] pins_in;
+  assign {pins_in, uart_rx, rst} = inputs[17:0];
   wire uart_tx, halted, fault, overrun, uart_cts_n, cs_n, sck, mosi, miso, pins_used;
   wire [15:0] pins_out;
 
-  `TOP soc (
-`ifdef FLASH_BYTES
+  `BCHDL_TOP soc (
+`ifdef BCHDL_FLASH_BYTES
     .flash_cs_n(cs_n), .flash_clk(sck), .flash_mosi(mosi), .flash_miso(miso),
 `endif
-`ifdef PINS
+`ifdef BCHDL_PINS
     .pins_in(pins_in), .pins_out(pins_out), .pins_used(pins_used),
 `endif
     .clk(clk), .rst(rst), .uart_rx(uart_rx), .uart_tx(uart_tx), .uart_cts_n(uart_cts_n),
     .halted(halted), .fault(fault), .overrun(overrun)
   );
-`ifdef FLASH_BYTES
-  bchdl_flash_model #(.BYTES(`FLASH_BYTES), .WAKE_CLOCKS(`WAKE_CLOCKS)) flash (
+`ifdef BCHDL_FLASH_BYTES
+  bchdl_flash_model #(.BYTES(`BCHDL_FLASH_BYTES), .WAKE_CLOCKS(`BCHDL_WAKE_CLOCKS)) flash (
     .clk(clk), .cs_n(cs_n), .sck(sck), .mosi(mosi), .miso(miso)
   );
 `endif
-`ifndef PINS
+`ifndef BCHDL_PINS
   assign {pins_used, pins_out} = 0;
 `endif
 

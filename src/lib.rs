@@ -39,6 +39,9 @@ mod view;
 mod inspect;
 
 #[cfg(feature = "cli")]
+mod check;
+
+#[cfg(feature = "cli")]
 mod board;
 
 mod cosim;

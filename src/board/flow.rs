@@ -291,7 +291,8 @@ impl Flow<'_> {
     }
 
     fn run(&self, call: &Call) -> Result<(), Error> {
-        Ok(call.run(&self.folder, Some(&self.folder.join(log_file(call))), self.progress)?)
+        call.run(&self.folder, Some(&self.folder.join(log_file(call))), self.progress)?;
+        Ok(())
     }
 
     fn read(&self, name: &str) -> Result<Vec<u8>, Error> {

@@ -12,13 +12,16 @@ use super::program::{Flags, PROGRAM_HELP, print_stats};
 use super::streams::{self, say};
 use super::trace_file::TraceFile;
 use crate::board::Plan;
-use crate::cosim::{self, Bench, Campaign, Clock, Coverage, Kind, Listener, Trace, UserVerilog};
+use crate::cosim::bus::conditions::Conditions;
+use crate::cosim::campaign::{self, Campaign};
+use crate::cosim::external::UserVerilog;
+use crate::cosim::scenario::Scenario;
+use crate::cosim::{self, Bench, Clock, Kind, Listener, Outcome, PortClock, Surroundings, Trace};
 use crate::design::Design;
 use crate::host::{stdout, text};
-use crate::machine::Address;
+use crate::inspect::InstructionCounter;
 use crate::program::Program;
-use crate::rtl::System;
-use crate::rtl::{Contents, Top};
+use crate::rtl::{System, Top};
 
 /// Run a program on the hardware and on the emulator, and compare them on every clock
 ///
@@ -53,9 +56,12 @@ pub struct Args {
     /// Simulate the system that boots from SPI flash into SPRAM
     #[arg(long)]
     spram: bool,
-    /// Simulate this file instead: for wishbone any core with its ports, or else what `bchdl gen` gave, perhaps edited
+    /// Simulate this file instead: for wishbone any core with its ports, or else what `bchdl gen` gave, perhaps edited; may be repeated
     #[arg(long, value_name = "FILE")]
-    verilog: Option<PathBuf>,
+    verilog: Vec<PathBuf>,
+    /// How the memory and the streams treat the core, as in bus=0,output=300,ack=held [default: they wait at random]
+    #[arg(long, value_name = "LIST", conflicts_with = "random")]
+    conditions: Option<Conditions>,
     /// Write a trace
     #[arg(long, value_name = "FILE")]
     vcd: Option<PathBuf>,
@@ -91,9 +97,7 @@ struct Audience<'a> {
     trace: Option<Trace<LineWriter<&'a mut TraceFile>>>,
     /// The program's output is noise.
     random: bool,
-    /// Where a RISC-V instruction starts, if those are counted, and the step at which the last did.
-    fetched: Option<(Address, u64)>,
-    instructions: u64,
+    counter: Option<InstructionCounter>,
 }
 
 impl Listener for Audience<'_> {
@@ -111,23 +115,23 @@ impl Listener for Audience<'_> {
     }
 
     fn wants_clocks(&self) -> bool {
-        self.trace.is_some() || self.fetched.is_some()
+        self.trace.is_some() || self.counter.is_some()
     }
 
     fn clock(&mut self, clock: &Clock) -> Result<(), cosim::Error> {
-        if let Some((_, step)) = self
-            .fetched
-            .as_mut()
-            .filter(|(at, step)| *at == clock.machine.pc() && *step != clock.machine.steps())
-        {
-            (*step, self.instructions) = (clock.machine.steps(), self.instructions + 1);
-        }
+        self.counter.iter_mut().for_each(|counter| counter.look(clock.machine));
         self.trace.as_mut().map_or(Ok(()), |trace| trace.record(clock)).map_err(cosim::Error::Trace)
+    }
+    fn port_clock(&mut self, clock: &PortClock) -> Result<(), cosim::Error> {
+        self.counter.iter_mut().for_each(|counter| counter.look(clock.machine));
+        self.trace
+            .as_mut()
+            .map_or(Ok(()), |trace| trace.record_ports(clock))
+            .map_err(cosim::Error::Trace)
     }
 }
 
-fn report_coverage(coverage: Coverage) {
-    let missing = coverage.missing();
+fn report_coverage(missing: &[&str]) {
     say!(
         "never exercised: {}",
         if missing.is_empty() { "nothing".into() } else { missing.join(", ") }
@@ -135,9 +139,13 @@ fn report_coverage(coverage: Coverage) {
 }
 
 impl Args {
-    pub fn run(self) -> Result<Exit> {
+    fn check_flags(&self) -> Result<()> {
         ensure!(
-            self.verilog.is_none() || self.sim != Kind::Builtin,
+            self.conditions.is_none() || matches!(self.top, Top::Stream | Top::Wishbone),
+            "--conditions are for --top wishbone and --top stream"
+        );
+        ensure!(
+            self.verilog.is_empty() || self.sim != Kind::Builtin,
             "--verilog needs --sim icarus or --sim verilator"
         );
         ensure!(
@@ -148,15 +156,22 @@ impl Args {
             self.gtkw.is_none() || self.top == Top::Soc,
             "--gtkw writes a view of bchdl_soc, and of no other top"
         );
+        Ok(())
+    }
+
+    pub fn run(self) -> Result<Exit> {
+        self.check_flags()?;
         let design = self.design()?;
-        let program = &design.program;
-        let (system, inputs) = (&design.system, self.pin_file.read(&self.flags, &program.image)?);
-        self.check_signals(system)?;
-        let read = |path: &PathBuf| {
-            text::read(path).map(|text| UserVerilog { path: path.clone(), text: text.content })
+        let Design { system, program } = &design;
+        let surroundings = Surroundings {
+            pins: self.pin_file.read(&self.flags, &program.image)?,
+            conditions: self.conditions.unwrap_or_default(),
         };
-        let bench =
-            Bench::new(self.sim, &design, self.verilog.as_ref().map(read).transpose()?.as_ref())?;
+        self.check_signals(system)?;
+        let verilog = UserVerilog::read(&self.verilog)?;
+        let bench = Bench::new(self.sim, &design, (!self.verilog.is_empty()).then_some(&verilog))?;
+        let pass_on = || bench.take_messages().iter().for_each(|message| say!("{message}"));
+        pass_on();
 
         let mut file = self.vcd.as_deref().map(TraceFile::create).transpose()?;
         if let Some(path) = &self.gtkw {
@@ -169,22 +184,15 @@ impl Args {
         let mut audience = Audience {
             trace: trace.transpose().map_err(cosim::Error::Trace)?,
             random: self.random.is_some(),
-            fetched: program.guest.as_ref().filter(|_| self.stats).map(|guest| (guest.fetched, 0)),
-            instructions: 0,
+            counter: program.guest.as_deref().filter(|_| self.stats).map(InstructionCounter::new),
         };
         let exit = match self.random {
-            Some(_) => self.run_random(&bench, &mut audience),
-            None => bench.run(&mut io::stdin().lock(), &inputs, &mut audience).map(|outcome| {
-                let exit = self.flags.conclude(outcome.ending(program), outcome.status);
-                if self.stats {
-                    print_stats(program, system.shape, outcome.status, audience.instructions);
-                    let per_step = outcome.step_cycles as f64 / outcome.status.steps.max(1) as f64;
-                    say!("cycles: {}\nclocks a step: {per_step:.2}", outcome.cycles);
-                    report_coverage(outcome.coverage);
-                }
-                exit
-            }),
+            Some(count) => self.run_random(count, &bench, system, &mut audience),
+            None => bench
+                .run(&mut io::stdin().lock(), &surroundings, &mut audience)
+                .map(|outcome| self.conclude(&design, &outcome, &audience)),
         };
+        pass_on();
         let mut traced =
             { audience }.trace.map_or(Ok(()), Trace::finish).context("cannot write the trace");
         if traced.is_ok() && !matches!(exit, Err(cosim::Error::Trace(_))) {
@@ -201,6 +209,23 @@ impl Args {
         }
     }
 
+    fn conclude(
+        &self,
+        Design { system, program }: &Design,
+        outcome: &Outcome,
+        audience: &Audience,
+    ) -> Exit {
+        let exit = self.flags.conclude(outcome.ending(program), outcome.status);
+        if self.stats {
+            let instructions = audience.counter.as_ref().map_or(0, InstructionCounter::count);
+            print_stats(program, system.shape, outcome.status, instructions);
+            let per_step = outcome.step_cycles as f64 / outcome.status.steps.max(1) as f64;
+            say!("cycles: {}\nclocks a step: {per_step:.2}", outcome.cycles);
+            report_coverage(&outcome.coverage.missing());
+        }
+        exit
+    }
+
     fn design(&self) -> Result<Design> {
         let board = self.board.board(&self.flags)?;
         let program = match &self.program {
@@ -212,18 +237,11 @@ impl Args {
         let program = program.with_step_limit(self.max_steps.unwrap_or(u64::MAX));
         let mut builder = self.hardware.builder(&self.flags, &program, self.spram).top(self.top);
         builder.pins = self.pins;
-        let mut design = match board {
+        builder.for_random_images = self.random.is_some();
+        Ok(match board {
             Some(board) => Plan::to_flash(board, builder)?.design().clone(),
             None => builder.build()?,
-        };
-        // Random images ask for the pins wherever there are any, and after rst so must the system.
-        if self.random.is_some() && design.system.pins {
-            design.program.image.pins = true;
-            if let Contents::Image(image) = &mut design.system.contents {
-                image.pins = true;
-            }
-        }
-        Ok(design)
+        })
     }
 
     fn check_signals(&self, system: &System) -> Result<()> {
@@ -234,15 +252,23 @@ impl Args {
         Ok(())
     }
 
-    fn run_random(&self, bench: &Bench, audience: &mut Audience) -> Result<Exit, cosim::Error> {
-        let (first, count, mut campaign) =
-            (u64::from(self.seed), self.random.unwrap_or(1), Campaign::default());
+    fn run_random(
+        &self,
+        count: u64,
+        bench: &Bench,
+        system: &System,
+        audience: &mut Audience,
+    ) -> Result<Exit, cosim::Error> {
+        let seeds = u64::from(self.seed)..u64::from(self.seed).saturating_add(count);
+        let corners = Scenario::corners(system);
+        let mut campaign = Campaign::default();
         if count == 1 {
-            campaign.add(first, bench.run_random(first, audience));
+            campaign.add(seeds.start, bench.run_random(seeds.start, &corners, audience));
         } else {
-            let threads = std::thread::available_parallelism().map_or(1, usize::from);
-            let progress = |seed| streams::progress(format_args!("seed {seed}"));
-            campaign = bench.campaign(first..first.saturating_add(count), threads, &progress);
+            campaign = Campaign::run(seeds.clone(), campaign::threads(), |seed| {
+                streams::progress(format_args!("seed {seed}"));
+                bench.run_random(seed, &corners, &mut ())
+            });
             streams::progress("");
         }
         if let Some((seed, outcome)) = campaign.failure {
@@ -251,7 +277,18 @@ impl Args {
             return Ok(Exit::Mismatch);
         }
         say!("images: {count}\ncycles: {}", campaign.cycles);
-        report_coverage(campaign.coverage);
-        Ok(Exit::Done)
+        let left_out = campaign::corners_left_out(&seeds, &corners);
+        let corners = format!("{left_out} of the {} corner cases", corners.len());
+        let mut missing = campaign.coverage.missing();
+        missing.extend((left_out > 0).then_some(corners.as_str()));
+        report_coverage(&missing);
+        if campaign.ignored_an_error {
+            say!("warning: the core takes wb_err_i for a wait, and goes on; it should raise fault");
+        }
+        Ok(if campaign.ignored_an_error && self.flags.deny_warnings {
+            Exit::Mismatch
+        } else {
+            Exit::Done
+        })
     }
 }

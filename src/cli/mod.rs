@@ -5,6 +5,7 @@ mod board;
 mod boards;
 mod build;
 mod cc;
+mod check;
 mod console;
 mod cosim;
 mod debug;
@@ -62,6 +63,7 @@ enum Command {
     View(view::Args),
     Gen(generate::Args),
     Cosim(cosim::Args),
+    Check(check::Args),
     Build(build::Args),
     Flash(flash::Args),
     Load(load::Args),
@@ -84,6 +86,8 @@ enum Exit {
     Mismatch = 5,
     /// A RISC-V program gave a status other than 0.
     Status = 6,
+    /// `check` could not judge, for want of a tool.
+    NoTool = 7,
 }
 
 /// Runs the command that the process's arguments name.
@@ -108,6 +112,7 @@ fn run() -> Exit {
         Command::View(args) => args.run(),
         Command::Gen(args) => args.run(),
         Command::Cosim(args) => args.run(),
+        Command::Check(args) => args.run(),
         Command::Build(args) => args.run(),
         Command::Flash(args) => args.run(),
         Command::Load(args) => args.run(),

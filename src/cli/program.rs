@@ -33,7 +33,7 @@ pub struct Flags {
     stack: Option<u32>,
     /// Make any warning an error
     #[arg(long)]
-    deny_warnings: bool,
+    pub deny_warnings: bool,
 }
 
 impl Flags {

@@ -9,7 +9,7 @@ use super::pin_flags::InputFile;
 use super::program::{Flags, PROGRAM_HELP};
 use super::streams::{self, say};
 use super::{Exit, cosim};
-use crate::cosim::{Bench, Kind};
+use crate::cosim::{Bench, Surroundings};
 use crate::inspect::DebugInfo;
 use crate::machine::Machine;
 use crate::program::Room;
@@ -67,8 +67,9 @@ impl Args {
         // Whoever types the input needs to see the questions.
         let mut recorder = Recorder::new(&info, system, start..end, io::stdin().is_terminal());
         recorder.follow(&cells);
-        let bench = Bench::new(Kind::Builtin, &design, None)?;
-        let outcome = bench.run(&mut io::stdin().lock(), &inputs, &mut recorder)?;
+        let bench = Bench::builtin(&design)?;
+        let surroundings = Surroundings { pins: inputs, ..Surroundings::default() };
+        let outcome = bench.run(&mut io::stdin().lock(), &surroundings, &mut recorder)?;
         let recording = recorder.finish();
         let cut = recording.is_cut() && outcome.mismatch.is_none();
         let exit = if cut {

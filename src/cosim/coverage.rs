@@ -1,9 +1,11 @@
 //! What a run has exercised. A pass says nothing about the rest.
 
 use crate::machine::{End, Fault, Machine, Place, Step};
+use crate::rtl::Top;
 
 macro_rules! events {
     ($($event:ident $name:literal,)*) => {
+        /// Something that hardware may get wrong.
         #[derive(Clone, Copy)]
         pub enum Event {
             $($event,)*
@@ -31,8 +33,14 @@ events! {
     Dropped "input to a program that has stopped",
     Reset "rst",
     Noise "noise on uart_rx",
+    LastByteWait "a wait for the last byte",
+    LongStall "a long stall",
+    EarlyAck "an acknowledge in the same clock",
+    HeldAck "an acknowledge that is held high",
+    BusError "wb_err_i",
 }
 
+/// A bit for each [`Event`] that has happened.
 #[derive(Clone, Copy, Default)]
 pub struct Coverage(u32);
 
@@ -42,9 +50,17 @@ impl Coverage {
         self.0 |= u32::from(happened) << event as u32;
     }
 
-    /// What only a UART can do does not count as missing.
-    pub fn for_streams() -> Self {
-        Self(u32::MAX << Event::Crowded as u32)
+    /// Nothing yet. What cannot happen to `top` does not count as missing.
+    pub fn of(top: Top) -> Self {
+        let of_a_uart = [Event::Crowded, Event::Overrun, Event::Dropped, Event::Noise];
+        let of_streams = [Event::LastByteWait, Event::LongStall];
+        let of_a_bus = [Event::EarlyAck, Event::HeldAck, Event::BusError];
+        let impossible = match top {
+            Top::Wishbone => of_a_uart.into(),
+            Top::Stream => [&of_a_uart[..], &of_a_bus].concat(),
+            _ => [&of_streams[..], &of_a_bus].concat(),
+        };
+        Self(impossible.into_iter().map(|event| 1 << event as u32).sum())
     }
 
     /// For the `step` that `machine` has just taken.

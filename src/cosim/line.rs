@@ -1,6 +1,7 @@
 //! Turns frames into the levels of `uart_rx`, and tells the checker what to expect.
 
 use super::checker::Checker;
+use super::sample::Inputs;
 use super::simulator::Hold;
 use crate::rtl::UartTiming;
 
@@ -26,18 +27,20 @@ pub struct Flaws {
     pub skew: i32,
 }
 
+/// What has been put on the system's inputs.
 pub struct Line {
     pub uart: UartTiming,
     pub pins: u16,
     /// Clocks that all holds so far take.
     pub clock: u64,
     /// Those that the simulator has not been given yet.
-    pub holds: Vec<Hold>,
+    pub holds: Vec<Hold<Inputs>>,
 }
 
 impl Line {
     pub fn hold(&mut self, uart_rx: bool, rst: bool, clocks: u32) {
-        self.holds.extend((clocks > 0).then_some(Hold { uart_rx, rst, pins: self.pins, clocks }));
+        let inputs = Inputs { uart_rx, rst, pins: self.pins };
+        self.holds.extend((clocks > 0).then_some(Hold { inputs, clocks }));
         self.clock += u64::from(clocks);
     }
 

@@ -1,8 +1,9 @@
 //! What hears a run as it happens.
 
-use super::sample::Clock;
+use super::sample::{Clock, PortClock};
 use super::simulator::Error;
 
+/// It gets what it has a method for, and lets the rest pass.
 pub trait Listener {
     /// The program's output, as the hardware gave it.
     fn bytes(&mut self, _bytes: &[u8]) -> Result<(), Error> {
@@ -15,7 +16,13 @@ pub trait Listener {
         false
     }
 
+    /// A clock of a system with a UART.
     fn clock(&mut self, _clock: &Clock) -> Result<(), Error> {
+        Ok(())
+    }
+
+    /// A clock of any other top.
+    fn port_clock(&mut self, _clock: &PortClock) -> Result<(), Error> {
         Ok(())
     }
 }

@@ -8,7 +8,7 @@ use super::simulator::{Error, Simulator};
 use crate::rtl::UartTiming;
 
 pub fn drive(
-    simulator: &mut dyn Simulator,
+    simulator: &mut dyn Simulator<Sample>,
     uart: UartTiming,
     mut checker: Checker,
     stimulus: &mut dyn Stimulus,

@@ -1,35 +1,26 @@
 //! Gives a design to a simulator, and runs programs or random images on it.
 
 use std::io::BufRead;
-use std::sync::Mutex;
-use std::sync::atomic::{AtomicU64, Ordering};
-use std::thread;
 
 use super::builtin::Circuit;
+use super::bus::{self, conditions::Conditions};
 use super::checker::{Checker, Outcome};
-use super::coverage::Coverage;
+#[cfg(feature = "cli")]
 use super::external::{self, Model, UserVerilog};
 use super::listener::Listener;
+use super::lockstep;
+use super::sample::Sample;
 use super::sender::Sender;
-use super::simulator::{Error, Simulator};
-use super::stimulus::RandomStimulus;
-use super::{bus, lockstep};
+use super::simulator::{Error, Launch, Probe, Simulator};
 use crate::design::Design;
-use crate::host::signal::lock;
+use crate::machine::Image;
 use crate::machine::pins::Inputs;
-use crate::machine::{Image, random};
 use crate::program::{self, ErrorKind, Run};
-use crate::rtl::{Core, Top};
+use crate::rtl::Top;
 
-/// The most steps of a random image.
-const RANDOM_STEPS: u64 = 400;
-/// Every fourth image instead runs for as long as this many frames take, so that the FIFO can fill.
-const RANDOM_FRAMES: u64 = 32;
-/// On a board every eighth image comes through the loader, cut to this many words.
-const LOADED_WORDS: usize = 32;
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[cfg_attr(feature = "cli", derive(clap::ValueEnum))]
+/// A simulator.
+#[cfg(feature = "cli")]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
 pub enum Kind {
     /// The rust-hdl blocks, which need no other tool
     Builtin,
@@ -41,22 +32,22 @@ pub enum Kind {
 
 /// A design that is ready to be simulated.
 pub struct Bench<'a> {
-    design: &'a Design,
+    pub(super) design: &'a Design,
     engine: Engine,
 }
 
 enum Engine {
     Builtin(Box<Circuit>),
+    #[cfg(feature = "cli")]
     External(Model),
 }
 
-/// What many random images came to.
+/// What a program meets in a cosimulation, beside its input.
 #[derive(Default)]
-pub struct Campaign {
-    pub cycles: u64,
-    pub coverage: Coverage,
-    /// The lowest seed that did not pass, with its mismatch or its error.
-    pub failure: Option<(u64, Result<Outcome, Error>)>,
+pub struct Surroundings {
+    pub pins: Inputs,
+    /// For a top with streams.
+    pub conditions: Conditions,
 }
 
 impl Design {
@@ -74,13 +65,14 @@ impl Design {
     /// ```
     pub fn cosim(&self, mut input: &[u8]) -> Result<Run, program::Error> {
         let mut output = Vec::new();
-        let outcome = Bench::new(Kind::Builtin, self, None)
-            .and_then(|bench| bench.run(&mut input, &Inputs::default(), &mut output))
+        let outcome = Bench::builtin(self)
+            .and_then(|bench| bench.run(&mut input, &Surroundings::default(), &mut output))
             .map_err(|cause| program::Error::new(ErrorKind::Simulator, cause))?;
         Run { output, steps: outcome.status.steps }.ended(outcome.ending(&self.program))
     }
 }
 
+#[cfg(feature = "cli")]
 impl<'a> Bench<'a> {
     /// An outside simulator runs `verilog`, if that is given, in place of the generated text.
     pub fn new(
@@ -88,128 +80,88 @@ impl<'a> Bench<'a> {
         design: &'a Design,
         verilog: Option<&UserVerilog>,
     ) -> Result<Self, Error> {
-        let engine = match kind {
-            _ if design.system.top == Top::Core => return Err(Error::NoMemory),
-            Kind::Builtin => Engine::Builtin(Circuit::new(design).into()),
-            Kind::Icarus => Engine::External(external::icarus(design, verilog)?),
-            Kind::Verilator => Engine::External(external::verilator(design, verilog)?),
+        let model = match kind {
+            Kind::Icarus if design.system.top != Top::Core => external::icarus(design, verilog)?,
+            Kind::Verilator if design.system.top != Top::Core => {
+                external::verilator(design, verilog)?
+            }
+            _ => return Self::builtin(design),
         };
-        Ok(Self { design, engine })
+        Ok(Self { design, engine: Engine::External(model) })
+    }
+
+    /// What the design and its compiler have printed since the last call.
+    pub fn take_messages(&self) -> Vec<String> {
+        match &self.engine {
+            Engine::Builtin(_) => Vec::new(),
+            Engine::External(model) => model.transcript.take(),
+        }
+    }
+}
+
+impl<'a> Bench<'a> {
+    pub fn builtin(design: &'a Design) -> Result<Self, Error> {
+        if design.system.top == Top::Core {
+            return Err(Error::NoMemory);
+        }
+        Ok(Self { design, engine: Engine::Builtin(Circuit::new(design).into()) })
     }
 
     /// Runs the design's program to its end.
     pub fn run(
         &self,
         input: &mut dyn BufRead,
-        pins: &Inputs,
+        surroundings: &Surroundings,
         listener: &mut dyn Listener,
     ) -> Result<Outcome, Error> {
         let Design { system, program } = self.design;
-        let (image, max_steps, mut simulator) =
-            (&program.image, program.step_limit, self.start(&program.image, false)?);
-        if system.top != Top::Soc {
-            return bus::drive(&mut *simulator, (system, image), input, (max_steps, 0), listener);
+        let image = &program.image;
+        let conditions = surroundings.conditions;
+        let launch = Launch { noise_seed: conditions.seed, ..Launch::default() };
+        if system.top == Top::Soc {
+            let mut simulator = self.start_soc(image, launch)?;
+            let checker = Checker::new(system, image, program.step_limit);
+            let mut sender = Sender::new(input, &surroundings.pins);
+            return lockstep::drive(&mut *simulator, system.uart, checker, &mut sender, listener);
         }
-        let checker = Checker::new(system, image, max_steps);
-        lockstep::drive(
-            &mut *simulator,
-            system.uart,
-            checker,
-            &mut Sender::new(input, pins),
-            listener,
-        )
+        let checker =
+            bus::Checker::new(system, image, bus::Input::on_demand(input), program.step_limit);
+        bus::drive(&mut *self.start_streams(image, launch)?, checker, conditions, listener)
     }
 
-    /// Runs a seeded image in place of the design's program, under a hostile sender.
-    pub fn run_random(&self, seed: u64, listener: &mut dyn Listener) -> Result<Outcome, Error> {
-        let system = &self.design.system;
-        let mut image = random::image_in(system.shape, seed);
-        if system.top != Top::Soc {
-            let (input, limits) =
-                ([random::input(seed), vec![seed as u8]].concat(), (RANDOM_STEPS, seed));
-            return bus::drive(
-                &mut *self.start(&image, true)?,
-                (system, &image),
-                &mut &input[..],
-                limits,
-                listener,
-            );
-        } else if system.pins {
-            image = random::with_pins(image, system.shape, seed);
-        }
-        let (mut stimulus, loads) =
-            (RandomStimulus::new(seed), system.has_loader() && seed % 8 == 1);
-        if loads {
-            image.words.truncate(LOADED_WORDS);
-            stimulus = stimulus.loading(system, &image);
-        }
-        // After rst a system with a flash boots from that again.
-        let first =
-            if loads && !system.boots_from_flash() { &self.design.program.image } else { &image };
-        let step_clocks =
-            if system.core == Core::Fast { 5 } else { 3 * u64::from(image.width.bits()) };
-        let long = (RANDOM_FRAMES * 10 * system.uart.bit_clocks() / step_clocks)
-            .clamp(RANDOM_STEPS, 100_000);
-        let checker = Checker::new(system, &image, if seed % 4 == 3 { long } else { RANDOM_STEPS });
-        lockstep::drive(
-            &mut *self.start(first, true)?,
-            system.uart,
-            checker,
-            &mut stimulus,
-            listener,
-        )
-    }
-
-    /// Runs the `seeds` on `threads` threads. Each takes the lowest that is left, and all those below
-    /// a failure are finished, so the verdict is the same for any number of threads.
-    pub fn campaign(
-        &self,
-        seeds: std::ops::Range<u64>,
-        threads: usize,
-        progress: &(dyn Fn(u64) + Sync),
-    ) -> Campaign {
-        let (next, campaign) = (AtomicU64::new(seeds.start), Mutex::new(Campaign::default()));
-        let work = || {
-            while let seed = next.fetch_add(1, Ordering::Relaxed)
-                && seed < seeds.end
-                && lock(&campaign).may_fail_first(seed)
-            {
-                progress(seed);
-                let result = self.run_random(seed, &mut ());
-                lock(&campaign).add(seed, result);
-            }
-        };
-        thread::scope(|scope| (0..threads).for_each(|_| _ = scope.spawn(work)));
-        std::mem::take(&mut *lock(&campaign))
-    }
-
-    pub(crate) fn start(
+    pub(crate) fn start_soc(
         &self,
         image: &Image,
-        overwrite: bool,
-    ) -> Result<Box<dyn Simulator + '_>, Error> {
+        launch: Launch,
+    ) -> Result<Box<dyn Simulator<Sample> + '_>, Error> {
+        self.start(image, launch, |circuit| circuit.start_soc(&self.design.system, image))
+    }
+
+    pub(super) fn start_streams(
+        &self,
+        image: &Image,
+        launch: Launch,
+    ) -> Result<Box<dyn Simulator<bus::sample::Sample> + '_>, Error> {
+        self.start(image, launch, |circuit| circuit.start_streams(&self.design.system, image))
+    }
+
+    /// `twin` starts the built-in simulator.
+    #[cfg_attr(
+        not(feature = "cli"),
+        expect(unused_variables, reason = "they are for an outside simulator")
+    )]
+    fn start<'s, P: Probe, S: Simulator<P> + 's>(
+        &'s self,
+        image: &Image,
+        launch: Launch,
+        twin: impl FnOnce(&'s Circuit) -> S,
+    ) -> Result<Box<dyn Simulator<P> + 's>, Error> {
         match &self.engine {
-            Engine::Builtin(circuit) => Ok(circuit.start(&self.design.system, image)),
+            Engine::Builtin(circuit) => Ok(Box::new(twin(circuit))),
+            #[cfg(feature = "cli")]
             Engine::External(model) => {
-                Ok(Box::new(model.start(&self.design.system, image, overwrite)?))
+                Ok(Box::new(model.start(&self.design.system, image, launch)?))
             }
         }
-    }
-}
-
-impl Campaign {
-    pub fn add(&mut self, seed: u64, result: Result<Outcome, Error>) {
-        match result {
-            Ok(Outcome { mismatch: None, cycles, coverage, .. }) => {
-                self.cycles += cycles;
-                self.coverage.add(coverage);
-            }
-            failed if self.may_fail_first(seed) => self.failure = Some((seed, failed)),
-            _ => {}
-        }
-    }
-
-    fn may_fail_first(&self, seed: u64) -> bool {
-        self.failure.as_ref().is_none_or(|failure| seed < failure.0)
     }
 }

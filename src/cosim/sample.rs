@@ -1,4 +1,6 @@
-//! What the checker sees of the hardware during one clock.
+//! What drives a system with a UART, and what the checker sees of it during one clock.
+
+use super::simulator::{Probe, SAMPLE_BYTES, concatenate, field};
 
 use crate::machine::{Machine, Step};
 
@@ -28,8 +30,18 @@ pub enum Flag {
     Unknown,
 }
 
+/// The levels on the system's inputs.
+#[derive(Clone, Copy)]
+pub struct Inputs {
+    pub uart_rx: bool,
+    pub rst: bool,
+    pub pins: u16,
+}
+
+/// The ports of the system and of its core.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Sample {
+    /// A bit for each [`Flag`].
     pub flags: u32,
     pub state: u8,
     pub read_address: u32,
@@ -52,26 +64,54 @@ pub struct Clock<'a> {
     pub output: Option<bool>,
 }
 
-impl Sample {
-    pub const BYTES: usize = 24;
+impl Probe for Sample {
+    type Inputs = Inputs;
 
-    /// The fields lie in order, little-endian. `flags` has 24 bits.
-    pub fn from_bytes(bytes: &[u8; Self::BYTES]) -> Self {
-        let quad = |at: usize| {
-            u32::from_le_bytes([bytes[at], bytes[at + 1], bytes[at + 2], bytes[at + 3]])
-        };
-        Self {
-            flags: quad(0) & 0xff_ffff,
-            state: bytes[3],
-            read_address: quad(4),
-            write_address: quad(8),
-            write_data: u64::from(quad(12)) | u64::from(quad(16)) << 32,
-            pins_out: quad(20) as u16,
-            pins_in: (quad(20) >> 16) as u16,
-        }
+    fn pack(Inputs { uart_rx, rst, pins }: Inputs) -> u128 {
+        concatenate([(rst.into(), 1), (uart_rx.into(), 1), (pins.into(), 16)])
     }
 
+    #[inline]
+    fn unpack(bytes: &[u8; SAMPLE_BYTES]) -> Self {
+        let [low, middle, high, state] = field(bytes, 0);
+        Self {
+            flags: u32::from_le_bytes([low, middle, high, 0]),
+            state,
+            read_address: u32::from_le_bytes(field(bytes, 4)),
+            write_address: u32::from_le_bytes(field(bytes, 8)),
+            write_data: u64::from_le_bytes(field(bytes, 12)),
+            pins_out: u16::from_le_bytes(field(bytes, 20)),
+            pins_in: u16::from_le_bytes(field(bytes, 22)),
+        }
+    }
+}
+
+impl Sample {
     pub fn is(&self, flag: Flag) -> bool {
         self.flags >> flag as u32 & 1 == 1
     }
+}
+
+/// What a signal carries during one clock.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Level {
+    Value(u64),
+    /// It means nothing now, and shows as Z.
+    Idle,
+    /// Some bit is X or Z, and it shows as X.
+    Unknown,
+}
+
+impl From<Option<u64>> for Level {
+    fn from(value: Option<u64>) -> Self {
+        value.map_or(Self::Idle, Self::Value)
+    }
+}
+
+/// One clock of a top that is judged by its ports alone.
+pub struct PortClock<'a> {
+    pub cycle: u64,
+    pub machine: &'a Machine,
+    /// The top's signals, in the order in which [`signals`](super::signals()) lists them.
+    pub levels: &'a [Level],
 }

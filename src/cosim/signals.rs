@@ -1,6 +1,6 @@
 //! The signals that a run can show, by name.
 
-use super::bus::fixture::Wire;
+use super::bus;
 use super::sample::{Clock, Flag};
 use crate::machine::pins;
 use crate::rtl::{System, Top};
@@ -8,10 +8,15 @@ use crate::rtl::{System, Top};
 /// How a signal is read from one clock. `None`, for no value, shows as Z.
 type Read = fn(&Clock) -> Option<u64>;
 
+/// Where a signal's value is found.
 #[derive(Clone, Copy)]
 pub enum Source {
     Flag(Flag),
-    Wire(Wire),
+    /// Among the levels of a [`PortClock`](super::sample::PortClock).
+    Listed {
+        bits: u32,
+        index: usize,
+    },
     /// A bit of `pins_out`, or 16 higher, of `pins_in`.
     Pin(u32),
     Bits(u32, Read),
@@ -23,7 +28,7 @@ impl Source {
     pub fn read(self, clock: &Clock) -> Option<u64> {
         let sample = &clock.sample;
         match self {
-            Self::Wire(wire) => Some(wire.of(sample).into()),
+            Self::Listed { .. } => None,
             Self::Flag(flag) => Some(sample.is(flag).into()),
             Self::Pin(bit) => {
                 Some((u64::from(sample.pins_in) << 16 | u64::from(sample.pins_out)) >> bit & 1)
@@ -38,7 +43,7 @@ pub fn signals(system: &System) -> [(&'static str, Vec<(String, Source)>); 3] {
     let geometry = system.core.geometry(system.shape);
     let (data, index) = (geometry.width, geometry.address_bits());
     if system.top != Top::Soc {
-        return stream_signals(system);
+        return listed(bus::sample::signals(system));
     }
     let mut outside = named(&[
         ("uart_rx", Source::Flag(Flag::UartRx)),
@@ -90,69 +95,23 @@ fn named(signals: &[(&str, Source)]) -> Vec<(String, Source)> {
     signals.iter().map(|&(name, source)| (name.to_owned(), source)).collect()
 }
 
-/// Data shows only while its strobe is high. The emulator runs ahead, to the next write that is due.
-fn stream_signals(system: &System) -> [(&'static str, Vec<(String, Source)>); 3] {
-    let width = system.shape.width().bits();
-    let mut ports = named(&[
-        ("rst", Source::Wire(Wire::Reset)),
-        (
-            "s_axis_tdata",
-            Source::Bits(8, |clock| {
-                Wire::InValid.of(&clock.sample).then_some((clock.sample.pins_out >> 8).into())
-            }),
-        ),
-        ("s_axis_tvalid", Source::Wire(Wire::InValid)),
-        ("s_axis_tready", Source::Wire(Wire::InReady)),
-        ("s_axis_tlast", Source::Wire(Wire::InLast)),
-        (
-            "m_axis_tdata",
-            Source::Bits(8, |clock| {
-                Wire::OutValid.of(&clock.sample).then_some((clock.sample.pins_out & 0xff).into())
-            }),
-        ),
-        ("m_axis_tvalid", Source::Wire(Wire::OutValid)),
-        ("m_axis_tready", Source::Wire(Wire::OutReady)),
-        ("halted", Source::Wire(Wire::Halted)),
-        ("fault", Source::Wire(Wire::Fault)),
-    ]);
-    let bus = named(&[
-        ("wb_cyc_o", Source::Wire(Wire::Cyc)),
-        ("wb_stb_o", Source::Wire(Wire::Stb)),
-        ("wb_we_o", Source::Wire(Wire::We)),
-        ("wb_ack_i", Source::Wire(Wire::Ack)),
-        (
-            "wb_adr_o",
-            Source::Bits(32, |clock| {
-                Wire::Stb.of(&clock.sample).then_some(clock.sample.read_address.into())
-            }),
-        ),
-        (
-            "wb_sel_o",
-            Source::Bits(width / 8, |clock| {
-                Wire::We.of(&clock.sample).then_some(clock.sample.state.into())
-            }),
-        ),
-        (
-            "wb_dat_o",
-            Source::Bits(width, |clock| {
-                Wire::We.of(&clock.sample).then_some(clock.sample.write_data)
-            }),
-        ),
-        (
-            "wb_dat_i",
-            Source::Bits(width, |Clock { sample, .. }| {
-                (Wire::Ack.of(sample) && !Wire::We.of(sample)).then_some(sample.write_data)
-            }),
-        ),
-    ]);
-    ports.extend(bus.into_iter().filter(|_| system.top == Top::Wishbone));
-    let emulator = named(&[
-        ("cycle", Source::Bits(64, |clock| Some(clock.cycle))),
-        ("steps", Source::Bits(64, |clock| Some(clock.machine.steps()))),
-        ("write_address", Source::Bits(32, |clock| Some(clock.write?.0))),
-        ("write_data", Source::Bits(width, |clock| Some(clock.write?.1))),
-    ]);
-    [("pins", ports), ("core", Vec::new()), ("emulator", emulator)]
+/// A signal of a top that is judged by its ports alone.
+pub struct Listed {
+    pub group: &'static str,
+    pub name: &'static str,
+    /// 0 if this top does not have it.
+    pub bits: u32,
+}
+
+fn listed(signals: Vec<Listed>) -> [(&'static str, Vec<(String, Source)>); 3] {
+    ["pins", "core", "emulator"].map(|group| {
+        let members = signals.iter().enumerate();
+        let members = members.filter(|(_, signal)| signal.group == group && signal.bits > 0);
+        let source = |(index, &Listed { name, bits, .. })| {
+            (String::from(name), Source::Listed { bits, index })
+        };
+        (group, members.map(source).collect())
+    })
 }
 
 /// What can be chosen for a trace: groups and signals.

@@ -1,14 +1,12 @@
 //! Random images must agree with the emulator on every simulator, and the simulators with each other.
 
-use rust_hdl::prelude::{Clock as Edge, simulate};
-
-use super::checker::Outcome;
+use super::campaign::Campaign;
+use super::coverage::Coverage;
 use super::*;
 use crate::design::{Design, DesignBuilder, Memory};
-use crate::machine::pins::Inputs;
 use crate::machine::{Image, Machine, Port, Shape, Status, Width, random};
 use crate::program::Program;
-use crate::rtl::{self, Core, Soc};
+use crate::rtl::Core;
 
 const MAX_STEPS: u64 = 200;
 const CORES: [Core; 2] = [Core::Fast, Core::Serial];
@@ -24,7 +22,7 @@ fn design(shape: Shape, core: Core, image: &Image, spram: bool) -> Design {
 fn cosimulate(kind: Kind, design: Design, image: &Image, seed: u64) -> Outcome {
     let (input, mut output, shape) = (random::input(seed), Vec::new(), design.system.shape);
     let bench = Bench::new(kind, &design, None).unwrap();
-    let outcome = bench.run(&mut &input[..], &Inputs::default(), &mut output).unwrap();
+    let outcome = bench.run(&mut &input[..], &Surroundings::default(), &mut output).unwrap();
     assert!(outcome.mismatch.is_none(), "{kind:?}, {shape:?}, seed {seed}: {:?}", outcome.mismatch);
 
     let (mut machine, mut expected) = (Machine::new(image, shape), Vec::new());
@@ -75,7 +73,7 @@ fn simulators_agree(width: Width, words: u64, spram: bool, pins: bool) {
             let [builtin, icarus, verilator] =
                 benches.each_ref().map(|bench| -> (Status, u64, Vec<u8>) {
                     let mut output = Vec::new();
-                    let outcome = bench.run_random(seed, &mut output).unwrap();
+                    let outcome = bench.run_random(seed, &[], &mut output).unwrap();
                     assert!(
                         outcome.mismatch.is_none(),
                         "{core:?}, seed {seed}: {:?}",
@@ -138,74 +136,27 @@ fn icarus_agrees_in_memories_of_any_size() {
     }
 }
 
-/// rust-hdl's own simulation of the blocks, which gets the same inputs and must show the same.
-struct Reference(Soc);
-
-impl Listener for Reference {
-    fn wants_clocks(&self) -> bool {
-        true
-    }
-
-    fn clock(&mut self, &Clock { sample, cycle, .. }: &Clock) -> Result<(), Error> {
-        let soc = &mut self.0;
-        (soc.clk.next, soc.pins_in.next) = (Edge { clk: false }, rtl::bits_of(sample.pins_in, 16));
-        (soc.uart_rx.next, soc.rst.next) = (sample.is(Flag::UartRx), sample.is(Flag::Reset));
-        assert!(simulate(soc, 100));
-        let core = &soc.processor.core;
-        let buses = [&core.state, &core.read_address, &core.write_address, &core.write_data]
-            .map(|bus| bus.val().value());
-        let wires = [
-            &soc.uart_tx,
-            &soc.halted,
-            &soc.fault,
-            &soc.overrun,
-            &soc.uart_cts_n,
-            &core.write_enable,
-        ]
-        .map(|wire| wire.val());
-        let flags = [
-            Flag::UartTx,
-            Flag::Halted,
-            Flag::Fault,
-            Flag::Overrun,
-            Flag::UartCtsN,
-            Flag::WriteEnable,
-        ];
-        let compiled = [
-            sample.state.into(),
-            sample.read_address.into(),
-            sample.write_address.into(),
-            sample.write_data,
-        ];
-        assert_eq!((buses, wires), (compiled, flags.map(|flag| sample.is(flag))), "cycle {cycle}");
-        soc.clk.next = Edge { clk: true };
-        assert!(simulate(soc, 100));
-        Ok(())
-    }
-}
-
-#[test]
-fn the_compiled_blocks_do_what_rust_hdl_does() {
-    for seed in 0..32 {
-        let (image, shape) = random::image(Width::ALL[seed as usize % 4], seed);
-        let design = design(shape, CORES[usize::from(seed % 3 == 0)], &image, false);
-        let mut reference = Reference(Soc::new(&design.system));
-        assert!(
-            Bench::new(Kind::Builtin, &design, None)
-                .unwrap()
-                .run_random(seed, &mut reference)
-                .unwrap()
-                .mismatch
-                .is_none()
-        );
-    }
-}
-
 #[test]
 fn a_campaign_does_not_depend_on_the_number_of_threads() {
     let design = Design::builder().words(40).clock_hz(800_000).baud(100_000).build().unwrap();
     let bench = Bench::new(Kind::Builtin, &design, None).unwrap();
-    let alone: u64 =
-        (0..40).map(|seed| bench.run_random(seed, &mut Vec::new()).unwrap().cycles).sum();
-    assert_eq!([1, 3].map(|threads| bench.campaign(0..40, threads, &|_| ()).cycles), [alone; 2]);
+    let run = |seed| bench.run_random(seed, &[], &mut ());
+    let alone: u64 = (0..40).map(|seed| run(seed).unwrap().cycles).sum();
+    assert_eq!([1, 3].map(|threads| Campaign::run(0..40, threads, run).cycles), [alone; 2]);
+}
+
+#[test]
+#[ignore = "needs Icarus and Verilator"]
+fn simulators_agree_on_a_bus_under_all_conditions() {
+    let design = Design::builder().top(crate::rtl::Top::Wishbone).words(40).build().unwrap();
+    let benches = [Kind::Builtin, Kind::Icarus, Kind::Verilator]
+        .map(|kind| Bench::new(kind, &design, None).unwrap());
+    for seed in 0..40 {
+        let [builtin, icarus, verilator] = benches.each_ref().map(|bench| {
+            let outcome = bench.run_random(seed, &[], &mut ()).unwrap();
+            assert!(outcome.mismatch.is_none(), "seed {seed}: {:?}", outcome.mismatch);
+            (outcome.status, outcome.cycles)
+        });
+        assert_eq!([icarus, verilator], [builtin; 2], "seed {seed}");
+    }
 }

@@ -5,7 +5,7 @@ use std::ops::Range;
 
 use vcd::{IdCode, TimescaleUnit, Value, VarType, Writer};
 
-use super::sample::Clock;
+use super::sample::{Clock, Level, PortClock};
 use super::signals::{Source, signals};
 use crate::rtl::{Core, System};
 
@@ -15,9 +15,10 @@ pub const VIEW: &str = include_str!("../../sim/trace.gtkw");
 struct Variable {
     code: IdCode,
     source: Source,
-    last: Option<Option<u64>>,
+    last: Option<Level>,
 }
 
+/// A VCD file that is being written.
 pub struct Trace<W: Write> {
     writer: Writer<W>,
     clock: Option<IdCode>,
@@ -42,7 +43,7 @@ impl<W: Write> Trace<W> {
             1,
             if wanted(&["clk", "core"]) { TimescaleUnit::PS } else { TimescaleUnit::NS },
         )?;
-        writer.add_module(&format!("{:?}", system.top).to_lowercase())?;
+        writer.add_module(&system.top.to_string())?;
         let clock = wanted(&["clk", "core"]).then(|| writer.add_wire(1, "clk")).transpose()?;
         for (group, signals) in signals(system) {
             if group == "emulator" {
@@ -53,10 +54,10 @@ impl<W: Write> Trace<W> {
             }
             for (name, source) in signals.into_iter().filter(|(name, _)| wanted(&[group, name])) {
                 let code = match source {
-                    Source::Flag(_) | Source::Wire(_) | Source::Pin(_) => {
-                        writer.add_wire(1, &name)?
+                    Source::Flag(_) | Source::Pin(_) => writer.add_wire(1, &name)?,
+                    Source::Bits(bits, _) | Source::Listed { bits, .. } => {
+                        writer.add_wire(bits, &name)?
                     }
-                    Source::Bits(width, _) => writer.add_wire(width, &name)?,
                     Source::State(_) => writer.add_var(VarType::String, 1, &name, None)?,
                 };
                 variables.push(Variable { code, source, last: None });
@@ -83,41 +84,57 @@ impl<W: Write> Trace<W> {
     }
 
     pub fn record(&mut self, clock: &Clock) -> io::Result<()> {
-        if !self.cycles.contains(&clock.cycle) {
+        self.record_levels(clock.cycle, |source| source.read(clock).into())
+    }
+
+    pub fn record_ports(&mut self, clock: &PortClock) -> io::Result<()> {
+        self.record_levels(clock.cycle, |source| match source {
+            Source::Listed { index, .. } => clock.levels[index],
+            _ => Level::Idle,
+        })
+    }
+
+    fn record_levels(&mut self, cycle: u64, level_of: impl Fn(Source) -> Level) -> io::Result<()> {
+        if !self.cycles.contains(&cycle) {
             return Ok(());
         }
-        let now = self.time(2 * clock.cycle);
-        self.unwritten = Some(clock.cycle);
+        let now = self.time(2 * cycle);
+        self.unwritten = Some(cycle);
         if let Some(wire) = self.clock {
             self.unwritten = None;
             self.writer.timestamp(now)?;
             self.writer.change_scalar(wire, true)?;
         }
         for Variable { code, source, last } in &mut self.variables {
-            let value = source.read(clock);
-            if last.replace(value) == Some(value) {
+            let level = level_of(*source);
+            if last.replace(level) == Some(level) {
                 continue;
             }
             if self.unwritten.take().is_some() {
                 self.writer.timestamp(now)?;
             }
-            let wire = |bit: u32| value.map_or(Value::Z, |value| (value >> bit & 1 == 1).into());
+            let wire = |bit: u32| match level {
+                Level::Value(value) => (value >> bit & 1 == 1).into(),
+                Level::Idle => Value::Z,
+                Level::Unknown => Value::X,
+            };
+            let value = if let Level::Value(value) = level { value } else { 0 };
             match *source {
-                Source::State(_) => self
-                    .writer
-                    .change_string(*code, &self.core.state_name(value.unwrap_or(0) as u8))?,
-                Source::Flag(_) | Source::Wire(_) | Source::Pin(_) | Source::Bits(1, _) => {
-                    self.writer.change_scalar(*code, wire(0))?
+                Source::State(_) => {
+                    self.writer.change_string(*code, &self.core.state_name(value as u8))?
                 }
+                Source::Flag(_)
+                | Source::Pin(_)
+                | Source::Bits(1, _)
+                | Source::Listed { bits: 1, .. } => self.writer.change_scalar(*code, wire(0))?,
                 // Leading zeros may be left out.
-                Source::Bits(..) => self.writer.change_vector(
-                    *code,
-                    (0..=value.unwrap_or(0).max(1).ilog2()).rev().map(wire),
-                )?,
+                Source::Bits(..) | Source::Listed { .. } => {
+                    self.writer.change_vector(*code, (0..=value.max(1).ilog2()).rev().map(wire))?
+                }
             }
         }
         let Some(wire) = self.clock else { return Ok(()) };
-        self.writer.timestamp(self.time(2 * clock.cycle + 1))?;
+        self.writer.timestamp(self.time(2 * cycle + 1))?;
         self.writer.change_scalar(wire, false)
     }
 

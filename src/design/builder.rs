@@ -42,6 +42,8 @@ pub struct DesignBuilder {
     pub(crate) target: Target,
     /// Offer the pins, even to a program that does not ask for them.
     pub(crate) pins: bool,
+    /// Random images will take the program's place. They ask for the pins wherever there are any.
+    pub(crate) for_random_images: bool,
 }
 
 impl DesignBuilder {
@@ -77,8 +79,10 @@ impl DesignBuilder {
 
     /// Checks that the choices work together.
     pub fn build(mut self) -> Result<Design, Error> {
-        let program = self.program.take().unwrap_or_else(|| Program::echo(Width::W32));
-        let (shape, image) = (self.shape(&program)?, &program.image);
+        let mut program = self.program.take().unwrap_or_else(|| Program::echo(Width::W32));
+        program.image.pins |= self.pins && self.for_random_images;
+        let shape = self.shape(&program)?;
+        let image = &program.image;
         let pins = self.pins || image.pins;
         if pins && !pins::fit(image.width) {
             return Err(Error::design("the pins need a width of 16 or more"));

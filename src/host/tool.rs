@@ -13,6 +13,9 @@ use std::time::Duration;
 use super::output::{self, Scratch};
 use super::signal::{self, Guard};
 
+/// Of a tool that prints without end, no more than this is kept.
+const MOST_SAID_BYTES: usize = 64 << 20;
+
 #[derive(Debug, thiserror::Error)]
 pub enum Error {
     #[error(
@@ -27,6 +30,8 @@ pub enum Error {
     TooOld { tool: Tool, version: String },
     #[error("{} failed ({status}):\n{said}", tool.name)]
     Failed { tool: Tool, status: ExitStatus, said: String },
+    #[error("{} has not finished in {seconds} s", tool.name)]
+    TooSlow { tool: Tool, seconds: u64 },
     #[error(transparent)]
     Log(#[from] output::Error),
 }
@@ -115,6 +120,7 @@ impl Tool {
             tool: self,
             arguments: arguments.into_iter().map(|word| word.as_ref().into()).collect(),
             variables: Vec::new(),
+            patience: None,
         }
     }
 
@@ -130,6 +136,8 @@ pub struct Call {
     pub arguments: Vec<OsString>,
     /// Added to its environment.
     pub variables: Vec<(&'static str, OsString)>,
+    /// It is killed after so long.
+    pub patience: Option<Duration>,
 }
 
 impl Call {
@@ -140,19 +148,19 @@ impl Call {
         command
     }
 
-    /// Runs the tool in `folder`. What it prints goes to `log`, and `progress` hears of long waits.
+    /// Runs the tool in `folder`. Gives what it prints, which also goes to `log`. `progress` hears of long waits.
     pub fn run(
         &self,
         folder: &Path,
         log: Option<&Path>,
         progress: &dyn Fn(&str),
-    ) -> Result<(), Error> {
+    ) -> Result<String, Error> {
         let (status, said) = self.capture(folder, &mut Watcher(self.tool, progress))?;
         if let Some(log) = log {
             output::write(log, &said)?;
         }
         if status.success() {
-            return Ok(());
+            return Ok(said);
         }
         let mut said = gist(&said);
         if let Some(log) = log {
@@ -172,10 +180,21 @@ impl Call {
         let mut command = self.command(folder);
         command.stdout(writer.try_clone().map_err(missing)?).stderr(writer);
         let mut process = Process::start(command, self.tool)?;
-        let (mut said, mut buffer) = (Vec::new(), [0; 4096]);
+        let watchdog = self.patience.map(|patience| process.watchdog(patience));
+        watchdog.iter().for_each(|watchdog| watchdog.arm(true));
+        let mut said = Vec::new();
+        let mut buffer = [0; 4096];
         while let count @ 1.. = reader.read(&mut buffer).map_err(missing)? {
-            said.extend(&buffer[..count]);
+            if said.len() < MOST_SAID_BYTES {
+                said.extend(&buffer[..count]);
+            }
             let _ = echo.write_all(&buffer[..count]);
+        }
+        if watchdog.is_some_and(|watchdog| watchdog.has_fired()) {
+            return Err(Error::TooSlow {
+                tool: self.tool,
+                seconds: self.patience.unwrap_or_default().as_secs(),
+            });
         }
         Ok((process.child.wait().map_err(missing)?, String::from_utf8_lossy(&said).into_owned()))
     }

@@ -54,3 +54,28 @@ impl<'a> FunctionProfile<'a> {
         writeln!(out, "{:>12} {total:>14} {:>6}  in all", self.instructions(), "")
     }
 }
+
+/// Counts the instructions of a RISC-V program, from looks at a machine that may not have moved.
+pub struct InstructionCounter {
+    /// Where the interpreter is when it has fetched one.
+    fetched: crate::machine::Address,
+    last_step: u64,
+    count: u64,
+}
+
+impl InstructionCounter {
+    pub fn new(guest: &Guest) -> Self {
+        Self { fetched: guest.fetched, last_step: 0, count: 0 }
+    }
+
+    pub fn look(&mut self, machine: &Machine) {
+        if machine.pc() == self.fetched && machine.steps() != self.last_step {
+            self.last_step = machine.steps();
+            self.count += 1;
+        }
+    }
+
+    pub fn count(&self) -> u64 {
+        self.count
+    }
+}

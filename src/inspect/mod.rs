@@ -14,7 +14,7 @@ pub use cost::Cost;
 pub use debugger::{Debugger, Flow, HELP, Typed, command_names};
 pub use describe::{REACHED_FROM, calls, source, trace_line};
 pub use error::Error;
-pub use functions::FunctionProfile;
+pub use functions::{FunctionProfile, InstructionCounter};
 pub use location::{DebugInfo, Location};
 pub use profile::Profile;
 pub use scope::{Named, Scope};

@@ -16,6 +16,8 @@ use rust_hdl::prelude::{Block, simulate};
 
 pub use expr::{Expr, Kind, Op};
 pub use module::{Action, Instance, Module, Statement};
+#[cfg(test)]
+pub use survey::value_of;
 
 /// `block` with its parameters folded away, and without the `hidden` ports and all that only they use.
 /// A core inside it keeps those only if they are needed.

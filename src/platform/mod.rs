@@ -6,7 +6,7 @@ mod gowin;
 mod ice40;
 mod json;
 
-pub use family::{Chip, Device, Family, Feed, Pll, RamBlock, Reload, Report, Step, files};
+pub use family::{Chip, Device, Family, Feed, Pll, RamBlock, Reload, Report, Step, YOSYS, files};
 pub use json::{Cell, Netlist};
 
 const FAMILIES: [&dyn Family; 3] = [&ice40::Ice40, &gowin::Gowin, &ecp5::Ecp5];

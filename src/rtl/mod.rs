@@ -19,8 +19,6 @@ pub use memory::ram::RamModel;
 pub use system::{Contents, Core, InitFile, Ports, System, Target, Top};
 pub use top::timebase::RAM_WAIT_MICROSECONDS;
 pub use uart::timing::UartTiming;
-#[cfg(test)]
-pub use {bus::bits_of, top::soc::Soc};
 
 /// The text of the block that makes `module`, whose comments go into the Verilog.
 pub fn source(module: &str) -> &'static str {

@@ -1,5 +1,7 @@
 //! What can be chosen about the hardware.
 
+use std::fmt;
+
 use crate::machine::{Image, Shape};
 use crate::rtl::uart::timing::UartTiming;
 
@@ -29,6 +31,26 @@ pub enum Top {
     Stream,
     /// bchdl_wishbone: the CPU as a Wishbone master, and an AXI4-Stream of bytes each way
     Wishbone,
+}
+
+impl fmt::Display for Core {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        f.pad(match self {
+            Self::Fast => "fast",
+            Self::Serial => "serial",
+        })
+    }
+}
+
+impl fmt::Display for Top {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        f.pad(match self {
+            Self::Soc => "soc",
+            Self::Core => "core",
+            Self::Stream => "stream",
+            Self::Wishbone => "wishbone",
+        })
+    }
 }
 
 /// What the memory can do in one clock.
@@ -142,6 +164,11 @@ impl Core {
 }
 
 impl System {
+    /// The memory is part of the design.
+    pub fn has_ram(&self) -> bool {
+        matches!(self.top, Top::Soc | Top::Stream)
+    }
+
     pub fn has_loader(&self) -> bool {
         self.target == Target::Board
     }
@@ -160,6 +187,15 @@ impl System {
             Contents::Image(image) => image.pins,
             Contents::File(file) => file.pins,
             Contents::Flash { .. } | Contents::External => false,
+        }
+    }
+
+    /// The clocks of a step that writes to a memory inside the design.
+    pub fn step_clocks(&self) -> u64 {
+        match (self.core, self.ports()) {
+            (Core::Serial, _) => 3 * u64::from(self.shape.width().bits()) + 7,
+            (Core::Fast, Ports::Separate) => 5,
+            (Core::Fast, _) => 6,
         }
     }
 

@@ -58,6 +58,7 @@ module bchdl_wishbone (
       GET_C: begin pc <= wb_dat_i; state <= CHECK; end
       default: ;
     endcase
+    if (wb_stb_o && wb_err_i) state <= FAULT;
     if (rst) begin
       state <= CHECK;
       {pc, in_left, out_count, ended} <= 0;

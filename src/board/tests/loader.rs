@@ -6,7 +6,7 @@ use super::adapter::{self, Adapter, FAULT, HALTED, MODELS, Model, Pins};
 use super::{COPY, load, program, talk};
 use crate::board::link::{Line, Link};
 use crate::board::{load::Error, selftest};
-use crate::cosim::{Bench, Flag, Hold, Kind, Simulator};
+use crate::cosim::{Bench, Flag, Hold, Inputs, Kind, Launch, Sample, Simulator};
 use crate::design::{Design, DesignBuilder, Memory};
 use crate::machine::{Image, flash_image};
 use crate::rtl::protocol::{self, KNOCK};
@@ -20,7 +20,7 @@ const LAST_WORDS: &str =
     "again: .clear c\n.in c\n.jnz c again\n.prs \"the end\"\n.halt\nc: %word 0";
 
 struct Simulated<'a> {
-    simulator: Box<dyn Simulator + 'a>,
+    simulator: Box<dyn Simulator<Sample> + 'a>,
     /// `uart_tx` sticks at 1 while the count of the clocks on which it should be 0 is in this range.
     fault: std::ops::Range<u64>,
     low_clocks: u64,
@@ -30,7 +30,7 @@ impl Pins for Simulated<'_> {
     fn run(&mut self, uart_rx: bool, clocks: u32) -> Vec<u8> {
         let mut samples = Vec::new();
         self.simulator
-            .collect(Hold { uart_rx, rst: false, pins: 0, clocks }, &mut samples)
+            .collect(Hold { inputs: Inputs { uart_rx, rst: false, pins: 0 }, clocks }, &mut samples)
             .unwrap();
         let flags =
             [(Flag::UartTx, adapter::UART_TX), (Flag::Halted, HALTED), (Flag::Fault, FAULT)];
@@ -61,7 +61,7 @@ fn with_link(
     let design = builder.build().unwrap();
     let bench = Bench::new(Kind::Builtin, &design, None).unwrap();
     let board = Simulated {
-        simulator: bench.start(&design.program.image, false).unwrap(),
+        simulator: bench.start_soc(&design.program.image, Launch::default()).unwrap(),
         fault: 0..0,
         low_clocks: 0,
     };

@@ -261,7 +261,7 @@ mod tests {
             for core in [Core::Fast, Core::Serial] {
                 let circuit = Circuit::new(&builder.clone().core(core).build().unwrap());
                 let (schedule, mut rng) =
-                    (&circuit.schedule, rand_chacha::ChaCha8Rng::seed_from_u64(1));
+                    (&circuit.runner.schedule, rand_chacha::ChaCha8Rng::seed_from_u64(1));
                 let compiled = Compiled::new(schedule).expect("Cranelift knows this processor");
                 let (mut ours, mut theirs) = (schedule.power_up(), schedule.power_up());
                 let registers: Vec<_> =

@@ -5,25 +5,36 @@ mod flash_model;
 mod graph;
 #[cfg(feature = "jit")]
 mod jit;
+mod runner;
 mod schedule;
 mod soc;
 mod streams;
-
-use super::simulator::Simulator;
+#[cfg(test)]
+mod tests;
 use crate::design::Design;
 use crate::machine::Image;
 use crate::rtl::{RamModel, System, Top};
 use graph::{Graph, Id, Scope};
+use runner::Runner;
 use schedule::{Schedule, Values};
 
 /// A design that is ready to be started, any number of times and on any thread.
 pub struct Circuit {
-    schedule: Schedule,
+    runner: Runner,
     inputs: Vec<Id>,
     /// They hold what they were before the last rising edge.
     outputs: Vec<Id>,
-    /// The RAM's read address, its write's enable, address and data, and the word that it read.
-    ram: Option<[Id; 5]>,
+    ram: Option<RamPorts>,
+}
+
+/// Where the ports of the RAM are found. It is no part of the graph.
+#[derive(Clone, Copy)]
+struct RamPorts {
+    read_address: Id,
+    write_enable: Id,
+    write_address: Id,
+    write_data: Id,
+    read_data: Id,
 }
 
 impl Circuit {
@@ -49,20 +60,31 @@ impl Circuit {
         let outputs: Vec<Id> = outputs.iter().map(|names| watch(names)).collect();
         let ports = ["ram.read_address", "ram.write_enable", "ram.write_address", "ram.write_data"];
         let ram = (design.system.top != Top::Wishbone).then(|| ports.map(&mut watch));
-        let ram = ram.map(|[a, b, c, d]| [a, b, c, d, find(&mut graph, "ram.read_data")]);
+        let watched: Vec<Id> = outputs.iter().chain(ram.iter().flatten()).copied().collect();
+        let ram = ram.map(|[read_address, write_enable, write_address, write_data]| {
+            let read_data = find(&mut graph, "ram.read_data");
+            RamPorts { read_address, write_enable, write_address, write_data, read_data }
+        });
         let inputs = inputs.iter().map(|name| find(&mut graph, name)).collect();
-        let watched = outputs.iter().chain(ram.iter().flatten()).copied();
-        Self { schedule: Schedule::new(&graph, watched), inputs, outputs, ram }
+        Self { runner: Runner::new(Schedule::new(&graph, watched)), inputs, outputs, ram }
+    }
+
+    fn power_up(&self, system: &System, image: &Image) -> State<'_> {
+        State {
+            circuit: self,
+            values: self.runner.schedule.power_up(),
+            ram: RamModel::new(system, image),
+            word_bits: system.shape.width().bits(),
+        }
     }
 
     /// `image` is what the memory holds, or the flash if the system has one.
-    pub fn start(&self, system: &System, image: &Image) -> Box<dyn Simulator + '_> {
-        let (values, word_bits) = (self.schedule.power_up(), system.shape.width().bits());
-        let state = State { circuit: self, values, ram: RamModel::new(system, image), word_bits };
-        match system.top {
-            Top::Soc => Box::new(soc::Soc::new(state, system, image)),
-            _ => Box::new(streams::Streams::new(state, system, image)),
-        }
+    pub fn start_soc(&self, system: &System, image: &Image) -> soc::Soc<'_> {
+        soc::Soc::new(self.power_up(system, image), system, image)
+    }
+
+    pub fn start_streams(&self, system: &System, image: &Image) -> streams::Streams<'_> {
+        streams::Streams::new(self.power_up(system, image), system, image)
     }
 }
 
@@ -80,16 +102,35 @@ impl State<'_> {
         &mut self.values[self.circuit.inputs[number] as usize]
     }
 
+    /// Sets the inputs from number `first` on.
+    #[inline]
+    fn set_inputs<const N: usize>(&mut self, first: usize, levels: [u64; N]) {
+        (first..).zip(levels).for_each(|(number, level)| *self.input(number) = level);
+    }
+
+    /// Gives the outputs that the inputs lead to, without a clock.
+    fn settle<const N: usize>(&mut self) -> [u64; N] {
+        self.circuit.runner.schedule.settle(&mut self.values);
+        self.outputs()
+    }
+
     /// A rising edge. Gives the outputs as they were before it.
     #[inline]
     fn clock<const N: usize>(&mut self) -> [u64; N] {
-        self.circuit.schedule.clock(&mut self.values);
+        self.circuit.runner.clock(&mut self.values);
         if let Some(ports) = self.circuit.ram {
-            let [from, writes, to, data, _] = ports.map(|id| self.values[id as usize]);
-            if let Some(entry) = self.ram.clock(from, (writes == 1).then_some((to, data))) {
-                self.values[ports[4] as usize] = entry;
+            let value = |id: Id| self.values[id as usize];
+            let writes = value(ports.write_enable) == 1;
+            let write = writes.then(|| (value(ports.write_address), value(ports.write_data)));
+            if let Some(entry) = self.ram.clock(value(ports.read_address), write) {
+                self.values[ports.read_data as usize] = entry;
             }
         }
+        self.outputs()
+    }
+
+    #[inline]
+    fn outputs<const N: usize>(&self) -> [u64; N] {
         std::array::from_fn(|n| self.values[self.circuit.outputs[n] as usize])
     }
 

@@ -4,24 +4,20 @@
 //! need form a group, which sleeps from when its registers stop changing until an input does.
 
 use std::collections::BTreeSet;
-#[cfg(feature = "jit")]
-use std::sync::OnceLock;
-use std::sync::atomic::{AtomicU64, Ordering};
 
 use super::graph::{Code, Graph, Id, Node};
 
 /// A value for every [`Id`], so that no index needs a check.
 pub type Values = [u64; 1 << Id::BITS];
 
-/// Compiling takes about as long as interpreting this many clocks.
-const WARM_CLOCKS: u64 = 100_000;
-
+/// A node, and where its value goes.
 #[derive(Clone, Copy)]
 pub struct Operation {
     pub node: Node,
     pub result: Id,
 }
 
+/// The registers of one module, with the operations that only they need.
 pub struct Group {
     pub operations: Vec<Operation>,
     pub registers: Vec<(Id, Id)>,
@@ -32,17 +28,13 @@ pub struct Group {
     pub may_sleep: bool,
 }
 
+/// All that one clock does, in order.
 pub struct Schedule {
     pub nodes: Vec<Node>,
     /// The operations that are watched, or that several groups need.
     pub common: Vec<Operation>,
     pub watched: Vec<Id>,
     pub groups: Vec<Group>,
-    /// How many clocks all runs together have asked for.
-    clocks: AtomicU64,
-    /// `None` within if this processor has no compiler.
-    #[cfg(feature = "jit")]
-    compiled: OnceLock<Option<super::jit::Compiled>>,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -53,7 +45,7 @@ enum Owner {
 }
 
 impl Schedule {
-    /// After each [`Schedule::clock`], the `watched` operations hold what they were before it.
+    /// After each clock, the `watched` operations hold what they were before it.
     pub fn new(graph: &Graph, watched: impl IntoIterator<Item = Id>) -> Self {
         let mut owners = vec![Owner::Nobody; graph.nodes.len()];
         let claim = |owners: &mut [Owner], id: Id, owner| {
@@ -128,9 +120,6 @@ impl Schedule {
             groups: groups
                 .map(|(number, (in_core, registers))| group(number, *in_core, registers))
                 .collect(),
-            clocks: AtomicU64::new(0),
-            #[cfg(feature = "jit")]
-            compiled: OnceLock::new(),
         }
     }
 
@@ -141,26 +130,14 @@ impl Schedule {
         values
     }
 
-    /// Hears that so many `clocks` will follow.
-    pub fn expect(&self, clocks: u32) {
-        if self.clocks.fetch_add(clocks.into(), Ordering::Relaxed) > WARM_CLOCKS {
-            #[cfg(feature = "jit")]
-            self.compiled.get_or_init(|| super::jit::Compiled::new(self));
-        }
+    /// Works out what is watched.
+    pub fn settle(&self, values: &mut Values) {
+        run(&self.common, values);
     }
 
     /// Settles the logic, and gives the registers a rising edge.
-    #[inline]
-    pub fn clock(&self, values: &mut Values) {
-        #[cfg(feature = "jit")]
-        if let Some(Some(compiled)) = self.compiled.get() {
-            return compiled.clock(values);
-        }
-        self.interpret(values);
-    }
-
     pub fn interpret(&self, values: &mut Values) {
-        run(&self.common, values);
+        self.settle(values);
         let same = |values: &Values, pairs: &[(Id, Id)]| {
             pairs
                 .iter()
@@ -214,48 +191,5 @@ fn run(operations: &[Operation], values: &mut Values) {
             Code::ShiftRight => a.wrapping_shr(b as u32) & data,
             Code::Constant | Code::State => *data,
         };
-    }
-}
-
-#[cfg(all(test, feature = "jit"))]
-mod tests {
-    use rand::{Rng, SeedableRng};
-
-    use super::super::Circuit;
-    use crate::design::Design;
-    use crate::rtl::{Core, Top};
-
-    #[test]
-    fn compiled_and_interpreted_clocks_give_the_same_outputs() {
-        let mut rng = rand_chacha::ChaCha8Rng::seed_from_u64(1);
-        for (top, core) in [Top::Soc, Top::Wishbone]
-            .into_iter()
-            .flat_map(|top| [(top, Core::Fast), (top, Core::Serial)])
-        {
-            let design = Design::builder().top(top).core(core).baud(2_000_000).build().unwrap();
-            let Circuit { schedule, inputs, outputs, ram } = Circuit::new(&design);
-            let (mut compiled, mut interpreted) = (schedule.power_up(), schedule.power_up());
-            (0..2).for_each(|_| schedule.expect(u32::MAX));
-            assert!(schedule.compiled.get().is_some_and(Option::is_some));
-            let mut changes = 0;
-            for clock in 0..40_000 {
-                // Any input may be the reset, so each takes its turn to stay low.
-                for (index, &id) in
-                    inputs.iter().chain(ram.as_ref().map(|ports| &ports[4])).enumerate()
-                {
-                    let value = u64::from(index != clock / 1000 % inputs.len() && rng.r#gen());
-                    (compiled[id as usize], interpreted[id as usize]) = (value, value);
-                }
-                let seen = |values: &super::Values| {
-                    outputs.iter().map(|&id| values[id as usize]).collect::<Vec<_>>()
-                };
-                let before = seen(&compiled);
-                schedule.clock(&mut compiled);
-                schedule.interpret(&mut interpreted);
-                assert_eq!(seen(&compiled), seen(&interpreted), "clock {clock}");
-                changes += usize::from(before != seen(&compiled));
-            }
-            assert!(changes > 1000);
-        }
     }
 }

@@ -2,7 +2,7 @@
 
 use super::State;
 use super::flash_model::FlashModel;
-use crate::cosim::sample::Sample;
+use crate::cosim::sample::{Inputs, Sample};
 use crate::cosim::simulator::{Error, FLASH_WAKE_MICROSECONDS, Hold, Simulator};
 use crate::machine::{Image, flash_image};
 use crate::rtl::System;
@@ -10,6 +10,8 @@ use crate::rtl::System;
 /// The last three are registers, which the flash needs before the edge.
 pub const INPUTS: &[&str] =
     &["uart_rx", "rst", "pins_in", "flash_miso", "flash_cs_n", "flash_clk", "flash_mosi"];
+const FLASH_MISO: usize = 3;
+const FLASH_OUTPUTS: [usize; 3] = [4, 5, 6];
 pub const OUTPUTS: &[&str] = &[
     "uart_rx uart_tx halted fault overrun uart_cts_n processor.core.rst processor.core.write_enable \
      processor.core.in_ready processor.core.in_valid processor.core.in_bit processor.core.in_end \
@@ -21,6 +23,7 @@ pub const OUTPUTS: &[&str] = &[
     "pins_out",
 ];
 
+/// `bchdl_soc` or one of its kin, running.
 pub struct Soc<'a> {
     state: State<'a>,
     flash: Option<FlashModel>,
@@ -38,20 +41,17 @@ impl<'a> Soc<'a> {
     }
 }
 
-impl Simulator for Soc<'_> {
-    fn collect(&mut self, hold: Hold, samples: &mut Vec<Sample>) -> Result<(), Error> {
+impl Simulator<Sample> for Soc<'_> {
+    fn collect(&mut self, hold: Hold<Inputs>, samples: &mut Vec<Sample>) -> Result<(), Error> {
         let Self { state, flash } = self;
-        for (number, value) in
-            [hold.uart_rx.into(), hold.rst.into(), hold.pins.into()].into_iter().enumerate()
-        {
-            *state.input(number) = value;
-        }
-        state.circuit.schedule.expect(hold.clocks);
+        let Inputs { uart_rx, rst, pins } = hold.inputs;
+        state.set_inputs(0, [uart_rx.into(), rst.into(), pins.into()]);
+        state.circuit.runner.expect(hold.clocks);
         samples.clear();
         samples.extend((0..hold.clocks).map(|_| {
             if let Some(flash) = flash {
-                let [cs_n, sck, mosi] = [4, 5, 6].map(|number| *state.input(number) == 1);
-                *state.input(3) = flash.clock(cs_n, sck, mosi).into();
+                let [cs_n, sck, mosi] = FLASH_OUTPUTS.map(|number| *state.input(number) == 1);
+                *state.input(FLASH_MISO) = flash.clock(cs_n, sck, mosi).into();
             }
             let [flags, code, read_address, write_address, write_data, pins_out] = state.clock();
             Sample {
@@ -61,7 +61,7 @@ impl Simulator for Soc<'_> {
                 write_address: write_address as u32,
                 write_data,
                 pins_out: pins_out as u16,
-                pins_in: hold.pins,
+                pins_in: pins,
             }
         }));
         Ok(())

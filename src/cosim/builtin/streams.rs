@@ -1,95 +1,124 @@
 //! A top with streams, in its fixture.
 
 use super::State;
-use crate::cosim::bus::fixture::{Fixture, Wire};
-use crate::cosim::sample::Sample;
+use crate::cosim::bus::fixture::{Answer, Fixture};
+use crate::cosim::bus::sample::{Inputs, Request, Sample, Write};
 use crate::cosim::simulator::{Error, Hold, Simulator};
 use crate::machine::Image;
 use crate::rtl::{System, Top};
 
+/// The first three are the memory's answer.
 pub const INPUTS: &[&str] = &[
-    "rst",
-    "wb_dat_i",
     "wb_ack_i",
+    "wb_err_i",
+    "wb_dat_i",
+    "rst",
     "s_axis_tvalid",
     "s_axis_tdata",
     "s_axis_tlast",
     "m_axis_tready",
 ];
-const FLAGS: &str =
-    "s_axis_tvalid s_axis_tready s_axis_tlast m_axis_tvalid m_axis_tready halted fault rst";
+const ANSWER: usize = 0;
+const OTHERS: usize = 3;
+
+const FLAGS: &str = "s_axis_tready m_axis_tvalid halted fault";
 pub const WISHBONE_OUTPUTS: &[&str] =
-    &["wb_cyc_o wb_stb_o wb_we_o wb_ack_i", FLAGS, "wb_adr_o", "wb_dat_o", "m_axis_tdata"];
+    &["wb_cyc_o wb_stb_o wb_we_o", "wb_adr_o", "wb_sel_o", "wb_dat_o", FLAGS, "m_axis_tdata"];
 /// The core's writes stand in for a bus.
 pub const STREAM_OUTPUTS: &[&str] = &[
-    "core.write_enable core.write_enable core.write_enable core.write_enable",
-    FLAGS,
+    "core.write_enable core.write_enable core.write_enable",
     "core.write_address",
+    "",
     "core.write_data",
+    FLAGS,
     "m_axis_tdata",
 ];
 
+/// `bchdl_stream` or `bchdl_wishbone`, running.
 pub struct Streams<'a> {
     state: State<'a>,
     fixture: Fixture,
+    has_bus: bool,
+    /// A request that had no answer in the last clock.
+    waiting: Option<Request>,
+}
+
+fn bits<const N: usize>(flags: u64) -> [bool; N] {
+    std::array::from_fn(|bit| flags >> bit & 1 == 1)
 }
 
 impl<'a> Streams<'a> {
     pub(super) fn new(state: State<'a>, system: &System, image: &Image) -> Self {
-        let words =
-            if system.top == Top::Wishbone { image.padded(system.shape) } else { Vec::new() };
-        Self { state, fixture: Fixture::new(words, image.width.bits() / 8) }
+        let has_bus = system.top == Top::Wishbone;
+        let words = if has_bus { image.padded(system.shape) } else { Vec::new() };
+        Self { state, fixture: Fixture::new(words, image.width), has_bus, waiting: None }
     }
 
-    fn clock(&mut self, hold: Hold) -> Sample {
-        let Fixture { read, ack, in_valid, in_data, out_ready, word_bytes, .. } = self.fixture;
-        let inputs = [
-            hold.rst.into(),
-            read,
-            ack.into(),
-            in_valid.into(),
-            (in_data & 0xff).into(),
-            (in_data >> 8).into(),
+    /// What the top drives.
+    fn sample(&self, [control, address, select, data, flags, given]: [u64; 6]) -> Sample {
+        let [cyc, stb, we] = bits(control);
+        let [in_ready, out_valid, halted, fault] = bits(flags);
+        let select =
+            if self.has_bus { select as u8 } else { u8::MAX >> (8 - self.state.word_bits / 8) };
+        let write = we.then(|| Write::new(select, data));
+        Sample {
+            cyc,
+            request: stb.then_some(Request { address: address as u32, write }),
+            in_ready,
+            output: out_valid.then_some(given as u8),
+            halted,
+            fault,
+            ..Sample::default()
+        }
+    }
+
+    fn clock(&mut self, inputs: Inputs) -> Sample {
+        let Fixture { offer, out_ready, .. } = self.fixture;
+        let wires = self.fixture.input_wires();
+        let levels = [
+            inputs.rst.into(),
+            offer.is_some().into(),
+            wires.data.into(),
+            wires.last.into(),
             out_ready.into(),
         ];
-        inputs
-            .into_iter()
-            .enumerate()
-            .for_each(|(number, value)| *self.state.input(number) = value);
-        let [bus, flags, address, written, given] = self.state.clock();
-
-        // Data counts only with its strobe.
-        let strobe = bus >> Wire::Stb as u32 & 1;
-        let writes = bus >> Wire::We as u32 & strobe;
-        let mut sample = Sample {
-            flags: (flags << 4 | bus & !(1 << Wire::We as u32) | writes << Wire::We as u32) as u32,
-            state: (writes * ((1 << word_bytes) - 1)) as u8,
-            read_address: (strobe * address) as u32,
-            write_data: if writes == 1 { written } else { read * (strobe & u64::from(ack)) },
-            pins_out: in_data << 8,
-            pins_in: hold.pins,
-            ..Sample::default()
+        self.state.set_inputs(OTHERS, levels);
+        let asked = if self.fixture.must_look(inputs) {
+            let outputs = self.state.settle();
+            self.sample(outputs).request
+        } else {
+            self.waiting
         };
-        sample.pins_out |= given as u16 * u16::from(Wire::OutValid.of(&sample));
-        self.fixture.clock(hold, &sample);
+        let Answer { ack, err, data } = self.fixture.answer(inputs, asked);
+        self.state.set_inputs(ANSWER, [ack.into(), err.into(), data]);
+
+        let outputs = self.state.clock();
+        let driven = self.sample(outputs);
+        let is_read = driven.request.is_some_and(|request| request.write.is_none());
+        let sample = Sample {
+            rst: inputs.rst,
+            ack: if self.has_bus { ack } else { driven.cyc },
+            err: err && self.has_bus,
+            read: (ack && is_read).then_some(data),
+            input: offer,
+            out_ready,
+            ..driven
+        };
+        self.waiting = sample.request.filter(|_| sample.waits_for_the_bus());
+        self.fixture.clock(inputs, &sample);
         sample
     }
 }
 
-impl Simulator for Streams<'_> {
-    fn collect(&mut self, hold: Hold, samples: &mut Vec<Sample>) -> Result<(), Error> {
-        self.state.circuit.schedule.expect(hold.clocks);
+impl Simulator<Sample> for Streams<'_> {
+    fn collect(&mut self, hold: Hold<Inputs>, samples: &mut Vec<Sample>) -> Result<(), Error> {
+        self.state.circuit.runner.expect(hold.clocks);
         samples.clear();
-        samples.extend((0..hold.clocks).map(|_| self.clock(hold)));
+        samples.extend((0..hold.clocks).map(|_| self.clock(hold.inputs)));
         Ok(())
     }
 
     fn memory(&mut self) -> Result<Vec<Option<u64>>, Error> {
-        let words = &self.fixture.words;
-        Ok(if words.is_empty() {
-            self.state.memory()
-        } else {
-            words.iter().copied().map(Some).collect()
-        })
+        Ok(self.state.memory())
     }
 }

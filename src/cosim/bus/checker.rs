@@ -1,51 +1,64 @@
 //! Holds the writes that change memory, the bytes, and the end against the emulator's, each in order.
 
-use std::io::BufRead;
-
-use super::expected::{Due, Expected};
-use super::fixture::{Wire, lanes};
+use super::expected::{Change, Due, Expected};
+use super::input::Input;
 use super::rules;
+use super::sample::{Request, Sample, Write};
 use crate::cosim::checker::Outcome;
 use crate::cosim::checker::difference::{Blame, Difference, Mismatch, Verdict, breach, differ};
-use crate::cosim::coverage::Event;
-use crate::cosim::sample::{Clock, Sample};
+use crate::cosim::coverage::{Coverage, Event};
+use crate::cosim::sample::Level;
 use crate::cosim::simulator::Error;
-use crate::machine::{End, Image, Machine};
+use crate::machine::{End, Image, Machine, Width};
 use crate::rtl::{RAM_WAIT_MICROSECONDS, System, Top};
 
-/// A core may take this many clocks for each bit of a word in a step, waits included.
-const PATIENCE: u64 = 64;
 /// No core takes more steps in a clock, so the emulator need not run further ahead.
 const MOST_STEPS_A_CLOCK: u64 = 4;
+/// A core may be so many steps behind its work, as one with a pipeline is.
+const SPARE_STEPS: u64 = 4;
+/// Progress is looked at once in so many clocks.
+const PROGRESS_PERIOD: u64 = 256;
 /// The ports are watched for so many clocks after the end.
 const LINGER: u64 = 64;
+/// A wait of so many clocks counts as a long stall.
+const LONG_STALL: u64 = 256;
 
+/// The clocks that a core may take for a step, beside those for which it is kept waiting.
+fn longest_step(width: Width) -> u64 {
+    64 * u64::from(width.bits().max(32))
+}
+
+/// What has come of a transfer that ended with `wb_err_i`.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum BusError {
+    None,
+    /// The core must fault.
+    Pending,
+    /// It has gone on, as if the transfer had only waited.
+    Ignored,
+}
+
+/// Judges a top by its ports.
 pub struct Checker<'a> {
     pub expected: Expected<'a>,
     /// Agreed, and not passed on yet.
     pub bytes: Vec<u8>,
-    pub bytes_taken: u64,
+    pub bytes_taken: usize,
+    pub cycle: u64,
     system: &'a System,
-    /// What the hardware's writes have made of the image.
-    memory: Vec<u64>,
+    /// The image, with what the hardware's writes have made of its words.
+    memory: Image,
     before: Sample,
-    cycle: u64,
-    /// The last step whose work the hardware has shown, and the clock on which it did.
+    /// The last step whose work the hardware has shown.
     agreed: Option<Blame>,
-    agreed_at: u64,
-    started_at: u64,
+    /// The clocks since then in which nothing kept the core waiting, and those in a row in which something did.
+    busy_clocks: u64,
+    stalled_clocks: u64,
+    bus_error: BusError,
+    /// The clock of the last `rst`, of the core's first sign of life after it, and of the end.
+    reset_at: u64,
+    started_at: Option<u64>,
     ended_at: Option<u64>,
-}
-
-fn describe_write((word, value): (usize, u64), old: u64) -> String {
-    let bits: Vec<String> =
-        (0..64).filter(|bit| (old ^ value) >> bit & 1 == 1).map(|bit| bit.to_string()).collect();
-    let changed = if bits.len() > 4 {
-        format!("{} bits", bits.len())
-    } else {
-        format!("bit {}", bits.join(", "))
-    };
-    format!("word {word} becomes {value:#x}, which changes {changed}")
 }
 
 fn describe_byte(byte: u8) -> String {
@@ -53,24 +66,22 @@ fn describe_byte(byte: u8) -> String {
 }
 
 impl<'a> Checker<'a> {
-    pub fn new(
-        system: &'a System,
-        image: &Image,
-        input: &'a mut dyn BufRead,
-        max_steps: u64,
-    ) -> Self {
-        let started_at = system.uart.clocks_in(RAM_WAIT_MICROSECONDS);
+    pub fn new(system: &'a System, image: &Image, input: Input<'a>, max_steps: u64) -> Self {
+        let machine = Machine::new(image, system.shape);
         Self {
-            expected: Expected::new(Machine::new(image, system.shape), input, max_steps),
+            expected: Expected::new(machine, input, max_steps, Coverage::of(system.top)),
             bytes: Vec::new(),
             bytes_taken: 0,
-            system,
-            memory: image.padded(system.shape),
-            before: Sample::default(),
             cycle: 0,
+            system,
+            memory: Image { words: image.padded(system.shape), ..image.clone() },
+            before: Sample::default(),
             agreed: None,
-            agreed_at: started_at,
-            started_at,
+            busy_clocks: 0,
+            stalled_clocks: 0,
+            bus_error: BusError::None,
+            reset_at: 0,
+            started_at: None,
             ended_at: None,
         }
     }
@@ -83,152 +94,250 @@ impl<'a> Checker<'a> {
         self.ended_at.is_some_and(|end| self.cycle > end + LINGER)
     }
 
-    pub fn clock(&self, sample: &Sample) -> Clock<'_> {
-        let (cycle, machine) = (self.cycle, &self.expected.machine);
-        let write = self.expected.writes.front().map(|due| (due.what.0 as u64, due.what.1));
-        Clock { sample: *sample, cycle, machine, last_step: None, state: 0, write, output: None }
+    /// All that [`super::sample::signals`] lists.
+    pub fn levels(&self, sample: &Sample) -> Vec<Level> {
+        let change = self.expected.changes.front().map(|due| due.what);
+        let mut levels = sample.levels();
+        levels.extend([
+            Level::Value(self.cycle),
+            Level::Value(self.expected.machine.steps()),
+            change.map(|change| change.word as u64).into(),
+            change.map(|change| change.value).into(),
+        ]);
+        levels
     }
 
     pub fn outcome(&self, verdict: Verdict) -> Outcome {
-        let (cycle, cycles) = (self.cycle, self.ended_at.unwrap_or(self.cycle));
+        let cycles = self.ended_at.unwrap_or(self.cycle);
+        let mismatch = verdict.err().map(|difference| {
+            let due = difference.blame.unwrap_or_else(|| self.next_due().1);
+            // The emulator has run ahead, so the step that is due may lie far past the core's.
+            let reached = self.expected.fetched.filter(|fetched| fetched.step < due.step);
+            Mismatch {
+                cycle: self.cycle,
+                blame: reached.filter(|_| self.system.top == Top::Wishbone).unwrap_or(due),
+                agreed: self.agreed,
+                difference: *difference,
+            }
+        });
         Outcome {
             status: self.expected.status(),
             machine: self.expected.machine.clone(),
             cycles,
-            step_cycles: cycles.saturating_sub(self.started_at),
+            step_cycles: cycles.saturating_sub(self.started_at.unwrap_or(0)),
             coverage: self.expected.coverage,
-            mismatch: verdict.err().map(|difference| {
-                let blame = difference.blame.unwrap_or_else(|| self.next_due().1);
-                Mismatch { cycle, blame, agreed: self.agreed, difference: *difference }
-            }),
+            mismatch,
+            ignored_an_error: self.bus_error == BusError::Ignored,
         }
+    }
+
+    fn describe_change(&self, Change { word, value }: Change) -> String {
+        const MOST_NAMED: usize = 4;
+        let Some(old) = self.memory.words.get(word) else {
+            return format!("a write to word {word}, which is outside memory");
+        };
+        let bits = (0..u64::BITS).filter(|bit| (old ^ value) >> bit & 1 == 1);
+        let bits: Vec<String> = bits.map(|bit| bit.to_string()).collect();
+        let changed = match bits.len() {
+            ..=MOST_NAMED => format!("bit {}", bits.join(", ")),
+            count => format!("{count} bits"),
+        };
+        format!("word {word} becomes {value:#x}, which changes {changed}")
     }
 
     /// The earliest thing that the hardware still owes.
     fn next_due(&self) -> (String, Blame) {
-        let write = self
-            .expected
-            .writes
-            .front()
-            .map(|due| (describe_write(due.what, self.memory[due.what.0]), due.blame));
-        let byte = self.expected.bytes.front().map(|due| (describe_byte(due.what), due.blame));
-        write.into_iter().chain(byte).min_by_key(|(_, blame)| blame.step).unwrap_or_else(|| {
-            let what = match self.expected.machine.end() {
+        let Expected { changes, bytes, machine, blame, .. } = &self.expected;
+        let change = changes.front().map(|due| (self.describe_change(due.what), due.blame));
+        let byte = bytes.front().map(|due| (describe_byte(due.what), due.blame));
+        change.into_iter().chain(byte).min_by_key(|(_, blame)| blame.step).unwrap_or_else(|| {
+            let what = match machine.end() {
                 Some(End::Halt) => "it halts".into(),
                 Some(End::Fault(fault)) => format!("it faults: {fault}"),
                 None => "it runs on, and changes nothing".into(),
             };
-            (what, self.expected.blame)
+            (what, *blame)
         })
     }
 
     fn disagree(&self, what: &str, hardware: String, due: Option<(String, Blame)>) -> Verdict {
-        let (emulator, blame) = due.unwrap_or_else(|| self.next_due());
+        let (mut emulator, blame) = due.unwrap_or_else(|| self.next_due());
+        if self.bus_error == BusError::Pending {
+            emulator = "it faults, for a transfer has ended with wb_err_i".into();
+        } else if self.expected.fetched.is_some_and(|fetched| fetched.step < blame.step) {
+            emulator += &format!(", at step {}", blame.step);
+        }
         Err(Box::new(Difference { blame: Some(blame), ..*differ(what, hardware, emulator) }))
     }
 
     fn agree(&mut self, blame: Blame) {
         self.agreed = self.agreed.filter(|agreed| agreed.step > blame.step).or(Some(blame));
-        self.agreed_at = self.cycle;
+        self.expected.note_shown(blame);
+        self.busy_clocks = 0;
     }
 
     fn advance(&mut self, enough: impl Fn(&Expected) -> bool) -> Result<(), Error> {
-        self.expected.advance(MOST_STEPS_A_CLOCK * (self.cycle + 16), enough)
+        self.expected.advance(MOST_STEPS_A_CLOCK * (self.cycle + SPARE_STEPS), enough)
     }
 
     pub fn check(&mut self, sample: &Sample) -> Result<Verdict, Error> {
-        let verdict = self.judge(sample)?;
+        let before = std::mem::replace(&mut self.before, *sample);
+        let mut verdict = rules::check(&before, sample);
+        if sample.rst {
+            self.reset(!before.rst && self.cycle > 0);
+        } else {
+            self.advance(|expected| expected.has_dues())?;
+            self.note_waits(&before, sample);
+            if verdict.is_ok() {
+                verdict = self.judge(sample)?;
+            }
+        }
         self.cycle += u64::from(verdict.is_ok());
         Ok(verdict)
     }
 
-    fn judge(&mut self, sample: &Sample) -> Result<Verdict, Error> {
-        let mut verdict = rules::check(&std::mem::replace(&mut self.before, *sample), sample);
-        if Wire::Reset.of(sample) {
-            return Ok(verdict);
-        }
-        let is_owed =
-            |expected: &Expected| !expected.writes.is_empty() || !expected.bytes.is_empty();
-        self.advance(is_owed)?;
-        self.bytes_taken += u64::from(Wire::InValid.of(sample) && Wire::InReady.of(sample));
-        let coverage = &mut self.expected.coverage;
-        coverage
-            .note_if(Wire::OutValid.of(sample) && !Wire::OutReady.of(sample), Event::OutputWait);
-        coverage.note_if(self.expected.bytes_read > self.bytes_taken, Event::InputWait);
-
-        if verdict.is_ok() && Wire::Stb.of(sample) && Wire::Ack.of(sample) {
-            verdict = self.transfer(sample)?;
-        }
-        if verdict.is_ok() && Wire::OutValid.of(sample) && Wire::OutReady.of(sample) {
-            verdict = self.byte(sample.pins_out as u8)?;
-        }
-        if verdict.is_err() || self.ended_at.is_some() {
-            return Ok(verdict);
-        }
-        let stopped = Wire::Halted.of(sample) || Wire::Fault.of(sample);
-        if stopped {
-            self.advance(is_owed)?;
-        }
-        if !is_owed(&self.expected) && self.expected.is_cut() {
-            self.ended_at = Some(self.cycle);
-        } else if stopped {
-            return Ok(self.end(sample));
-        } else if self.cycle.is_multiple_of(256) {
-            let steps =
-                self.next_due().1.step.saturating_sub(self.agreed.map_or(0, |agreed| agreed.step))
-                    + 4;
-            let waited = self.cycle.saturating_sub(self.agreed_at);
-            if waited > steps * PATIENCE * u64::from(self.system.shape.width().bits().max(32)) {
-                return Ok(self.disagree(
-                    "what comes next",
-                    format!("no progress in {waited} clocks"),
-                    None,
-                ));
+    /// After a reset that comes `again`, the program starts over, in the memory as it has left it.
+    fn reset(&mut self, again: bool) {
+        self.reset_at = self.cycle;
+        if again {
+            self.expected.restart(Machine::new(&self.memory, self.system.shape));
+            self.expected.coverage.note_if(true, Event::Reset);
+            self.bytes_taken = 0;
+            self.agreed = None;
+            self.busy_clocks = 0;
+            self.started_at = None;
+            self.ended_at = None;
+            if self.bus_error == BusError::Pending {
+                self.bus_error = BusError::None;
             }
         }
-        Ok(Ok(()))
     }
 
-    fn transfer(&mut self, sample: &Sample) -> Result<Verdict, Error> {
-        let (shape, address) = (self.system.shape, u64::from(sample.read_address));
-        let (bit, mask) = match self.system.top {
-            Top::Wishbone if shape.width().offset_of(crate::machine::Address(8 * address)) != 0 => {
-                return Ok(Err(breach(
-                    format_args!("wb_adr_o is {address:#x}"),
-                    "it is the address of a whole word, in bytes",
-                )));
-            }
-            Top::Wishbone => (8 * address, lanes(sample.state)),
-            _ => {
-                let bits = self.system.core.geometry(shape).width;
-                (address * u64::from(bits), u64::MAX >> (64 - bits))
-            }
+    fn note_waits(&mut self, before: &Sample, sample: &Sample) {
+        let has_started = match self.system.top {
+            Top::Wishbone => sample.request.is_some(),
+            _ => self.cycle > self.reset_at + self.system.uart.clocks_in(RAM_WAIT_MICROSECONDS),
         };
-        let (word, low) =
-            ((bit >> shape.width().shift()) as usize, bit % u64::from(shape.width().bits()));
-        let old = self.memory.get(word).copied();
-        let new = old.map(|old| old & !(mask << low) | sample.write_data << low);
-        if !Wire::We.of(sample) || old.is_some() && new == old {
+        if has_started {
+            self.started_at.get_or_insert(self.cycle);
+        }
+        self.bytes_taken += usize::from(sample.input.is_some() && sample.in_ready);
+        let Expected { input, machine, bytes, coverage, .. } = &mut self.expected;
+        let withholds_input = sample.input.is_none() && input.has_more_than(self.bytes_taken);
+        let waits_for_input =
+            withholds_input && sample.in_ready && input.bytes_read() > self.bytes_taken;
+        let is_last_byte = machine.end().is_some() && bytes.len() == 1;
+        let is_on_a_bus = self.system.top == Top::Wishbone;
+        let is_stalled = sample.waits_for_the_bus() || sample.waits_for_output() || withholds_input;
+        self.stalled_clocks = if is_stalled { self.stalled_clocks + 1 } else { 0 };
+        self.busy_clocks += u64::from(!is_stalled);
+
+        coverage.note_if(waits_for_input, Event::InputWait);
+        coverage.note_if(sample.waits_for_output(), Event::OutputWait);
+        coverage.note_if(sample.waits_for_output() && is_last_byte, Event::LastByteWait);
+        coverage.note_if(self.stalled_clocks == LONG_STALL, Event::LongStall);
+        coverage.note_if(
+            is_on_a_bus && sample.transfer().is_some() && !before.waits_for_the_bus(),
+            Event::EarlyAck,
+        );
+        coverage.note_if(sample.ack && (sample.request.is_none() || before.ack), Event::HeldAck);
+        coverage.note_if(sample.err, Event::BusError);
+    }
+
+    fn judge(&mut self, sample: &Sample) -> Result<Verdict, Error> {
+        if sample.err && self.ended_at.is_none() {
+            self.bus_error = BusError::Pending;
+        }
+        if let Some(request) = sample.transfer()
+            && let verdict @ Err(_) = self.transfer(request)?
+        {
+            return Ok(verdict);
+        }
+        if let Some(byte) = sample.output.filter(|_| sample.out_ready)
+            && let verdict @ Err(_) = self.byte(byte)?
+        {
+            return Ok(verdict);
+        }
+        if self.ended_at.is_some() {
             return Ok(Ok(()));
         }
-        self.advance(|expected| !expected.writes.is_empty())?;
-        Ok(match (self.expected.writes.front().copied(), old.zip(new)) {
-            (None, _) if self.expected.is_cut() => Ok(()),
-            (Some(Due { what, blame }), Some((_, new))) if what == (word, new) => {
-                self.memory[word] = new;
-                self.expected.writes.pop_front();
-                self.agree(blame);
-                Ok(())
+        self.advance(|expected| expected.has_dues())?;
+        if !self.expected.has_dues() && self.expected.is_cut() {
+            self.ended_at = Some(self.cycle);
+            Ok(Ok(()))
+        } else if sample.halted || sample.fault {
+            Ok(self.end(sample))
+        } else {
+            Ok(self.check_progress())
+        }
+    }
+
+    fn check_progress(&self) -> Verdict {
+        if !self.cycle.is_multiple_of(PROGRESS_PERIOD) {
+            return Ok(());
+        }
+        let agreed = self.agreed.map_or(0, |agreed| agreed.step);
+        let steps = self.next_due().1.step.saturating_sub(agreed) + SPARE_STEPS;
+        let start_up = self.system.uart.clocks_in(RAM_WAIT_MICROSECONDS);
+        if self.busy_clocks <= start_up + steps * longest_step(self.memory.width) {
+            return Ok(());
+        }
+        self.disagree(
+            "what comes next",
+            format!("no progress in {} clocks", self.busy_clocks),
+            None,
+        )
+    }
+
+    /// What a write makes of its word. The serial core of `bchdl_stream` writes single bits.
+    fn change(&self, address: u32, write: Write) -> Change {
+        let width = self.memory.width;
+        let (bit, mask) = match self.system.top {
+            Top::Wishbone => (8 * u64::from(address), write.mask()),
+            _ => {
+                let bits = self.system.core.geometry(self.system.shape).width;
+                (u64::from(address) * u64::from(bits), u64::MAX >> (u64::BITS - bits))
             }
-            (due, seen) => self.disagree(
-                "the next write",
-                seen.map_or(
-                    format!("a write to word {word}, which is outside memory"),
-                    |(old, new)| describe_write((word, new), old),
-                ),
-                due.map(|due| (describe_write(due.what, self.memory[due.what.0]), due.blame)),
-            ),
-        })
+        };
+        let word = (bit >> width.shift()) as usize;
+        let low = bit % u64::from(width.bits());
+        let old = self.memory.words.get(word).copied().unwrap_or(0);
+        Change { word, value: old & !(mask << low) | write.data << low }
+    }
+
+    fn transfer(&mut self, Request { address, write }: Request) -> Result<Verdict, Error> {
+        let word_bytes = self.memory.width.bits() / 8;
+        if self.system.top == Top::Wishbone && !address.is_multiple_of(word_bytes) {
+            let rule = "it is the address of a whole word, in bytes";
+            return Ok(Err(breach(format_args!("wb_adr_o is {address:#x}"), rule)));
+        }
+        let Some(write) = write else {
+            self.expected.note_read((address / word_bytes) as usize);
+            return Ok(Ok(()));
+        };
+        let change = self.change(address, write);
+        if self.memory.words.get(change.word) == Some(&change.value) {
+            return Ok(Ok(()));
+        }
+        self.advance(|expected| !expected.changes.is_empty())?;
+        match self.expected.changes.front().copied() {
+            None if self.expected.is_cut() => {}
+            Some(Due { what, blame }) if what == change => {
+                self.expected.changes.pop_front();
+                self.agree(blame);
+            }
+            due => {
+                let due = due.map(|due| (self.describe_change(due.what), due.blame));
+                return Ok(self.disagree("the next write", self.describe_change(change), due));
+            }
+        }
+        if let Some(word) = self.memory.words.get_mut(change.word) {
+            *word = change.value;
+        }
+        if self.bus_error == BusError::Pending {
+            self.bus_error = BusError::Ignored;
+        }
+        Ok(Ok(()))
     }
 
     fn byte(&mut self, byte: u8) -> Result<Verdict, Error> {
@@ -240,43 +349,54 @@ impl<'a> Checker<'a> {
                 self.agree(blame);
                 Ok(())
             }
-            due => self.disagree(
-                "the next byte",
-                describe_byte(byte),
-                due.map(|due| (describe_byte(due.what), due.blame)),
-            ),
+            due => {
+                let due = due.map(|due| (describe_byte(due.what), due.blame));
+                self.disagree("the next byte", describe_byte(byte), due)
+            }
         })
     }
 
     fn end(&mut self, sample: &Sample) -> Verdict {
-        let Expected { machine, writes, bytes, bytes_read, .. } = &self.expected;
-        let (seen, agrees) = match (Wire::Halted.of(sample), Wire::Fault.of(sample)) {
-            (true, true) => ("it both halts and faults", false),
-            (true, _) => ("it halts", machine.end() == Some(End::Halt)),
-            _ => ("it faults", matches!(machine.end(), Some(End::Fault(_)))),
-        };
-        if !(agrees && writes.is_empty() && bytes.is_empty()) {
-            return self.disagree("what comes next", seen.into(), None);
-        } else if self.bytes_taken < *bytes_read {
-            return Err(differ("the bytes taken from s_axis", self.bytes_taken, bytes_read));
+        let end = self.expected.machine.end().filter(|_| !self.expected.has_dues());
+        let needed = self.expected.input.bytes_read();
+        match (sample.halted, sample.fault, end) {
+            (false, true, _) if self.bus_error == BusError::Pending => {}
+            (true, false, Some(End::Halt)) | (false, true, Some(End::Fault(_))) => {
+                if self.bytes_taken < needed {
+                    return Err(differ("the bytes taken from s_axis", self.bytes_taken, needed));
+                }
+            }
+            (true, true, _) => {
+                return self.disagree("what comes next", "it both halts and faults".into(), None);
+            }
+            (true, ..) => return self.disagree("what comes next", "it halts".into(), None),
+            _ => return self.disagree("what comes next", "it faults".into(), None),
+        }
+        if self.bus_error == BusError::Pending && sample.halted {
+            self.bus_error = BusError::Ignored;
         }
         self.ended_at = Some(self.cycle);
         Ok(())
     }
 
-    /// The memory inside a top must be what its writes have made. After a step limit it has run on.
+    /// The top has a memory inside, and has stopped writing to it.
+    pub fn knows_the_memory(&self) -> bool {
+        self.system.has_ram() && !self.expected.is_cut()
+    }
+
+    /// The memory inside a top must be what its writes have made.
     pub fn compare_memory(&self, hardware: &[Option<u64>]) -> Verdict {
-        let mut words = hardware.iter().zip(&self.memory).enumerate();
-        match words.find(|(_, (hardware, emulator))| **hardware != Some(**emulator)) {
-            Some((word, (hardware, emulator))) if !self.expected.is_cut() => {
-                let hardware = hardware.map_or("X or Z".into(), |value| format!("{value:#x}"));
-                Err(differ(
-                    format_args!("the last value of word {word}"),
-                    hardware,
-                    format_args!("{emulator:#x}"),
-                ))
-            }
-            _ => Ok(()),
-        }
+        let mut words = hardware.iter().zip(&self.memory.words).enumerate();
+        let Some((word, (hardware, emulator))) =
+            words.find(|(_, (seen, due))| **seen != Some(**due))
+        else {
+            return Ok(());
+        };
+        let hardware = hardware.map_or("X or Z".into(), |value| format!("{value:#x}"));
+        Err(differ(
+            format_args!("the last value of word {word}"),
+            hardware,
+            format_args!("{emulator:#x}"),
+        ))
     }
 }

@@ -1,12 +1,15 @@
 //! Runs the emulator ahead of the hardware, and keeps what the ports are yet to show.
 
 use std::collections::VecDeque;
-use std::io::BufRead;
 
+use super::input::Input;
 use crate::cosim::checker::difference::Blame;
 use crate::cosim::coverage::Coverage;
 use crate::cosim::simulator::Error;
 use crate::machine::{Machine, Status};
+
+/// Of the steps that the hardware has not been seen to begin, so many are remembered.
+const MOST_AHEAD: usize = 4096;
 
 /// Something that a step did.
 #[derive(Clone, Copy)]
@@ -15,44 +18,54 @@ pub struct Due<T> {
     pub blame: Blame,
 }
 
+/// A write that changes memory.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub struct Change {
+    pub word: usize,
+    pub value: u64,
+}
+
+/// The emulator, and what it has done that the hardware has not.
 pub struct Expected<'a> {
     pub machine: Machine,
-    /// A word's index and its new value, for each write that changed memory.
-    pub writes: VecDeque<Due<(usize, u64)>>,
+    pub input: Input<'a>,
+    pub changes: VecDeque<Due<Change>>,
     pub bytes: VecDeque<Due<u8>>,
     /// The last step that the emulator took.
     pub blame: Blame,
+    /// The last step whose instruction the hardware has been seen to fetch.
+    pub fetched: Option<Blame>,
     pub coverage: Coverage,
-    pub bytes_read: u64,
+    /// The steps after `fetched`.
+    ahead: VecDeque<Blame>,
     max_steps: u64,
-    input: &'a mut dyn BufRead,
-    input_ended: bool,
-    /// Bytes of the input that the emulator has not finished, and that the hardware has not been sent.
-    unread: VecDeque<u8>,
-    unsent: VecDeque<u8>,
-    bits_read: u32,
+    /// The bits of an unfinished byte of output, which come in at the top.
     partial: u8,
     partial_bits: u32,
 }
 
 impl<'a> Expected<'a> {
-    pub fn new(machine: Machine, input: &'a mut dyn BufRead, max_steps: u64) -> Self {
+    pub fn new(machine: Machine, input: Input<'a>, max_steps: u64, coverage: Coverage) -> Self {
         Self {
             blame: Blame::next(&machine),
             machine,
-            writes: VecDeque::new(),
-            bytes: VecDeque::new(),
-            coverage: Coverage::for_streams(),
-            bytes_read: 0,
-            max_steps,
             input,
-            input_ended: false,
-            unread: VecDeque::new(),
-            unsent: VecDeque::new(),
-            bits_read: 0,
+            changes: VecDeque::new(),
+            bytes: VecDeque::new(),
+            fetched: None,
+            coverage,
+            ahead: VecDeque::new(),
+            max_steps,
             partial: 0,
             partial_bits: 0,
         }
+    }
+
+    /// Starts again as `machine`, from the first byte of input.
+    pub fn restart(&mut self, machine: Machine) {
+        let mut input = std::mem::replace(&mut self.input, Input::whole(Vec::new()));
+        input.rewind();
+        *self = Self::new(machine, input, self.max_steps, self.coverage);
     }
 
     pub fn status(&self) -> Status {
@@ -68,49 +81,52 @@ impl<'a> Expected<'a> {
         self.machine.end().is_some() || self.is_cut()
     }
 
-    /// A byte, and whether it is the last. So each waits until the one after it is known.
-    pub fn next_for_hardware(&mut self) -> Option<(u8, bool)> {
-        let known = self.input_ended || self.unsent.len() > 1;
-        self.unsent.pop_front_if(|_| known).map(|byte| (byte, self.unsent.is_empty()))
+    pub fn has_dues(&self) -> bool {
+        !self.changes.is_empty() || !self.bytes.is_empty()
+    }
+
+    /// The hardware has read `word`, which may start the next instruction.
+    pub fn note_read(&mut self, word: usize) {
+        let width = self.machine.width();
+        if let Some(step) = self.ahead.pop_front_if(|step| width.word_of(step.pc) == word) {
+            self.fetched = Some(step);
+        }
+    }
+
+    /// The hardware has shown the work of `step`, so it has fetched that.
+    pub fn note_shown(&mut self, step: Blame) {
+        while self.ahead.pop_front_if(|ahead| ahead.step <= step.step).is_some() {}
+        self.fetched = self.fetched.filter(|fetched| fetched.step > step.step).or(Some(step));
     }
 
     /// Takes steps until there is `enough`, but none past step `furthest`.
     pub fn advance(&mut self, furthest: u64, enough: impl Fn(&Self) -> bool) -> Result<(), Error> {
         while !enough(self) && !self.is_over() && self.machine.steps() < furthest {
-            let input = if self.machine.wants_input() { self.read()? } else { None };
-            let blame = Blame::next(&self.machine);
-            let step = self.machine.execute(input);
-            self.blame = blame;
-            self.coverage.note_step(&self.machine, step);
-            if let Some(word) = step.flipped().map(|bit| self.machine.width().word_of(bit)) {
-                self.writes.push_back(Due { what: (word, self.machine.memory()[word]), blame });
-            }
-            if let Some(bit) = step.output() {
-                (self.partial, self.partial_bits) =
-                    (self.partial >> 1 | u8::from(bit) << 7, (self.partial_bits + 1) % 8);
-                self.bytes
-                    .extend((self.partial_bits == 0).then_some(Due { what: self.partial, blame }));
-            }
+            self.step()?;
         }
         Ok(())
     }
 
-    fn read(&mut self) -> Result<Option<bool>, Error> {
-        while self.unread.len() < 2 && !self.input_ended {
-            let bytes = self.input.fill_buf().map_err(Error::Port)?;
-            let count = bytes.len();
-            self.unread.extend(bytes);
-            self.unsent.extend(bytes);
-            self.input.consume(count);
-            self.input_ended = count == 0;
+    fn step(&mut self) -> Result<(), Error> {
+        let input = if self.machine.wants_input() { self.input.next_for_emulator()? } else { None };
+        let blame = Blame::next(&self.machine);
+        let step = self.machine.execute(input);
+        self.blame = blame;
+        if self.ahead.len() < MOST_AHEAD {
+            self.ahead.push_back(blame);
         }
-        let Some(byte) = self.unread.front() else {
-            return if self.bytes_read == 0 { Err(Error::EmptyStream) } else { Ok(None) };
-        };
-        let bit = byte >> self.bits_read & 1 == 1;
-        self.bytes_read += u64::from(self.bits_read == 0);
-        self.bits_read = (self.bits_read + 1) % 8;
-        self.unread.pop_front_if(|_| self.bits_read == 0);
-        Ok(Some(bit))
+        self.coverage.note_step(&self.machine, step);
+        if let Some(word) = step.flipped().map(|bit| self.machine.width().word_of(bit)) {
+            let what = Change { word, value: self.machine.memory()[word] };
+            self.changes.push_back(Due { what, blame });
+        }
+        if let Some(bit) = step.output() {
+            self.partial = self.partial >> 1 | u8::from(bit) << 7;
+            self.partial_bits = (self.partial_bits + 1) % 8;
+            if self.partial_bits == 0 {
+                self.bytes.push_back(Due { what: self.partial, blame });
+            }
+        }
+        Ok(())
     }
 }

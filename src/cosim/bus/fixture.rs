@@ -1,123 +1,130 @@
 //! The memory and the two streams around such a top: the twin of `sim/bus_probe.vh`.
-//!
-//! A hold's `pins` give a byte to queue, with [`LAST`] and [`PUSH`]. Above those are two bits each
-//! for the laziness of the bus, the input and the output, which go on once in 2^laziness clocks.
-//! During `rst` they are the seed.
 
 use std::collections::VecDeque;
 
-use crate::cosim::sample::Sample;
-use crate::cosim::simulator::Hold;
+use super::conditions::Acknowledge;
+use super::sample::{Beat, Inputs, Request, Sample};
+use crate::machine::Width;
 
-pub const LAST: u16 = 1 << 8;
-pub const PUSH: u16 = 1 << 9;
-pub const QUEUE: usize = 16;
+/// The bytes that can wait for `s_axis`.
+pub const QUEUE: usize = 15;
 
-/// The one-bit ports, in the order of their places in a sample's flags. Its `state` is `wb_sel_o`,
-/// `read_address` is `wb_adr_o`, `write_data` is the word in either direction, `pins_out` has the
-/// bytes out and in, and `write_address` has a 1 for each of [`OUTPUTS`] that is X or Z.
-#[derive(Clone, Copy)]
-pub enum Wire {
-    Cyc,
-    Stb,
-    We,
-    Ack,
-    InValid,
-    InReady,
-    InLast,
-    OutValid,
-    OutReady,
-    Halted,
-    Fault,
-    Reset,
-}
-
-pub const OUTPUTS: [&str; 11] = [
-    "wb_cyc_o",
-    "wb_stb_o",
-    "wb_we_o",
-    "wb_adr_o",
-    "wb_sel_o",
-    "wb_dat_o",
-    "s_axis_tready",
-    "m_axis_tvalid",
-    "m_axis_tdata",
-    "halted",
-    "fault",
-];
-pub const INPUTS: [&str; 9] = [
-    "clk",
-    "rst",
-    "wb_dat_i",
-    "wb_ack_i",
-    "wb_err_i",
-    "s_axis_tdata",
-    "s_axis_tvalid",
-    "s_axis_tlast",
-    "m_axis_tready",
-];
-
-impl Wire {
-    pub fn of(self, sample: &Sample) -> bool {
-        sample.flags >> self as u32 & 1 == 1
-    }
+/// What the memory does in one clock.
+#[derive(Clone, Copy, Default)]
+pub struct Answer {
+    pub ack: bool,
+    pub err: bool,
+    /// Noise, unless it ends a read.
+    pub data: u64,
 }
 
 /// Its public fields are registers that drive the top.
-#[derive(Default)]
 pub struct Fixture {
-    pub words: Vec<u64>,
-    pub word_bytes: u32,
-    pub read: u64,
-    pub ack: bool,
-    pub in_valid: bool,
-    /// With [`LAST`].
-    pub in_data: u16,
+    pub offer: Option<Beat>,
     pub out_ready: bool,
+    width: Width,
+    words: Vec<u64>,
     random: u32,
-    queue: VecDeque<u16>,
+    queue: VecDeque<Beat>,
+    transfers: u16,
+    /// The clocks for which each channel has held back.
+    bus_waited: u16,
+    input_waited: u16,
+    output_waited: u16,
 }
 
 impl Fixture {
-    pub fn new(words: Vec<u64>, word_bytes: u32) -> Self {
-        Self { words, word_bytes, random: 1, ..Self::default() }
+    pub fn new(words: Vec<u64>, width: Width) -> Self {
+        Self {
+            offer: None,
+            out_ready: false,
+            width,
+            words,
+            random: 1,
+            queue: VecDeque::new(),
+            transfers: 0,
+            bus_waited: 0,
+            input_waited: 0,
+            output_waited: 0,
+        }
+    }
+
+    /// What `s_axis_tdata` and `s_axis_tlast` carry. It is noise when nothing is on offer.
+    pub fn input_wires(&self) -> Beat {
+        let [.., data, high] = self.random.to_le_bytes();
+        self.offer.unwrap_or(Beat { data, last: high & 1 == 1 })
+    }
+
+    /// The answer may depend on a request that the top makes in this very clock.
+    pub fn must_look(&self, inputs: Inputs) -> bool {
+        inputs.acknowledge != Acknowledge::Later
+    }
+
+    /// A word outside memory reads as 0, which is no reason for a core to fault.
+    pub fn answer(&self, inputs: Inputs, request: Option<Request>) -> Answer {
+        let has_waited = inputs.waits.bus.is_over(self.bus_waited, self.random);
+        let is_due = match inputs.acknowledge {
+            Acknowledge::Later => has_waited && self.bus_waited > 0,
+            Acknowledge::SameClock => has_waited,
+            Acknowledge::Held => true,
+        };
+        let ended = request.filter(|_| is_due && !inputs.rst);
+        let err = ended.is_some() && inputs.error_at == Some(self.transfers.saturating_add(1));
+        let noise = (u64::from(self.random) << 32 | u64::from(self.random)) & self.width.ones();
+        let read = ended.filter(|request| request.write.is_none() && !err);
+        Answer {
+            ack: !err
+                && (ended.is_some() || inputs.acknowledge == Acknowledge::Held && !inputs.rst),
+            err,
+            data: read.map_or(noise, |request| {
+                self.words.get(self.index(request)).map_or(0, |word| *word)
+            }),
+        }
+    }
+
+    fn index(&self, request: Request) -> usize {
+        (request.address / (self.width.bits() / 8)) as usize
     }
 
     /// A rising edge, before which the ports were as in `sample`.
-    pub fn clock(&mut self, hold: Hold, sample: &Sample) {
-        let random = self.random;
-        let goes = |n: u32| random >> (3 * n) & ((1 << (hold.pins >> (10 + 2 * n) & 3)) - 1) == 0;
-        let word = self.words.get_mut((sample.read_address / self.word_bytes) as usize);
-        let answers =
-            !hold.rst && Wire::Cyc.of(sample) && Wire::Stb.of(sample) && !self.ack && goes(0);
-        self.read =
-            (u64::from(random) << 32 | u64::from(random)) & u64::MAX >> (64 - 8 * self.word_bytes);
-        match (word, Wire::We.of(sample)) {
-            (Some(word), true) if self.ack => {
-                *word = *word & !lanes(sample.state) | sample.write_data
-            }
-            (Some(word), false) if answers => self.read = *word,
-            _ => {}
-        }
-        self.ack = answers;
-        if hold.rst {
-            self.random = u32::from(hold.pins) << 16 | 0x9e37;
+    pub fn clock(&mut self, inputs: Inputs, sample: &Sample) {
+        const LOW_SEED: u32 = 0x9e37;
+        if inputs.rst {
+            let random = u32::from(inputs.seed) << 16 | LOW_SEED;
+            *self = Self { random, ..Self::new(std::mem::take(&mut self.words), self.width) };
             return;
         }
-        if !self.in_valid || Wire::InReady.of(sample) {
-            let next = self.queue.pop_front_if(|_| goes(1));
-            (self.in_valid, self.in_data) =
-                (next.is_some(), next.unwrap_or((random >> 16) as u16 & 0x1ff));
-        }
-        self.queue.extend((hold.pins & PUSH != 0).then_some(hold.pins & 0x1ff));
-        self.out_ready = goes(2);
-        let stirred = random ^ random << 13;
-        let shaken = stirred ^ stirred >> 17;
-        self.random = shaken ^ shaken << 5;
+        self.clock_memory(sample);
+        self.clock_streams(inputs, sample);
+        // Marsaglia's xorshift.
+        self.random ^= self.random << 13;
+        self.random ^= self.random >> 17;
+        self.random ^= self.random << 5;
     }
-}
 
-/// The bits of a word that `select` chooses.
-pub fn lanes(select: u8) -> u64 {
-    u64::from_le_bytes(std::array::from_fn(|lane| 0xff * (select >> lane & 1)))
+    fn clock_memory(&mut self, sample: &Sample) {
+        let request = sample.request.filter(|_| sample.cyc);
+        let waits = request.is_some() && sample.waits_for_the_bus();
+        self.bus_waited = if waits { self.bus_waited.saturating_add(1) } else { 0 };
+        self.transfers = self.transfers.saturating_add((request.is_some() && !waits).into());
+        if let Some(request @ Request { write: Some(write), .. }) = sample.transfer() {
+            let index = self.index(request);
+            if let Some(word) = self.words.get_mut(index) {
+                *word = *word & !write.mask() | write.data;
+            }
+        }
+    }
+
+    fn clock_streams(&mut self, Inputs { waits, push, .. }: Inputs, sample: &Sample) {
+        if self.offer.is_none() || sample.in_ready {
+            let goes = waits.input.is_over(self.input_waited, self.random >> 3);
+            self.offer = self.queue.pop_front_if(|_| goes);
+            self.input_waited =
+                if self.offer.is_some() { 0 } else { self.input_waited.saturating_add(1) };
+        }
+        self.queue.extend(push);
+        self.output_waited =
+            if sample.waits_for_output() { self.output_waited.saturating_add(1) } else { 0 };
+        self.out_ready = waits.output.is_over(self.output_waited, self.random >> 6);
+    }
 }

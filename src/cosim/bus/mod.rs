@@ -2,70 +2,129 @@
 //! judges any core that has those ports.
 
 mod checker;
+pub mod conditions;
 mod expected;
 pub mod fixture;
+mod input;
 mod rules;
-
-use std::io::BufRead;
+pub mod sample;
 
 use rand::{Rng, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 
-use super::checker::Outcome;
+use super::checker::{Outcome, Verdict};
 use super::listener::Listener;
+use super::sample::PortClock;
 use super::simulator::{Error, Hold, Simulator};
-use crate::machine::Image;
-use crate::rtl::System;
-use checker::Checker;
-use fixture::{LAST, PUSH, QUEUE};
+pub use checker::Checker;
+use conditions::{Conditions, Reset};
+pub use input::Input;
+use sample::{Inputs, Sample};
 
-/// Runs `image` to its end. `seed` chooses the waits.
+/// How long `rst` is high at power-up. When it comes again, it lasts one clock.
+const FIRST_RESET_CLOCKS: u32 = 4;
+/// The waits change after a stretch of clocks. Stretches start short, for many runs are, and grow.
+const STRETCHES: std::ops::Range<u64> = 48..512;
+
+/// Tells the bench what to do.
+struct Driver {
+    conditions: Conditions,
+    rng: ChaCha8Rng,
+}
+
+impl Driver {
+    fn inputs(&mut self) -> Inputs {
+        Inputs {
+            rst: false,
+            push: None,
+            waits: self.conditions.waits(&mut self.rng),
+            acknowledge: self.conditions.acknowledge,
+            error_at: self.conditions.error_at,
+            seed: self.rng.r#gen(),
+        }
+    }
+
+    /// What comes after the clocks that `checker` has seen; nothing at the end.
+    fn next_holds(&mut self, checker: &mut Checker) -> Vec<Hold<Inputs>> {
+        let inputs = self.inputs();
+        let reset = |clocks| vec![Hold { inputs: Inputs { rst: true, ..inputs }, clocks }];
+        let until_reset = match self.conditions.reset {
+            Some(Reset::At(clock)) => clock.saturating_sub(checker.cycle),
+            _ => u64::MAX,
+        };
+        if checker.cycle == 0 {
+            return reset(FIRST_RESET_CLOCKS);
+        } else if until_reset == 0 || checker.finished() {
+            self.conditions.error_at = None;
+            return self.conditions.reset.take().map_or(Vec::new(), |_| reset(1));
+        }
+        let mut holds = Vec::new();
+        let input = &mut checker.expected.input;
+        while input.bytes_sent() < checker.bytes_taken + fixture::QUEUE
+            && (holds.len() as u64) < until_reset - 1
+            && let Some(beat) = input.next_for_hardware()
+        {
+            holds.push(Hold { inputs: Inputs { push: Some(beat), ..inputs }, clocks: 1 });
+        }
+        let longest = (2 * STRETCHES.start + checker.cycle / 4).min(STRETCHES.end);
+        let clocks =
+            self.rng.gen_range(STRETCHES.start..longest).min(until_reset - holds.len() as u64);
+        holds.push(Hold { inputs, clocks: clocks as u32 });
+        holds
+    }
+}
+
+/// Runs the checker's program to its end.
 pub fn drive(
-    simulator: &mut dyn Simulator,
-    (system, image): (&System, &Image),
-    input: &mut dyn BufRead,
-    (max_steps, seed): (u64, u64),
+    simulator: &mut dyn Simulator<Sample>,
+    mut checker: Checker,
+    conditions: Conditions,
     listener: &mut dyn Listener,
 ) -> Result<Outcome, Error> {
-    let (mut rng, mut checker) =
-        (ChaCha8Rng::seed_from_u64(seed), Checker::new(system, image, input, max_steps));
-    let hold = |rst, pins, clocks| Hold { uart_rx: true, rst, pins, clocks };
-    let (mut holds, mut samples, mut pushed) = (vec![hold(true, rng.r#gen(), 4)], Vec::new(), 0);
-    while !checker.finished() {
-        // Each of the three is eager half the time.
-        let laziness =
-            (0..3).fold(0, |all, _| all << 2 | rng.gen_range(0..6u16).saturating_sub(2)) << 10;
-        while pushed - checker.bytes_taken < QUEUE as u64 - 1
-            && let Some((byte, last)) = checker.expected.next_for_hardware()
-        {
-            holds.push(hold(
-                false,
-                laziness | PUSH | if last { LAST } else { 0 } | u16::from(byte),
-                1,
-            ));
-            pushed += 1;
-        }
-        holds.push(hold(false, laziness, rng.gen_range(64..512)));
+    let mut driver = Driver { conditions, rng: ChaCha8Rng::seed_from_u64(conditions.seed.into()) };
+    let mut samples = Vec::new();
+    while let holds = driver.next_holds(&mut checker)
+        && !holds.is_empty()
+    {
         holds.iter().try_for_each(|&hold| simulator.submit(hold))?;
-        for hold in holds.drain(..) {
-            simulator.collect(hold, &mut samples)?;
+        for hold in holds {
+            // A simulator that has stopped may have given the clock that shows why.
+            let collected = simulator.collect(hold, &mut samples);
             for sample in &samples {
-                if listener.wants_clocks() {
-                    listener.clock(&checker.clock(sample))?;
-                }
-                let verdict = checker.check(sample)?;
-                let bytes = std::mem::take(&mut checker.bytes);
-                let delivered = if bytes.is_empty() { Ok(()) } else { listener.bytes(&bytes) };
-                // A run that has its verdict keeps it, though nobody listens any more.
-                if verdict.is_ok() && !checker.has_faulted() {
-                    delivered?;
-                }
-                if verdict.is_err() {
+                if let verdict @ Err(_) = check(&mut checker, sample, listener)? {
                     return Ok(checker.outcome(verdict));
                 }
             }
+            collected?;
         }
     }
-    let verdict = checker.compare_memory(&simulator.memory()?);
+    let verdict = if checker.knows_the_memory() {
+        checker.compare_memory(&simulator.memory()?)
+    } else {
+        Ok(())
+    };
     Ok(checker.outcome(verdict))
+}
+
+fn check(
+    checker: &mut Checker,
+    sample: &Sample,
+    listener: &mut dyn Listener,
+) -> Result<Verdict, Error> {
+    if listener.wants_clocks() {
+        let levels = &checker.levels(sample);
+        listener.port_clock(&PortClock {
+            cycle: checker.cycle,
+            machine: &checker.expected.machine,
+            levels,
+        })?;
+    }
+    let verdict = checker.check(sample)?;
+    let bytes = std::mem::take(&mut checker.bytes);
+    let delivered = if bytes.is_empty() { Ok(()) } else { listener.bytes(&bytes) };
+    // A run that has its verdict keeps it, though nobody listens any more.
+    if verdict.is_ok() && !checker.has_faulted() {
+        delivered?;
+    }
+    Ok(verdict)
 }

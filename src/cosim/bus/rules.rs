@@ -1,58 +1,53 @@
 //! The rules of Wishbone B4 and AXI4-Stream that a master must keep from one clock to the next.
 
-use super::fixture::{OUTPUTS, Wire};
+use super::sample::{OUTPUT_NAMES, Request, Sample};
 use crate::cosim::checker::difference::{Verdict, breach};
-use crate::cosim::sample::Sample;
 
 /// `before` is the clock before `now`.
 pub fn check(before: &Sample, now: &Sample) -> Verdict {
-    let unknown = OUTPUTS.get(now.write_address.trailing_zeros() as usize);
-    let waits = Wire::Stb.of(before) && !Wire::Ack.of(before);
-    let offers = Wire::OutValid.of(before) && !Wire::OutReady.of(before);
-    let changed = [
-        ("wb_adr_o", before.read_address != now.read_address),
-        ("wb_we_o", Wire::We.of(before) != Wire::We.of(now)),
-        ("wb_sel_o", before.state != now.state),
-        ("wb_dat_o", Wire::We.of(now) && before.write_data != now.write_data),
-    ];
-    if Wire::Reset.of(now) {
-        let is_active = Wire::Reset.of(before) && (Wire::Cyc.of(now) || Wire::Stb.of(now));
-        return if is_active {
-            Err(breach(
-                "wb_cyc_o or wb_stb_o is high in reset",
-                "both fall with the first clock of rst",
-            ))
-        } else {
-            Ok(())
-        };
+    if now.rst {
+        if before.rst && (now.cyc || now.request.is_some()) {
+            let rule = "both fall with the first clock of rst";
+            return Err(breach("wb_cyc_o or wb_stb_o is high in reset", rule));
+        }
+        return Ok(());
     }
-    Err(if let Some(port) = unknown {
-        breach(
-            format_args!("{port} is X or Z"),
-            "after rst every output is 0 or 1, and so is data while its strobe is high",
-        )
-    } else if Wire::Stb.of(now) && !Wire::Cyc.of(now) {
-        breach("wb_stb_o is high without wb_cyc_o", "a transfer lies within a cycle")
-    } else if Wire::Reset.of(before) {
+    if let Some(port) = OUTPUT_NAMES.get(now.unknown.trailing_zeros() as usize) {
+        let rule = "after rst every output is 0 or 1, and so is data while its strobe is high";
+        return Err(breach(format_args!("{port} is X or Z"), rule));
+    }
+    if now.request.is_some() && !now.cyc {
+        return Err(breach("wb_stb_o is high without wb_cyc_o", "a transfer lies within a cycle"));
+    }
+    if before.rst {
         return Ok(());
-    } else if waits && !Wire::Stb.of(now) {
-        breach(
-            "wb_stb_o fell before wb_ack_i",
-            "it stays high up to and in the clock in which the transfer ends",
-        )
-    } else if let Some((port, _)) = changed.into_iter().find(|&(_, changed)| changed && waits) {
-        breach(
-            format_args!("{port} changed before wb_ack_i"),
-            "a transfer's signals stay as they are until it ends",
-        )
-    } else if offers && !(Wire::OutValid.of(now) && now.pins_out as u8 == before.pins_out as u8) {
-        breach(
-            "m_axis_tvalid or m_axis_tdata changed before m_axis_tready",
-            "a byte stays on offer until it is taken",
-        )
-    } else if [Wire::Halted, Wire::Fault].into_iter().any(|wire| wire.of(before) && !wire.of(now)) {
-        breach("halted or fault fell", "they stay high until rst")
-    } else {
-        return Ok(());
-    })
+    }
+    if let Some(asked) = before.request.filter(|_| before.waits_for_the_bus()) {
+        check_held(asked, now.request)?;
+    }
+    if before.waits_for_output() && now.output != before.output {
+        let rule = "a byte stays on offer until it is taken";
+        return Err(breach("m_axis_tvalid or m_axis_tdata changed before m_axis_tready", rule));
+    }
+    if before.halted && !now.halted || before.fault && !now.fault {
+        return Err(breach("halted or fault fell", "they stay high until rst"));
+    }
+    Ok(())
+}
+
+/// `asked` had no answer in the clock before.
+fn check_held(asked: Request, now: Option<Request>) -> Verdict {
+    let Some(now) = now else {
+        let rule = "it stays high up to and in the clock in which the transfer ends";
+        return Err(breach("wb_stb_o fell before wb_ack_i", rule));
+    };
+    let port = match (asked.write, now.write) {
+        _ if asked == now => return Ok(()),
+        _ if asked.address != now.address => "wb_adr_o",
+        (Some(old), Some(new)) if old.select != new.select => "wb_sel_o",
+        (Some(_), Some(_)) => "wb_dat_o",
+        _ => "wb_we_o",
+    };
+    let rule = "a transfer's signals stay as they are until it ends";
+    Err(breach(format_args!("{port} changed before wb_ack_i"), rule))
 }

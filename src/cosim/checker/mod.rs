@@ -37,6 +37,7 @@ enum Timing {
     Serial(serial::Serial),
 }
 
+/// What a cosimulation came to.
 pub struct Outcome {
     /// The emulator at the end, or at the step limit.
     pub status: Status,
@@ -47,6 +48,8 @@ pub struct Outcome {
     pub step_cycles: u64,
     pub coverage: Coverage,
     pub mismatch: Option<Mismatch>,
+    /// A core on a bus went on after `wb_err_i`, as if the transfer had only waited.
+    pub ignored_an_error: bool,
 }
 
 impl Outcome {
@@ -99,7 +102,7 @@ impl<'a> Checker<'a> {
             input: Input::new(system.uart.bit_clocks()),
             output: Output::new(system.uart.bit_clocks()),
             pins: system.pins.then(|| Pins::new(system, image.pins)),
-            coverage: Coverage::default(),
+            coverage: Coverage::of(system.top),
             cycle: 0,
             blame: Blame { step: 1, pc: Address(0), caller: Address(0), instruction: None },
             last_step: None,
@@ -150,6 +153,7 @@ impl<'a> Checker<'a> {
             machine: self.model.machine.clone(),
             cycles: self.ended_at.unwrap_or(self.model.cycle),
             step_cycles: self.step_cycles,
+            ignored_an_error: false,
             coverage: self.model.coverage,
             mismatch: verdict.err().map(|difference| Mismatch {
                 cycle: self.model.cycle,
