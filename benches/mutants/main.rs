@@ -1,9 +1,10 @@
-//! Measures the checks: `cargo bench --bench mutants [-- fast|serial|system] [COUNT]`.
+//! Measures the checks: `cargo bench --bench mutants [-- fast|serial|system|student] [COUNT]`.
 //!
 //! yosys changes one gate of a netlist. Each such mutant must be caught, or be shown to be equivalent.
 
 mod netlist;
 mod proof;
+mod student;
 #[path = "../../tests/support/mod.rs"]
 mod support;
 mod system;
@@ -43,11 +44,13 @@ fn measure<J: Judge>(name: &str, count: usize, new_judge: impl Fn() -> J + Sync)
 fn main() -> ExitCode {
     let count = std::env::args().find_map(|argument| argument.parse().ok()).unwrap_or(120);
     let named = |name: &str| std::env::args().any(|argument| argument == name);
-    let wanted = |name| named(name) || !["fast", "serial", "system"].into_iter().any(named);
+    let wanted =
+        |name| named(name) || !["fast", "serial", "system", "student"].into_iter().any(named);
     let passed = [
         !wanted("fast") || measure("fast", count, || Prover::new(16, 12, Core::TwoPorts, 24)),
         !wanted("serial") || measure("serial", count, || Prover::new(8, 12, Core::Serial, 100)),
         !wanted("system") || measure("system", count, Cosimulator::new),
+        !wanted("student") || measure("student", count, student::Examiner::new),
     ];
     if passed.contains(&false) { ExitCode::FAILURE } else { ExitCode::SUCCESS }
 }
