@@ -1,0 +1,105 @@
+//! All that bchdl knows of one board.
+
+use super::constraints::Constraints;
+use super::programmer::{Method, Programmer};
+use super::roles;
+use super::usb::UsbId;
+use crate::machine::Width;
+use crate::platform::{Chip, Feed, Reload};
+
+/// Where a board's clock starts.
+#[derive(Clone)]
+pub struct Oscillator {
+    pub hz: u64,
+    /// The Verilog for the chip's own, if it is that.
+    pub primitive: Option<String>,
+}
+
+/// A chip, its pins, and how it is programmed.
+#[derive(Clone)]
+pub struct Board {
+    pub name: String,
+    pub chip: Chip,
+    pub oscillator: Oscillator,
+    pub constraints: Constraints,
+    pub pll: Feed,
+    /// Its USB adapter, if that is known.
+    pub usb: Option<UsbId>,
+    /// The adapter may take some bytes for a command of its own.
+    pub adapter_has_shell: bool,
+    pub method: Method,
+    /// A bootloader that may lie at the start of its flash.
+    pub bootloader: Option<UsbId>,
+}
+
+impl Board {
+    /// It is programmed as boards of its family usually are.
+    pub fn new(name: String, chip: Chip, oscillator: Oscillator, constraints: Constraints) -> Self {
+        let is_ice40 = chip.family.constraints_file().ends_with(".pcf");
+        let programmer = if is_ice40 { Programmer::Iceprog } else { Programmer::OpenFpgaLoader };
+        Self {
+            pll: chip.family.pll_feed(&chip, constraints.pin("clk").unwrap_or_default()),
+            method: Method::Known { programmer, arguments: None },
+            usb: None,
+            adapter_has_shell: true,
+            bootloader: None,
+            name,
+            chip,
+            oscillator,
+            constraints,
+        }
+    }
+
+    /// The same board with other pins. If they have a clock, that is its oscillator.
+    pub fn with_constraints(mut self, constraints: Constraints) -> Self {
+        self.pll =
+            self.chip.family.pll_feed(&self.chip, constraints.pin("clk").unwrap_or_default());
+        self.oscillator.primitive.take_if(|_| constraints.pin("clk").is_some());
+        Self { constraints, ..self }
+    }
+
+    /// The sizes of block RAM from which a program gets the first that holds it.
+    pub fn block_ram_sizes(&self, width: Width) -> Vec<u64> {
+        let [usual, most] = self.chip.device.ram_bits.map(|bits| width.words_in(bits));
+        let doubled = |&words: &u64| (words < most).then_some(most.min(2 * words));
+        std::iter::successors(Some(usual), doubled).collect()
+    }
+
+    /// Its words and its `ram_style`. `None` without SPRAM, or without a flash to fill it from.
+    pub fn spram(&self, width: Width) -> Option<(u64, &'static str)> {
+        let spram = self.chip.device.spram?;
+        let has_flash =
+            roles::FLASH.iter().all(|port| self.has(port)) && !self.method.uses_a_bootloader();
+        has_flash.then(|| (width.words_in(spram.bits), spram.ram_style))
+    }
+
+    /// Every size, smallest first.
+    pub fn sizes(&self, width: Width) -> Vec<u64> {
+        let mut sizes = self.block_ram_sizes(width);
+        sizes.extend(self.spram(width).map(|(words, _)| words));
+        sizes
+    }
+
+    pub fn most_words(&self, width: Width) -> u64 {
+        self.sizes(width).into_iter().max().unwrap_or(0)
+    }
+
+    pub fn has(&self, port: &str) -> bool {
+        self.constraints.pin(port).is_some()
+    }
+
+    pub fn has_uart(&self) -> bool {
+        roles::UART.iter().all(|port| self.has(port))
+    }
+
+    pub fn has_cts(&self) -> bool {
+        self.has("uart_cts_n")
+    }
+
+    /// How the button gives a fresh image in block RAM, if there is one and it can. Behind a
+    /// bootloader it cannot, for the start of the flash is not ours.
+    pub fn reload(&self) -> Option<Reload> {
+        self.constraints.polarised("button").filter(|_| !self.method.uses_a_bootloader())?;
+        self.chip.family.reload().filter(|reload| reload.pin.is_none_or(|pin| self.has(pin)))
+    }
+}

@@ -1,0 +1,41 @@
+//! Finds the pins that a program uses and a board lacks.
+
+use std::collections::BTreeSet;
+
+use super::Board;
+use crate::machine::pins;
+use crate::program::Program;
+
+/// The bits of the row at `word` that the program's own instructions name. One that names them
+/// all works on the whole word, and so counts as naming none.
+fn used_bits(program: &Program, word: usize) -> BTreeSet<u32> {
+    let first = program.image.width.address_of(word).0;
+    let own = program.image.words[..program.image.own_words].iter().enumerate();
+    let operands = own.filter(|&(index, _)| !program.map.is_data(index));
+    let bits = operands.filter_map(|(_, value)| u32::try_from(value.checked_sub(first)?).ok());
+    let bits: BTreeSet<u32> = bits.filter(|&bit| bit < pins::COUNT).collect();
+    if bits.len() == pins::COUNT as usize { BTreeSet::new() } else { bits }
+}
+
+/// A warning, if there are any. It sees only a program in assembly.
+pub fn warning(board: &Board, program: &Program) -> Option<String> {
+    if !program.image.pins || program.guest.is_some() || program.map.words() == 0 {
+        return None;
+    }
+    let has = |role: &str| board.constraints.polarised(role).is_some();
+    let lines = pins::Marks::of(&program.image).lines;
+    let role = |bit: u32, name: fn(u32) -> String| {
+        pins::line_at(bit, lines).map_or(name(bit), pins::line_name)
+    };
+    let outputs =
+        used_bits(program, pins::OUTPUTS).into_iter().map(|bit| role(bit, pins::output_name));
+    let inputs =
+        used_bits(program, pins::INPUTS).into_iter().map(|bit| role(bit, pins::input_name));
+    let is_lent = |role: &str| role == "led0" && has("led_overrun");
+    let missing: BTreeSet<String> =
+        outputs.chain(inputs).filter(|role| !has(role) && !is_lent(role)).collect();
+    let names: Vec<String> = missing.iter().map(|role| role.to_uppercase()).collect();
+    (!names.is_empty()).then(|| {
+        format!("the program uses {}, which {} does not have", names.join(", "), board.name)
+    })
+}
