@@ -1,86 +1,188 @@
-//! Reads a board's constraints file. The names in it say what the board has.
+//! A board's pins under our names, from a constraints file that has those names or its maker's.
 
 use std::collections::BTreeMap;
 
-use crate::host::text;
-use crate::machine::pins::{input_name, output_name};
-use crate::platform::Family;
+use super::roles;
+use crate::host::text::{self, quote};
+use crate::platform::{Family, PinFile, Placement, Remark};
 
-const REQUIRED: [&str; 3] = ["clk", "uart_rx", "uart_tx"];
-pub const FLASH: [&str; 4] = ["flash_cs_n", "flash_clk", "flash_mosi", "flash_miso"];
-const OPTIONAL: [&str; 11] = [
-    "reload_n",
-    "stay_high",
-    "uart_cts_n",
-    "button",
-    "button_n",
-    "led_halted",
-    "led_halted_n",
-    "led_fault",
-    "led_fault_n",
-    "led_overrun",
-    "led_overrun_n",
-];
-
+/// What is wrong with a board's file, or with its constraints.
 #[derive(Debug, thiserror::Error)]
 pub enum Error {
+    #[error(transparent)]
+    Unreadable(#[from] text::Error),
     #[error("{file}:{line}: {cause}")]
     Line { file: String, line: usize, cause: String },
-    #[error("{file} gives no pin for `{port}`; it must place clk, uart_rx and uart_tx")]
-    Missing { file: String, port: &'static str },
+    #[error("{file} gives no pin for `{port}`{help}")]
+    Missing { file: String, port: &'static str, help: String },
 }
 
+impl Error {
+    pub fn at(file: &str, Remark { line, text }: Remark) -> Self {
+        Self::Line { file: file.into(), line, cause: text }
+    }
+}
+
+/// A port of ours, and the maker's name for its pin.
+pub struct Role {
+    pub port: String,
+    pub name: String,
+    /// In the board's file.
+    pub line: usize,
+}
+
+/// A constraints file that has been read.
+pub struct Source {
+    name: String,
+    text: String,
+    file: PinFile,
+    family: &'static dyn Family,
+}
+
+/// The pins of the ports that bchdl knows.
 #[derive(Clone)]
 pub struct Constraints {
-    /// The file, for nextpnr.
+    /// The file for nextpnr.
     pub text: String,
     pins: BTreeMap<String, String>,
-    /// Names that are close to one that bchdl knows, but not it.
+    /// What in the file would be lost without a word.
     pub warnings: Vec<String>,
 }
 
-impl Constraints {
-    pub fn parse(family: &dyn Family, file: &str, text: &str) -> Result<Self, Error> {
+impl Source {
+    pub fn parse(family: &'static dyn Family, name: &str, text: &str) -> Result<Self, Error> {
         let text: String = text.chars().map(text::plain).collect();
-        let (mut pins, mut warnings) = (BTreeMap::new(), Vec::new());
-        let named = (0..16).flat_map(|bit| [input_name(bit), output_name(bit)]);
-        let named: Vec<String> = named.flat_map(|name| [format!("{name}_n"), name]).collect();
-        let known = || {
-            REQUIRED
-                .into_iter()
-                .chain(FLASH)
-                .chain(OPTIONAL)
-                .chain(named.iter().map(String::as_str))
-        };
-        let fail = |line, cause| Error::Line { file: file.into(), line, cause };
-        let places =
-            family.read_constraints(&text).map_err(|(line, cause)| fail(line, cause.into()))?;
-        for (line, port, pin) in places {
-            let quoted = text::quote(&port);
-            if let Some(close) =
-                text::closest(&port, known()).filter(|_| known().all(|name| name != port))
-            {
-                warnings
-                    .push(format!("{file}:{line}: {quoted} is not used; did you mean `{close}`?"));
-            }
-            if pins.insert(port, pin).is_some() {
-                return Err(fail(line, format!("{quoted} already has a pin")));
-            }
-        }
-        match REQUIRED.into_iter().find(|&port| !pins.contains_key(port)) {
-            Some(port) => Err(Error::Missing { file: file.into(), port }),
-            None => Ok(Self { text, pins, warnings }),
-        }
+        let file = family.read_constraints(&text).map_err(|remark| Error::at(name, remark))?;
+        Ok(Self { name: name.into(), text, file, family })
     }
 
+    fn warning(&self, Remark { line, text }: &Remark) -> String {
+        format!("{}:{line}: {text}", self.name)
+    }
+
+    /// Its names are ours. Each of the `required` ones must be there.
+    pub fn under_our_names(self, required: &[&'static str]) -> Result<Constraints, Error> {
+        let ports = roles::ports();
+        let mut warnings: Vec<String> =
+            self.file.dropped.iter().map(|remark| self.warning(remark)).collect();
+        let (ours, others): (Vec<_>, Vec<_>) =
+            self.file.placements.iter().partition(|placed| ports.contains(&placed.port));
+        for Placement { line, port, .. } in &others {
+            if let Some(close) = text::closest(port, ports.iter().map(String::as_str)) {
+                let remark = Remark::new(
+                    *line,
+                    format!("{} is not used; did you mean `{close}`?", quote(port)),
+                );
+                warnings.push(self.warning(&remark));
+            }
+        }
+        let pins = pins(&ours).map_err(|remark| Error::at(&self.name, remark))?;
+        if let Some(&port) = required.iter().find(|&&port| !pins.contains_key(port)) {
+            let close = text::closest(port, others.iter().map(|other| other.port.as_str()));
+            let close = close.map(|close| format!("; it has {}", quote(close))).unwrap_or_default();
+            let help = format!(
+                "{close}\nA board's file can say which of the maker's names is which; the board guide shows one."
+            );
+            let dropped: String = warnings.iter().map(|warning| format!("\n{warning}")).collect();
+            return Err(Error::Missing { file: self.name, port, help: help + &dropped });
+        }
+        Ok(Constraints { text: self.text, pins, warnings })
+    }
+
+    /// Its names are the maker's. nextpnr gets the chosen ones under ours, with their settings.
+    /// `board_file` is where the `roles` stand.
+    pub fn under_roles(self, roles: &[Role], board_file: &str) -> Result<Constraints, Error> {
+        let mut placements = Vec::new();
+        for role in roles {
+            placements.push(
+                self.place(role)
+                    .map_err(|cause| Error::at(board_file, Remark::new(role.line, cause)))?,
+            );
+        }
+        let pins = pins(&placements.iter().collect::<Vec<_>>())
+            .map_err(|remark| Error::at(board_file, remark))?;
+        let lines: Vec<&str> = self.text.lines().collect();
+        let is_about_a_role = |remark: &&Remark| {
+            let line = lines.get(remark.line - 1).copied().unwrap_or_default();
+            line.split([' ', '\t', '"']).any(|word| roles.iter().any(|role| role.name == word))
+        };
+        let warnings = self
+            .file
+            .dropped
+            .iter()
+            .filter(is_about_a_role)
+            .map(|remark| self.warning(remark))
+            .collect();
+        let general = self.file.general.iter().map(|statement| format!("{statement}\n"));
+        let text = general
+            .chain(placements.iter().map(|placed| self.family.write_placement(placed)))
+            .collect();
+        Ok(Constraints { text, pins, warnings })
+    }
+
+    fn place(&self, Role { port, name, line }: &Role) -> Result<Placement, String> {
+        let mut named = self.file.placements.iter().filter(|placed| placed.port == *name);
+        let Some(first) = named.next() else {
+            let close =
+                text::closest(name, self.file.placements.iter().map(|placed| placed.port.as_str()));
+            let help = match close {
+                _ if self.text.contains(name.as_str()) => {
+                    "; its line there is a comment, or one that nextpnr ignores".into()
+                }
+                Some(close) => format!("; did you mean {}?", quote(close)),
+                None => String::new(),
+            };
+            return Err(format!("{} gives no pin for {}{help}", self.name, quote(name)));
+        };
+        match named.find(|other| other.pin != first.pin) {
+            Some(other) => Err(format!(
+                "{} gives {} two pins, in lines {} and {}",
+                self.name,
+                quote(name),
+                first.line,
+                other.line
+            )),
+            None => Ok(Placement { line: *line, port: port.clone(), ..first.clone() }),
+        }
+    }
+}
+
+/// Each port's pin. No port may have two, and no pin two ports.
+fn pins(placements: &[&Placement]) -> Result<BTreeMap<String, String>, Remark> {
+    let mut pins: BTreeMap<String, String> = BTreeMap::new();
+    for Placement { line, port, pin, .. } in placements {
+        let role = |port: &str| port.trim_end_matches("_n").to_owned();
+        if pins.keys().any(|other| role(other) == role(port)) {
+            return Err(Remark::new(*line, format!("`{}` already has a pin", role(port))));
+        } else if let Some((other, _)) =
+            pins.iter().find(|(_, taken)| taken.eq_ignore_ascii_case(pin))
+        {
+            return Err(Remark::new(
+                *line,
+                format!("`{other}` and `{port}` are both on pin {}", quote(pin)),
+            ));
+        }
+        pins.insert(port.clone(), pin.clone());
+    }
+    Ok(pins)
+}
+
+/// A port that may be active low.
+pub struct Polarised {
+    pub port: String,
+    /// `!` if it is, and else nothing.
+    pub not: &'static str,
+}
+
+impl Constraints {
     pub fn pin(&self, port: &str) -> Option<&str> {
         self.pins.get(port).map(String::as_str)
     }
 
-    /// The port for the signal `name`, and `!` if it is active low.
-    pub fn polarised(&self, name: &str) -> Option<(String, &'static str)> {
-        [(name.to_owned(), ""), (format!("{name}_n"), "!")]
-            .into_iter()
-            .find(|(port, _)| self.pin(port).is_some())
+    /// The port that plays `role`.
+    pub fn polarised(&self, role: &str) -> Option<Polarised> {
+        let high = Polarised { port: role.into(), not: "" };
+        let low = Polarised { port: format!("{role}_n"), not: "!" };
+        [high, low].into_iter().find(|signal| self.pin(&signal.port).is_some())
     }
 }

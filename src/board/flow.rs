@@ -8,20 +8,16 @@ use serde::{Deserialize, Serialize};
 
 use super::ownership::{Foreign, Ownership};
 use super::plan::{Candidate, Plan};
+use super::ram_check;
+use super::recipe::{Finish, PROGRAM, RELOADABLE, Recipe, log_file};
 use super::report::Report;
-use super::{ram_check, top};
 use crate::host::output;
 use crate::host::tool::{self, Call};
-use crate::machine::flash_image;
-use crate::platform::files::{GATEWARE, NETLIST, ROUTED, TIMING, VERILOG};
-use crate::platform::{Chip, Netlist, Step};
+use crate::machine::{Image, flash_image};
+use crate::platform::files::{GATEWARE, NETLIST, ROUTED, TIMING};
+use crate::platform::{Chip, Family, Netlist, RamBlock};
 
-/// The boot image, in a script.
-pub const PROGRAM: &str = "program.flash";
 const REPORT: &str = "report.json";
-/// The bitstream behind a header that lets the FPGA load it again, and that file in the making.
-const RELOADABLE: &str = "warmboot/bchdl.bin";
-const RELOADABLE_DRAFT: &str = "reloadable.bin";
 const RECORD: &str = "gateware.json";
 /// A default clock must be this far under the maximum, or a slower one is tried.
 const MARGIN: f64 = 1.05;
@@ -51,6 +47,7 @@ struct Record {
     figures: Report,
 }
 
+/// A build that is about to run.
 pub struct Flow<'a> {
     pub plan: &'a Plan,
     pub folder: PathBuf,
@@ -60,129 +57,99 @@ pub struct Flow<'a> {
     pub progress: &'a dyn Fn(&str),
 }
 
+/// The commands with which a script writes the files that come from bchdl.
+pub struct Writers {
+    pub verilog: String,
+    pub constraints: String,
+    pub boot_image: String,
+}
+
 impl Flow<'_> {
+    fn family(&self) -> &'static dyn Family {
+        self.plan.board.chip.family
+    }
+
+    /// At the first clock and seed.
+    fn first_recipe(&self) -> Recipe {
+        Recipe::new(self.plan, &self.plan.candidates[0], self.seed.unwrap_or(1))
+    }
+
     /// The file that goes into the flash.
     pub fn flash_file(&self) -> PathBuf {
-        self.folder.join(if self.header(RELOADABLE).is_some() {
-            RELOADABLE
-        } else {
-            self.bitstream()
-        })
+        self.folder.join(self.first_recipe().flash_file())
     }
 
-    fn bitstream(&self) -> &'static str {
-        self.plan.board.chip.family.bitstream_file()
-    }
-
-    fn synthesis(&self) -> Call {
-        let chip = &self.plan.board.chip;
-        chip.family.synthesis(chip, top::MODULE, self.plan.system())
-    }
-
-    fn placement(&self, candidate: &Candidate, seed: u32) -> Step {
-        let (chip, mhz) =
-            (&self.plan.board.chip, candidate.design.system.uart.clock_hz() as f64 / 1e6);
-        let mut step = chip.family.placement(chip);
-        let more = format!(
-            "--json {NETLIST} --write {ROUTED} --report {TIMING} --freq {mhz} --seed {seed}"
-        );
-        step.call.arguments.extend(more.split(' ').map(Into::into));
-        step
-    }
-
-    fn packing(&self) -> Call {
-        self.plan.board.chip.family.packing(&self.plan.board.chip)
-    }
-
-    fn header(&self, output: &str) -> Option<Call> {
-        Some(self.plan.reload()?.header?(output))
-    }
-
-    /// What the tools read, by name.
-    fn sources(&self, candidate: &Candidate) -> Vec<(&'static str, String)> {
-        let board = &self.plan.board;
-        let support =
-            board.chip.family.support_files().iter().map(|&(name, text)| (name, text.into()));
-        let constraints = (board.chip.family.constraints_file(), board.constraints.text.clone());
-        [(VERILOG, top::verilog(self.plan, candidate)), constraints]
-            .into_iter()
-            .chain(support)
-            .collect()
+    /// What a user could take for this design's.
+    fn results(&self) -> [&'static str; 3] {
+        [self.family().bitstream_file(), RELOADABLE, REPORT]
     }
 
     /// Takes every file that a build may write or remove.
-    fn claim(&self) -> Result<Ownership<'_>, Foreign> {
-        let (first, bitstream) = (&self.plan.candidates[0], self.bitstream());
-        let (sources, Step { call, product }) = (self.sources(first), self.placement(first, 0));
-        let calls =
-            [self.synthesis(), call, self.packing()].into_iter().chain(self.header(RELOADABLE));
-        let results = [bitstream, RELOADABLE, REPORT];
-        let others =
-            [NETLIST, ROUTED, TIMING, product, GATEWARE, RECORD, PROGRAM, RELOADABLE_DRAFT];
-        let names =
-            sources.iter().map(|source| source.0).chain(results).chain(others).map(String::from);
-        let names = names
-            .chain(results.map(|name| format!("{name}.old")))
-            .chain(calls.map(|call| log_file(&call)));
-        Ownership::claim(&self.folder, &names.collect::<Vec<_>>(), &sources[1..])
+    fn claim(&self, recipe: &Recipe) -> Result<Ownership<'_>, Foreign> {
+        let unpacking = self.family().unpacking();
+        let mut names: Vec<String> =
+            recipe.sources.iter().map(|(name, _)| String::from(*name)).collect();
+        names.extend([ROUTED, TIMING, RECORD, PROGRAM].map(String::from));
+        for name in self.results() {
+            names.extend([name.into(), format!("{name}.old")]);
+        }
+        for step in recipe.steps().chain(&unpacking) {
+            names.extend([step.product.into(), log_file(&step.call)]);
+        }
+        Ownership::claim(&self.folder, &names, &recipe.sources[1..])
     }
 
     /// Lines for a shell that is in the folder. They make the flash's file at the first clock and
-    /// seed, from the files that `sources` writes, or else leave none.
-    pub fn script(
-        &self,
-        sources: impl IntoIterator<Item = (String, &'static str)>,
-    ) -> Result<Vec<String>, Error> {
-        let Step { call, product } =
-            self.placement(&self.plan.candidates[0], self.seed.unwrap_or(1));
-        let (bitstream, offset) = (self.bitstream(), flash_image::OFFSET);
-        let products =
-            [VERILOG, NETLIST, product, GATEWARE, bitstream, RELOADABLE, REPORT, PROGRAM];
-        let mut lines = vec![self.claim()?.script(), format!("rm -f {}", products.join(" "))];
-        for (command, file) in sources {
-            lines.push(format!("{command} > {file}.new && mv {file}.new {file}"));
+    /// seed, or else leave none.
+    pub fn script(&self, writers: Writers) -> Result<Vec<String>, Error> {
+        let recipe = self.first_recipe();
+        let mut written = vec![
+            (writers.verilog, recipe.sources[0].0),
+            (writers.constraints, recipe.sources[1].0),
+        ];
+        let mut products = vec![recipe.sources[0].0, PROGRAM];
+        products.extend(recipe.steps().map(|step| step.product).chain(self.results()));
+        if self.plan.uses_spram() {
+            written.push((writers.boot_image, PROGRAM));
         }
-        for (file, text) in self.plan.board.chip.family.support_files() {
-            lines.push(format!("cat > {file} <<'END'\n{text}END"));
-        }
-        lines.push(self.synthesis().to_string());
-        lines.push(format!("{call} || rm -f {product}"));
-        lines.push(format!("{} || rm -f {GATEWARE}", self.packing()));
-        lines.push(match self.plan.uses_spram() {
-            true => format!("test -s {PROGRAM} && cp {GATEWARE} {bitstream} && dd if={PROGRAM} of={bitstream} bs={offset} seek=1"),
-            false => format!("cp {GATEWARE} {bitstream}"),
-        });
-        lines.extend(self.header(RELOADABLE).map(|call| format!("mkdir -p warmboot && {call}")));
+        let mut lines =
+            vec![self.claim(&recipe)?.script(), format!("rm -f {}", products.join(" "))];
+        lines.extend(
+            written
+                .iter()
+                .map(|(command, file)| format!("{command} > {file}.new && mv {file}.new {file}")),
+        );
+        lines.extend(recipe.script());
         Ok(lines)
     }
 
     /// It also finds a tool that is missing, before any has run.
-    fn fingerprint(&self) -> Result<String, Error> {
-        let first = &self.plan.candidates[0];
-        let calls = [self.synthesis(), self.placement(first, 0).call, self.packing()];
+    fn fingerprint(&self, recipe: &Recipe) -> Result<String, Error> {
+        let calls = recipe.gateware_steps().map(|step| &step.call);
         let tools = calls.iter().map(|call| call.tool.identity(self.progress));
         let tools = tools.collect::<Result<Vec<_>, _>>()?;
-        let arguments = calls.map(|call| call.arguments);
+        let arguments = calls.map(|call| &call.arguments);
         Ok(tool::fingerprint(&(
             tools,
             arguments,
             self.seed,
-            self.sources(first),
+            &recipe.sources,
             self.plan.candidates.len(),
         )))
     }
 
     /// Builds what is out of date.
     pub fn build(&self) -> Result<Report, Error> {
-        let mut ownership = self.claim()?;
-        let (image, made_from) = (&self.plan.design().program.image, self.fingerprint()?);
+        let recipe = self.first_recipe();
+        let mut ownership = self.claim(&recipe)?;
+        let made_from = self.fingerprint(&recipe)?;
         fs::create_dir_all(&self.folder).map_err(output::Error::at(&self.folder))?;
         ownership.save()?;
         let contents = || self.read(GATEWARE).map(|bytes| tool::fingerprint(&bytes));
-        let fresh = |record: &Record| {
+        let is_fresh = |record: &Record| {
             record.made_from == made_from && contents().is_ok_and(|now| now == record.contents)
         };
-        let mut report = match self.read_json(RECORD).ok().filter(fresh) {
+        let mut report = match self.read_json(RECORD).ok().filter(is_fresh) {
             Some(record) => {
                 (self.progress)("the gateware is up to date");
                 record.figures
@@ -196,53 +163,60 @@ impl Flow<'_> {
                 figures
             }
         };
+        let image = &self.plan.design_at(report.clock_hz).program.image;
         report.program_words = image.words.len();
-
-        let mut bitstream = self.read(GATEWARE)?;
-        if self.plan.uses_spram() {
-            bitstream.resize(flash_image::OFFSET, 0xff);
-            bitstream.extend(flash_image::encode(image));
-        }
-        if let Some(call) = self.header(RELOADABLE_DRAFT) {
-            self.run(&call)?;
-            let path = self.flash_file();
-            fs::create_dir_all(path.parent().unwrap_or(&self.folder))
-                .and_then(|()| fs::rename(self.folder.join(RELOADABLE_DRAFT), &path))
-                .map_err(output::Error::at(&path))?;
-        } else {
-            // One from an earlier build would hold another program.
+        // One from an earlier build would hold another program.
+        if recipe.flash_file() != RELOADABLE {
             let _ = fs::remove_file(self.folder.join(RELOADABLE));
         }
-        output::write(&self.folder.join(self.bitstream()), bitstream)?;
+        recipe.finish.iter().try_for_each(|finish| self.finish(finish, image))?;
         self.write_json(REPORT, &report)?;
         Ok(report)
     }
 
+    fn finish(&self, finish: &Finish, image: &Image) -> Result<(), Error> {
+        const ERASED: u8 = 0xff;
+        match finish {
+            Finish::Bitstream { file, has_program } => {
+                let mut bitstream = self.read(GATEWARE)?;
+                if *has_program {
+                    bitstream.resize(flash_image::OFFSET, ERASED);
+                    bitstream.extend(flash_image::encode(image));
+                }
+                output::write(&self.folder.join(file), bitstream)?;
+            }
+            Finish::Header { step, file } => {
+                self.run(&step.call)?;
+                let path = self.folder.join(file);
+                fs::create_dir_all(path.parent().unwrap_or(&self.folder))
+                    .and_then(|()| fs::rename(self.folder.join(step.product), &path))
+                    .map_err(output::Error::at(&path))?;
+            }
+        }
+        Ok(())
+    }
+
     fn make_gateware(&self, ownership: &mut Ownership) -> Result<Report, Error> {
-        let (candidates, mut missed) = (&self.plan.candidates, String::new());
+        let candidates = &self.plan.candidates;
+        let mut missed = String::new();
         for (tried, candidate) in (1..).zip(candidates) {
-            let mhz = candidate.design.system.uart.clock_hz() as f64 / 1e6;
-            for (name, text) in self.sources(candidate) {
-                ownership.write(name, &text)?;
+            let recipe = Recipe::new(self.plan, candidate, 1);
+            for (name, text) in &recipe.sources {
+                ownership.write(name, text)?;
             }
             (self.progress)("synthesis (yosys)");
-            self.run(&self.synthesis())?;
-
+            self.run(&recipe.synthesis.call)?;
+            let mhz = candidate.mhz();
             let wanted = mhz * if tried < candidates.len() { MARGIN } else { 1.0 };
-            let (seeds, mut best) = (self.plan.board.chip.family.seeds(), 0.0f64);
-            for seed in self.seed.map_or(1..=seeds, |seed| seed..=seed) {
-                (self.progress)(&format!("place and route at {mhz} MHz, seed {seed} (nextpnr)"));
-                let report = self.place(candidate, seed)?;
-                let reached = report.fmax_hz as f64 / 1e6;
-                if reached >= wanted {
-                    (self.progress)(&format!("bitstream ({})", self.packing().tool.name));
-                    self.run(&self.packing())?;
+            match self.try_seeds(candidate, wanted)? {
+                Ok(report) => {
+                    (self.progress)(&format!("bitstream ({})", recipe.packing.call.tool.name));
+                    self.run(&recipe.packing.call)?;
+                    self.check_packed_ram(candidate)?;
                     return Ok(report);
                 }
-                best = best.max(reached);
-                missed = format!("it reaches {best:.1} MHz, and the clock is {mhz:.1} MHz");
-                if best < wanted * (1.0 - SHORTFALL / f64::from(seed).sqrt()) {
-                    break;
+                Err(best) => {
+                    missed = format!("it reaches {best:.1} MHz, and the clock is {mhz:.1} MHz")
                 }
             }
         }
@@ -251,31 +225,73 @@ impl Flow<'_> {
         )))
     }
 
+    /// Gives the first placement that reaches `wanted` MHz, or else the most that any has reached.
+    fn try_seeds(&self, candidate: &Candidate, wanted: f64) -> Result<Result<Report, f64>, Error> {
+        let mut best = 0.0f64;
+        for seed in self.seed.map_or(1..=self.family().seeds(), |seed| seed..=seed) {
+            (self.progress)(&format!(
+                "place and route at {} MHz, seed {seed} (nextpnr)",
+                candidate.mhz()
+            ));
+            let report = self.place(candidate, seed)?;
+            let reached = report.fmax_hz as f64 / 1e6;
+            if reached >= wanted {
+                return Ok(Ok(report));
+            }
+            best = best.max(reached);
+            if best < wanted * (1.0 - SHORTFALL / f64::from(seed).sqrt()) {
+                break;
+            }
+        }
+        Ok(Err(best))
+    }
+
     fn place(&self, candidate: &Candidate, seed: u32) -> Result<Report, Error> {
-        let mut call = self.placement(candidate, seed).call;
+        let mut call = Recipe::new(self.plan, candidate, seed).placement.call;
         // A miss must end well too, so that its figure can be read.
         call.arguments.push("--timing-allow-fail".into());
         self.run(&call)?;
-        self.check_ram()?;
-        let (netlist, timing): (Netlist, _) = (self.read_json(NETLIST)?, self.read_json(TIMING)?);
+        self.check_ram(candidate, &self.routed_ram()?)?;
+        let netlist: Netlist = self.read_json(NETLIST)?;
         let cells: Vec<_> = netlist.cells().collect();
-        Report::new(&self.plan.board, &candidate.design.system, &cells, &timing, seed)
-            .ok_or_else(|| Error::Product(self.folder.join(TIMING)))
+        Report::new(
+            &self.plan.board,
+            &candidate.design.system,
+            &cells,
+            &self.read_json(TIMING)?,
+            seed,
+        )
+        .ok_or_else(|| Error::Product(self.folder.join(TIMING)))
     }
 
-    fn check_ram(&self) -> Result<(), Error> {
-        let (routed, family): (Netlist, _) = (self.read_json(ROUTED)?, self.plan.board.chip.family);
-        let blocks = routed.cells().filter_map(|cell| family.ram_block(cell, &routed));
-        let blocks = blocks.collect::<Result<Vec<_>, _>>().map_err(String::from);
-        let image = &self.plan.design().program.image;
-        let check = |blocks: Vec<_>| {
-            ram_check::check(&blocks, image)
-                .map_err(|how| format!("the RAM blocks do not hold the program: {how}"))
-        };
-        let verdict = if self.plan.uses_spram() { Ok(()) } else { blocks.and_then(check) };
-        verdict.map_err(|cause| {
-            self.reject(format!("{cause}\nNo bitstream was made. Try other versions of yosys and nextpnr, and report these."))
-        })
+    fn routed_ram(&self) -> Result<Vec<RamBlock>, Error> {
+        let routed: Netlist = self.read_json(ROUTED)?;
+        let blocks = routed.cells().filter_map(|cell| self.family().ram_block(cell, &routed));
+        blocks.collect::<Result<_, _>>().map_err(|cause| self.distrust(cause))
+    }
+
+    /// Where a tool can read the bitstream back, the packer is checked too.
+    fn check_packed_ram(&self, candidate: &Candidate) -> Result<(), Error> {
+        let Some(unpacking) = self.family().unpacking() else { return Ok(()) };
+        let width = self.routed_ram()?.first().map_or(1, |block| block.width);
+        self.run(&unpacking.call)?;
+        let text = self.read(unpacking.product)?;
+        self.check_ram(
+            candidate,
+            &self.family().unpacked_ram(&String::from_utf8_lossy(&text), width),
+        )
+    }
+
+    fn check_ram(&self, candidate: &Candidate, blocks: &[RamBlock]) -> Result<(), Error> {
+        if self.plan.uses_spram() {
+            return Ok(());
+        }
+        ram_check::check(blocks, &candidate.design.program.image)
+            .map_err(|how| self.distrust(&format!("the RAM blocks do not hold the program: {how}")))
+    }
+
+    fn distrust(&self, cause: &str) -> Error {
+        self.reject(format!("{cause}\nNo bitstream was made. Try other versions of yosys and nextpnr, and report these."))
     }
 
     /// Leaves nothing that could be taken for this design's bitstream.
@@ -284,9 +300,9 @@ impl Flow<'_> {
             let old = format!("{name}.old");
             fs::rename(self.folder.join(name), self.folder.join(&old)).ok().map(|()| old)
         };
-        let [moved, ..] = [self.bitstream(), RELOADABLE, REPORT].map(set_aside);
-        let placed = self.placement(&self.plan.candidates[0], 0).product;
-        let _ = [placed, GATEWARE].map(|name| fs::remove_file(self.folder.join(name)));
+        let [moved, ..] = self.results().map(set_aside);
+        let Recipe { placement, packing, .. } = self.first_recipe();
+        let _ = [placement, packing].map(|step| fs::remove_file(self.folder.join(step.product)));
         Error::Rejected { cause, moved }
     }
 
@@ -317,8 +333,4 @@ pub fn versions(chip: &Chip) -> Vec<String> {
         call.tool.version(&|_| {}).unwrap_or_else(|_| format!("no {}", call.tool.name))
     };
     calls.map(version).into()
-}
-
-fn log_file(call: &Call) -> String {
-    format!("{}.log", call.tool.name.split('-').next().unwrap_or_default())
 }

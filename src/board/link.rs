@@ -15,6 +15,9 @@ pub const LATENCY: Duration = Duration::from_millis(20);
 /// A system takes a write of this size whole or not at all.
 const CHUNK: usize = 256;
 
+/// The Tang Nano 20K's adapter takes these two bytes in a row for the start of a command of its own.
+pub const ADAPTER_COMMAND: [u8; 2] = [0x18, 0x03];
+
 /// A serial port.
 pub trait Line {
     /// Gives how many bytes it has taken, which may be none.
@@ -34,8 +37,12 @@ pub trait Line {
 #[error("the serial line failed; is the board still plugged in? ({0})")]
 pub struct Error(#[from] io::Error);
 
+/// A line, with what is known of the bytes on it.
 pub struct Link<L> {
     pub line: L,
+    /// The adapter may be one that heeds [`ADAPTER_COMMAND`].
+    pub avoids_commands: bool,
+    last_written: Option<u8>,
     baud: u32,
     obeys_cts: bool,
     /// How long the bytes that have been written may still take on the wire.
@@ -46,7 +53,15 @@ pub struct Link<L> {
 
 impl<L: Line> Link<L> {
     pub fn new(line: L, baud: u32) -> Self {
-        Self { line, baud, obeys_cts: false, backlog: Duration::ZERO, escaping: Arc::default() }
+        Self {
+            line,
+            avoids_commands: true,
+            last_written: None,
+            baud,
+            obeys_cts: false,
+            backlog: Duration::ZERO,
+            escaping: Arc::default(),
+        }
     }
 
     pub fn is_escaping(&self) -> bool {
@@ -82,18 +97,38 @@ impl<L: Line> Link<L> {
         Ok(())
     }
 
-    /// Gives how many bytes it has taken.
+    /// The first of `bytes` would complete the adapter's command. A [`protocol::PAUSE`] must come
+    /// first: the adapter sees that as another byte, and no gateware takes it for data.
+    pub fn needs_a_gap_before(&self, bytes: &[u8]) -> bool {
+        let [first, second] = ADAPTER_COMMAND;
+        self.avoids_commands && self.last_written == Some(first) && bytes.first() == Some(&second)
+    }
+
+    /// Gives how many bytes it has taken. It stops where a gap is needed.
     pub fn write(&mut self, bytes: &[u8]) -> Result<usize, Error> {
-        let count = self.line.write(&bytes[..bytes.len().min(CHUNK)])?;
+        if self.needs_a_gap_before(bytes) {
+            return Ok(0);
+        }
+        let bytes = &bytes[..bytes.len().min(CHUNK)];
+        let command =
+            bytes.windows(2).position(|pair| self.avoids_commands && pair == ADAPTER_COMMAND);
+        let count = self.line.write(&bytes[..command.map_or(bytes.len(), |start| start + 1)])?;
+        self.last_written = bytes[..count].last().copied().or(self.last_written);
         self.backlog += self.wire_time(count);
         Ok(count)
     }
 
     /// Adds to `heard` what comes first, if anything does within `wait`.
     pub fn read(&mut self, heard: &mut Vec<u8>, wait: Duration) -> Result<usize, Error> {
-        let (mut buffer, start) = ([0; 4096], self.line.now());
-        let count = self.line.read(&mut buffer, wait)?;
+        let mut buffer = [0; 4096];
+        let count = self.read_into(&mut buffer, wait)?;
         heard.extend(&buffer[..count]);
+        Ok(count)
+    }
+
+    fn read_into(&mut self, buffer: &mut [u8], wait: Duration) -> Result<usize, Error> {
+        let start = self.line.now();
+        let count = self.line.read(buffer, wait)?;
         if self.is_draining() {
             self.backlog = self.backlog.saturating_sub(self.line.now() - start);
         }
@@ -117,18 +152,24 @@ impl<L: Line> Link<L> {
         count: usize,
         patience: Duration,
     ) -> Result<Vec<u8>, Error> {
-        let (mut answer, mut filled) = (vec![0; count], 0);
-        let end = self.line.now() + 2 * self.wire_time(bytes.len() + count) + patience;
+        let mut answer = vec![0; count];
+        let mut filled = 0;
+        let mut end = self.line.now() + 2 * self.wire_time(bytes.len() + count) + patience;
         while filled < count && self.line.now() < end {
-            let taken = if bytes.is_empty() {
-                0
-            } else {
-                self.line.write(&bytes[..bytes.len().min(CHUNK)])?
-            };
+            let start = self.line.now();
+            if self.needs_a_gap_before(bytes) && self.is_idle() {
+                self.signal(&[protocol::PAUSE])?;
+                end += self.line.now() - start + 2 * LATENCY;
+            }
+            let taken = if bytes.is_empty() { 0 } else { self.write(bytes)? };
             bytes = &bytes[taken..];
             if taken == 0 {
-                filled += self.line.read(&mut answer[filled..], LATENCY)?;
+                filled += self.read_into(&mut answer[filled..], LATENCY)?;
             }
+        }
+        // An answer comes only after all that was asked.
+        if filled == count {
+            self.backlog = Duration::ZERO;
         }
         answer.truncate(filled);
         Ok(answer)
@@ -142,6 +183,7 @@ impl<L: Line> Link<L> {
         if self.line.write(&bytes)? < bytes.len() {
             return Err(Error(io::Error::other("the port takes no bytes")));
         }
+        self.last_written = None;
         let wait = self.wire_time(2 * bytes.len()) + LATENCY;
         let heard = self.listen(wait, wait)?;
         self.line.set_baud(self.baud)?;

@@ -3,7 +3,9 @@
 use std::time::Duration;
 
 use super::link::{self, LATENCY, Line, Link};
+use super::pace;
 use crate::machine::{Image, Width, flash_image};
+use crate::program::{self, Program};
 use crate::rtl::protocol::{self, ESCAPING_KNOCK, KNOCK, Reply};
 
 /// The knocks that are tried, which gives a board that has just been flashed time to start.
@@ -54,6 +56,10 @@ pub enum Error {
         "the image was damaged on its way, so the board runs nothing\nTry again, perhaps with another cable or a lower --baud."
     )]
     Damaged,
+    #[error("the program asks for devices, and a board has no bus for them")]
+    NoDevices,
+    #[error(transparent)]
+    Program(program::Error),
 }
 
 /// Stops the board's program, and gives what the loader says of itself. It then awaits an image.
@@ -79,6 +85,15 @@ pub fn knock(link: &mut Link<impl Line>) -> Result<Reply, Error> {
     Err(if talks { Error::NoLoader } else { Error::Silent })
 }
 
+/// Sends `program`, with its delays made for this board.
+pub fn start(link: &mut Link<impl Line>, board: Reply, program: &Program) -> Result<(), Error> {
+    if !program.is_timed() || !board.pins || board.shape.width() != program.image.width {
+        return send(link, board, &program.image);
+    }
+    let retimed = program.retimed(Some(pace::measure(link, board)?)).map_err(Error::Program)?;
+    send(link, board, &retimed.as_ref().unwrap_or(program).image)
+}
+
 /// Sends `image` to the loader that has just given `board`. What comes next is the program's output.
 pub fn send(link: &mut Link<impl Line>, board: Reply, image: &Image) -> Result<(), Error> {
     if board.shape.width() != image.width {
@@ -87,6 +102,8 @@ pub fn send(link: &mut Link<impl Line>, board: Reply, image: &Image) -> Result<(
         return Err(Error::TooLarge { program: image.extent(), board: board.shape.words() });
     } else if image.pins && !board.pins {
         return Err(Error::NoPins);
+    } else if image.has_devices() {
+        return Err(Error::NoDevices);
     }
     let answer = link.ask(&flash_image::encode(image), 4, VERDICT)?;
     match answer.try_into().ok().and_then(Reply::decode) {

@@ -1,23 +1,30 @@
 //! Boards: their top levels, the flow to a bitstream, programmers, the loader and the console.
 
-mod catalog;
+pub mod catalog;
 pub mod console;
-mod constraints;
+pub mod constraints;
+mod description;
+mod file;
 pub mod flow;
 pub mod link;
 pub mod load;
+pub mod missing_pins;
 mod ownership;
+mod pace;
 mod plan;
 mod programmer;
 mod ram_check;
+mod recipe;
 mod report;
+pub mod roles;
 pub mod selftest;
 pub mod serial_port;
 #[cfg(test)]
 mod tests;
 pub mod top;
+mod usb;
 
-pub use catalog::Board;
-pub use constraints::Constraints;
+pub use description::{Board, Oscillator};
 pub use plan::Plan;
-pub use programmer::{Job, Programmer};
+pub use programmer::{Job, Method, Programmer};
+pub use report::Report;

@@ -1,11 +1,11 @@
 //! Chooses a memory and a clock for a design on a board, or says why there is none.
 
-use super::catalog::Board;
+use super::{Board, catalog};
 use crate::design::{Design, DesignBuilder, Memory};
 use crate::machine::{Width, pins};
 use crate::platform::{Feed, Pll, Reload};
 use crate::program::Error;
-use crate::rtl::{Core, System, Target};
+use crate::rtl::{System, Target};
 
 /// The PLL's output may be this far from the clock that was asked for. The UART uses the real one.
 const CLOCK_TOLERANCE: f64 = 0.02;
@@ -16,6 +16,13 @@ pub struct Candidate {
     pub pll: Option<Pll>,
 }
 
+impl Candidate {
+    pub fn mhz(&self) -> f64 {
+        self.design.system.uart.clock_hz() as f64 / 1e6
+    }
+}
+
+/// A design on a board.
 pub struct Plan {
     pub board: Board,
     /// To be tried in turn, fastest first. There is at least one.
@@ -23,17 +30,12 @@ pub struct Plan {
 }
 
 impl Plan {
-    /// What `build` makes: it has the pins wherever they fit, for programs that are loaded later.
-    pub fn to_flash(board: Board, builder: DesignBuilder) -> Result<Self, Error> {
-        let width = builder.program.as_ref().map_or(Width::W32, |program| program.image.width);
-        let pins =
-            pins::fit(width) && builder.words.is_none_or(|words| words >= pins::WORDS.end as u64);
-        Self::new(board, DesignBuilder { pins, ..builder })
-    }
-
+    /// The system has the pins wherever they fit, for programs that are loaded later.
     pub fn new(board: Board, builder: DesignBuilder) -> Result<Self, Error> {
         let (words, memory) = memory(&board, &builder)?;
-        let builder = DesignBuilder { memory, target: Target::Board, ..builder }.words(words);
+        let width = builder.program.as_ref().map_or(Width::W32, |program| program.image.width);
+        let pins = builder.pins || pins::fit(width) && words >= pins::WORDS.end as u64;
+        let builder = DesignBuilder { pins, memory, target: Target::Board, ..builder }.words(words);
         let at = |wanted_hz| {
             let pll = pll(&board, wanted_hz)?;
             let clock_hz = pll.as_ref().map_or(wanted_hz, |pll| pll.output_hz);
@@ -42,14 +44,15 @@ impl Plan {
         // The usual clocks that suit the baud rate, or else the oscillator.
         let device = board.chip.device;
         let spram = device.spram.filter(|_| matches!(builder.memory, Memory::Flash(_)));
-        let usual = spram.map_or(device.clocks_khz, |spram| spram.clocks_khz)
-            [usize::from(builder.core == Core::Serial)]
-        .iter()
-        .filter(|_| builder.clock_hz.is_none());
+        let usual = spram
+            .map_or(device.clocks_khz, |spram| spram.clocks_khz)
+            .for_core(builder.core)
+            .iter()
+            .filter(|_| builder.clock_hz.is_none());
         let mut candidates: Vec<Candidate> =
             usual.filter_map(|khz| at(khz * 1000).map_err(|_: Error| ()).ok()).collect();
         if candidates.is_empty() {
-            candidates.push(at(builder.clock_hz.unwrap_or(board.oscillator_hz))?);
+            candidates.push(at(builder.clock_hz.unwrap_or(board.oscillator.hz))?);
         }
         Ok(Self { board, candidates })
     }
@@ -57,6 +60,12 @@ impl Plan {
     /// The first candidate's. The others differ only in their clock.
     pub fn design(&self) -> &Design {
         &self.candidates[0].design
+    }
+
+    /// The one that a build has settled on.
+    pub fn design_at(&self, clock_hz: u64) -> &Design {
+        let mut designs = self.candidates.iter().map(|candidate| &candidate.design);
+        designs.find(|design| design.system.uart.clock_hz() == clock_hz).unwrap_or(self.design())
     }
 
     pub fn system(&self) -> &System {
@@ -81,7 +90,7 @@ fn memory(board: &Board, builder: &DesignBuilder) -> Result<(u64, Memory), Error
     if needed > board.most_words(width) {
         let what = if needed == extent { "the program takes" } else { "--words asks for" };
         let (name, most) = (&board.name, board.most_words(width));
-        let advice = Board::advice(width, needed);
+        let advice = catalog::advice(width, needed);
         return Err(Error::design(format!(
             "{what} {needed} words, and {name} holds {most}\n{advice}"
         )));
@@ -107,7 +116,7 @@ fn memory(board: &Board, builder: &DesignBuilder) -> Result<(u64, Memory), Error
 
 /// `None` is for the oscillator's own frequency.
 fn pll(board: &Board, wanted_hz: u64) -> Result<Option<Pll>, Error> {
-    let (name, oscillator_hz) = (&board.name, board.oscillator_hz);
+    let (name, oscillator_hz) = (&board.name, board.oscillator.hz);
     if wanted_hz == oscillator_hz {
         return Ok(None);
     } else if board.pll == Feed::None {

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use serde::{Deserialize, Serialize};
 
-use super::catalog::Board;
+use super::Board;
 use crate::platform::Cell;
 use crate::rtl::System;
 
@@ -25,6 +25,7 @@ struct Usage {
     used: usize,
 }
 
+/// What a build came to. `docs/boards.md` lists the fields.
 #[derive(Clone, Serialize, Deserialize)]
 pub struct Report {
     pub baud: u64,
@@ -61,9 +62,9 @@ impl Report {
             board: board.name.clone(),
             brams: count(names.brams),
             clock_hz: system.uart.clock_hz(),
-            core: format!("{:?}", system.core).to_lowercase(),
+            core: system.core.to_string(),
             flip_flops: count(names.flip_flops),
-            fmax_hz: (fmax_mhz * 1e6) as u64,
+            fmax_hz: (fmax_mhz * 1e6 / board.chip.family.derating()) as u64,
             logic_cells: timing.utilization.get(names.logic_cells)?.used,
             luts: count(names.luts),
             memory: if system.boots_from_flash() { "spram" } else { "bram" }.into(),

@@ -5,8 +5,9 @@ use std::time::{Duration, Instant};
 
 use serialport::{ClearBuffer, FlowControl, SerialPort, SerialPortInfo, SerialPortType};
 
-use super::catalog::{Board, FT2232, UsbId};
+use super::catalog;
 use super::link::Line;
+use super::usb::{FT2232, UsbId};
 
 #[derive(Debug, thiserror::Error)]
 pub enum Error {
@@ -16,6 +17,10 @@ pub enum Error {
     Strangers(Vec<String>),
     #[error("there are several USB serial ports: {}\nChoose one with --port.", .0.join(", "))]
     Several(Vec<String>),
+    #[error(
+        "several boards have the USB serial number {0}, so the programmer may write the wrong one\nUnplug the others."
+    )]
+    Twins(String),
     #[error("cannot open {port}: {cause}\n{}", advice(cause))]
     Open { port: String, cause: serialport::Error },
 }
@@ -35,7 +40,7 @@ fn advice(cause: &serialport::Error) -> &'static str {
 /// The port of the only board with the adapter `usb`, or else with that of any known board.
 pub fn find_port(usb: Option<UsbId>) -> Result<String, Error> {
     let known: Vec<UsbId> =
-        usb.map_or_else(|| Board::all().filter_map(|board| board.usb).collect(), |id| vec![id]);
+        usb.map_or_else(|| catalog::all().filter_map(|board| board.usb).collect(), |id| vec![id]);
     choose(serialport::available_ports().unwrap_or_default(), &known)
 }
 
@@ -50,44 +55,67 @@ pub fn usb_serial(port: &str) -> Option<String> {
     device.serial_number
 }
 
-/// An FT2232H shows two ports: the first is for programming, and the second is the UART.
-fn choose(ports: Vec<SerialPortInfo>, known: &[UsbId]) -> Result<String, Error> {
+/// Fails if several devices have `serial` as their number, as all Tang Nanos of one kind do.
+pub fn check_unique(serial: &str) -> Result<(), Error> {
+    // Linux lists devices. Elsewhere there are only ports, of which one device has up to two.
+    let devices = std::fs::read_dir("/sys/bus/usb/devices").into_iter().flatten().flatten();
+    let numbers =
+        devices.filter_map(|device| std::fs::read_to_string(device.path().join("serial")).ok());
+    let devices = numbers.filter(|number| number.trim() == serial).count();
+    let ports = usb_ports(&serialport::available_ports().unwrap_or_default());
+    if devices > 1 || ports.iter().filter(|port| port.serial == serial).count() > 2 {
+        return Err(Error::Twins(serial.into()));
+    }
+    Ok(())
+}
+
+/// A serial port on USB. They sort by device, and then by channel.
+#[derive(PartialEq, Eq, PartialOrd, Ord)]
+struct UsbPort {
+    id: UsbId,
+    serial: String,
+    /// On Windows the serial number ends in the channel's letter, and the names are in any order.
+    channel: Option<char>,
+    /// So ttyUSB9 comes before ttyUSB10.
+    name_length: usize,
+    name: String,
+}
+
+fn usb_ports(ports: &[SerialPortInfo]) -> Vec<UsbPort> {
     // macOS lists each port twice. The `tty.` one waits for a modem's carrier.
-    let twin = |name: &str| {
+    let is_twin = |name: &str| {
         name.contains("/tty.")
             && ports.iter().any(|port| port.port_name == name.replace("/tty.", "/cu."))
     };
-    let usb = ports.iter().filter(|port| !twin(&port.port_name)).filter_map(|port| {
+    let usb_port = |port: &SerialPortInfo| {
         let SerialPortType::UsbPort(device) = &port.port_type else { return None };
-        // On Windows the serial number ends in the channel's letter, and the names are in any order.
+        let id = UsbId { vendor: device.vid, product: device.pid };
+        let name = port.port_name.clone();
         let mut serial = device.serial_number.clone().unwrap_or_default();
-        let lettered = (device.vid, device.pid) == FT2232
-            && port.port_name.starts_with("COM")
-            && serial.ends_with(['A', 'B']);
-        let channel = if lettered { serial.pop() } else { None };
-        Some((
-            (device.vid, device.pid, serial),
-            channel,
-            port.port_name.len(),
-            port.port_name.clone(),
-        ))
-    });
-    let (mut usb, others): (Vec<_>, Vec<_>) =
-        usb.partition(|((vid, pid, _), ..)| known.contains(&(*vid, *pid)));
-    usb.sort();
-    match &usb[..] {
+        let is_lettered = id == FT2232 && name.starts_with("COM") && serial.ends_with(['A', 'B']);
+        let channel = if is_lettered { serial.pop() } else { None };
+        Some(UsbPort { id, serial, channel, name_length: name.len(), name })
+    };
+    ports.iter().filter(|port| !is_twin(&port.port_name)).filter_map(usb_port).collect()
+}
+
+/// An FT2232H shows two ports: the first is for programming, and the second is the UART.
+fn choose(ports: Vec<SerialPortInfo>, known: &[UsbId]) -> Result<String, Error> {
+    let (mut ours, others): (Vec<_>, Vec<_>) =
+        usb_ports(&ports).into_iter().partition(|port| known.contains(&port.id));
+    ours.sort();
+    match &ours[..] {
         [] if others.is_empty() => Err(Error::NoPort),
-        [] => {
-            let describe = |((vid, pid, _), _, _, name)| format!("{name} ({vid:04x}:{pid:04x})");
-            Err(Error::Strangers(others.into_iter().map(describe).collect()))
-        }
-        [(.., only)] => Ok(only.clone()),
-        [(first, ..), (device, .., second)]
-            if first == device && (device.0, device.1) == FT2232 =>
+        [] => Err(Error::Strangers(
+            others.iter().map(|port| format!("{} ({})", port.name, port.id)).collect(),
+        )),
+        [only] => Ok(only.name.clone()),
+        [first, second]
+            if first.serial == second.serial && [first.id, second.id] == [FT2232; 2] =>
         {
-            Ok(second.clone())
+            Ok(second.name.clone())
         }
-        _ => Err(Error::Several(usb.into_iter().map(|(.., name)| name).collect())),
+        _ => Err(Error::Several(ours.into_iter().map(|port| port.name).collect())),
     }
 }
 
@@ -174,7 +202,8 @@ mod tests {
 
     #[test]
     fn a_lone_port_of_another_adapter_is_not_the_board() {
-        let error = choice_for((0x403, 0x6015), &[("ttyUSB0", "a")]).unwrap_err();
+        let error =
+            choice_for(UsbId { vendor: 0x403, product: 0x6015 }, &[("ttyUSB0", "a")]).unwrap_err();
         assert!(error.to_string().contains("ttyUSB0 (0403:6010)"));
     }
 

@@ -1,8 +1,9 @@
 //! `bchdl_board`: the system on a board's pins, with its PLL, LEDs and button.
 
-use super::constraints;
+use super::constraints::Polarised;
 use super::plan::{Candidate, Plan};
-use crate::machine::pins::{input_name, output_name};
+use super::{Board, roles};
+use crate::machine::pins::{self, input_name, output_name};
 use crate::netlist::verilog;
 use crate::rtl::UartTiming;
 
@@ -37,8 +38,13 @@ impl Top {
 
 /// The whole file: the board's top level and all beneath it.
 pub fn verilog(plan: &Plan, Candidate { design, pll }: &Candidate) -> String {
-    let (board, uart, mut top) = (&plan.board, design.system.uart, Top::default());
-    top.port("input", "clk");
+    let board = &plan.board;
+    let uart = design.system.uart;
+    let mut top = Top::default();
+    match &board.oscillator.primitive {
+        Some(primitive) => top.lines.extend(["wire clk;".into(), primitive.clone()]),
+        None => top.port("input", "clk"),
+    }
     let (clock, mut resets) =
         if pll.is_some() { ("clock", vec!["!ready"]) } else { ("clk", vec![]) };
     if let Some(pll) = pll {
@@ -46,7 +52,7 @@ pub fn verilog(plan: &Plan, Candidate { design, pll }: &Candidate) -> String {
         top.lines.push("bchdl_pll pll (.pin(clk), .clk(clock), .ready(ready));\n".into());
         top.modules += &format!(
             include_str!("../../hdl/pll.v.in"),
-            input_hz = board.oscillator_hz,
+            input_hz = board.oscillator.hz,
             output_hz = pll.output_hz,
             primitive = pll.verilog,
         );
@@ -55,23 +61,15 @@ pub fn verilog(plan: &Plan, Candidate { design, pll }: &Candidate) -> String {
     let reset = if resets.is_empty() { "1'b0".into() } else { resets.join(" || ") };
     top.connections.extend([("clk", clock.into()), ("rst", reset)]);
 
-    top.pass("input", "uart_rx");
-    top.pass("output", "uart_tx");
-    match board.has_cts() {
-        true => top.pass("output", "uart_cts_n"),
-        false => top.wire("", "uart_cts_n", "unused_cts_n"),
-    }
-    for port in constraints::FLASH.into_iter().filter(|_| plan.uses_spram()) {
+    serial_line(board, &mut top);
+    for port in roles::FLASH.into_iter().filter(|_| plan.uses_spram()) {
         top.pass(if port == "flash_miso" { "input" } else { "output" }, port);
     }
     if design.system.pins {
         program_pins(plan, &mut top);
     }
     leds(plan, &mut top, clock, uart);
-    if board.has("stay_high") {
-        top.port("output", "stay_high");
-        top.lines.push("assign stay_high = 1'b1;  // or the board may restart".into());
-    }
+    idle_pins(board, &mut top);
 
     let heading = format!(
         "{MODULE}: the top level for {} ({} in {}), at {} Hz.\nIts ports are those of the board's constraints file.",
@@ -92,10 +90,39 @@ pub fn verilog(plan: &Plan, Candidate { design, pll }: &Candidate) -> String {
     format!("{}//\n{}", verilog::comment(&heading), design.verilog_under(&module))
 }
 
+fn serial_line(board: &Board, top: &mut Top) {
+    if board.has_uart() {
+        top.pass("input", "uart_rx");
+        top.pass("output", "uart_tx");
+    } else {
+        top.connections.push(("uart_rx", "1'b1".into()));
+        top.wire("", "uart_tx", "unused_tx");
+    }
+    if board.has_cts() {
+        top.pass("output", "uart_cts_n");
+    } else {
+        top.wire("", "uart_cts_n", "unused_cts_n");
+    }
+}
+
+/// The pins that keep some other part of the board quiet.
+fn idle_pins(board: &Board, top: &mut Top) {
+    for (port, level) in [("stay_high", 1), ("stay_low", 0)] {
+        if board.has(port) {
+            top.port("output", port);
+            top.lines.push(format!("assign {port} = 1'b{level};"));
+        }
+    }
+    if board.has("pulled_up") {
+        top.port("input", "pulled_up");
+        top.lines.push("wire unused_pull = pulled_up;  // only its pull-up matters".into());
+    }
+}
+
 /// Gives the wire that resets the system, if that is how the button gets a fresh image.
 fn button(plan: &Plan, top: &mut Top, clock: &str, uart: UartTiming) -> Option<&'static str> {
     const HOLD_MICROSECONDS: u64 = 5000;
-    let (port, not) = plan.board.constraints.polarised("button")?;
+    let Polarised { port, not } = plan.board.constraints.polarised("button")?;
     if !plan.uses_spram() {
         plan.reload()?;
     }
@@ -132,7 +159,7 @@ fn leds(plan: &Plan, top: &mut Top, clock: &str, uart: UartTiming) {
     let fault = if blinks { "(fault || overrun && blink)" } else { "fault" };
     let overrun = if lent { "(pins_used ? pins_out[0] : overrun)" } else { "overrun" };
     for (signal, value) in [("halted", "halted"), ("fault", fault), ("overrun", overrun)] {
-        if let Some((port, not)) = led(signal) {
+        if let Some(Polarised { port, not }) = led(signal) {
             top.port("output", &port);
             top.lines.push(format!("assign {port} = {not}{value};"));
         }
@@ -141,18 +168,40 @@ fn leds(plan: &Plan, top: &mut Top, clock: &str, uart: UartTiming) {
 
 fn program_pins(plan: &Plan, top: &mut Top) {
     let constraints = &plan.board.constraints;
-    let inputs: Vec<_> = (0..16).map(|bit| constraints.polarised(&input_name(bit))).collect();
-    inputs.iter().flatten().for_each(|(port, _)| top.port("input", port));
-    let levels =
-        inputs.chunk_by(|a, b| a.is_none() && b.is_none()).rev().map(|run| match &run[0] {
-            Some((port, not)) => format!("{not}{port}"),
-            None => format!("{}'d0", run.len()),
-        });
-    top.connections.push(("pins_in", format!("{{{}}}", levels.collect::<Vec<_>>().join(", "))));
     top.wire("[15:0] ", "pins_out", "pins_out");
     top.wire("", "pins_used", "pins_used");
-    let outputs = (0..16).filter_map(|bit| Some((bit, constraints.polarised(&output_name(bit))?)));
-    for (count, (bit, (port, not))) in outputs.enumerate() {
+    let mut levels = Vec::new();
+    let mut has_lines = false;
+    for bit in 0..pins::COUNT {
+        let line = pins::line_at(bit, pins::ALL_LINES)
+            .map(pins::line_name)
+            .filter(|line| plan.board.has(line));
+        levels.push(if let Some(Polarised { port, not }) = constraints.polarised(&input_name(bit)) {
+            top.port("input", &port);
+            Some(format!("{not}{port}"))
+        } else if let Some(line) = line {
+            top.port("inout", &line);
+            top.lines.push(format!("wire {line}_level;"));
+            top.lines.push(format!("bchdl_open_drain {line}_driver (.pull(pins_out[{bit}]), .level({line}_level), .pin({line}));"));
+            has_lines = true;
+            Some(format!("{line}_level"))
+        } else {
+            None
+        });
+    }
+    if has_lines {
+        top.modules += &format!(
+            include_str!("../../hdl/open_drain.v.in"),
+            pad = plan.board.chip.family.open_drain()
+        );
+    }
+    let runs = levels.chunk_by(|a, b| a.is_none() && b.is_none()).rev();
+    let parts: Vec<String> =
+        runs.map(|run| run[0].clone().unwrap_or_else(|| format!("{}'d0", run.len()))).collect();
+    top.connections.push(("pins_in", format!("{{{}}}", parts.join(", "))));
+    let outputs =
+        (0..pins::COUNT).filter_map(|bit| Some((bit, constraints.polarised(&output_name(bit))?)));
+    for (count, (bit, Polarised { port, not })) in outputs.enumerate() {
         top.port("output", &port);
         top.lines.push(format!("bchdl_driver {port}_driver (.enable(pins_used), .level({not}pins_out[{bit}]), .pin({port}));"));
         if count == 0 {

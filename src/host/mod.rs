@@ -5,4 +5,6 @@ pub mod signal;
 pub mod stack;
 pub mod stdout;
 pub mod text;
+#[cfg(feature = "cli")]
+pub mod toml_file;
 pub mod tool;

@@ -30,6 +30,8 @@ pub enum Error {
     TooOld { tool: Tool, version: String },
     #[error("{} failed ({status}):\n{said}", tool.name)]
     Failed { tool: Tool, status: ExitStatus, said: String },
+    #[error("cannot run {} ({cause})", program.display())]
+    OwnMissing { program: PathBuf, cause: io::Error },
     #[error("{} has not finished in {seconds} s", tool.name)]
     TooSlow { tool: Tool, seconds: u64 },
     #[error(transparent)]
@@ -121,6 +123,7 @@ impl Tool {
             arguments: arguments.into_iter().map(|word| word.as_ref().into()).collect(),
             variables: Vec::new(),
             patience: None,
+            own_program: None,
         }
     }
 
@@ -138,11 +141,23 @@ pub struct Call {
     pub variables: Vec<(&'static str, OsString)>,
     /// It is killed after so long.
     pub patience: Option<Duration>,
+    /// What the user has named, which runs in place of the tool.
+    pub own_program: Option<PathBuf>,
 }
 
 impl Call {
+    pub fn of_a_user(
+        program: &str,
+        arguments: impl IntoIterator<Item = impl AsRef<OsStr>>,
+    ) -> Self {
+        Self { own_program: Some(program.into()), ..Tool::new("the command", "").call(arguments) }
+    }
+
+    fn program(&self) -> PathBuf {
+        self.own_program.clone().unwrap_or_else(|| self.tool.program())
+    }
     pub fn command(&self, folder: &Path) -> Command {
-        let mut command = Command::new(self.tool.program());
+        let mut command = Command::new(self.program());
         command.args(&self.arguments).current_dir(folder).stdin(Stdio::null());
         command.envs(self.variables.iter().cloned());
         command
@@ -179,7 +194,14 @@ impl Call {
         let (mut reader, writer) = io::pipe().map_err(missing)?;
         let mut command = self.command(folder);
         command.stdout(writer.try_clone().map_err(missing)?).stderr(writer);
-        let mut process = Process::start(command, self.tool)?;
+        let mut process = Process::start(command, self.tool).map_err(|error| {
+            match (error, &self.own_program) {
+                (Error::Missing { cause, .. }, Some(program)) => {
+                    Error::OwnMissing { program: program.clone(), cause }
+                }
+                (error, _) => error,
+            }
+        })?;
         let watchdog = self.patience.map(|patience| process.watchdog(patience));
         watchdog.iter().for_each(|watchdog| watchdog.arm(true));
         let mut said = Vec::new();
@@ -305,7 +327,7 @@ fn kill_group(_: u32) {}
 
 impl fmt::Display for Call {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        f.write_str(&shell_word(self.tool.program().as_os_str()))?;
+        f.write_str(&shell_word(self.program().as_os_str()))?;
         self.arguments.iter().try_for_each(|word| write!(f, " {}", shell_word(word)))
     }
 }

@@ -27,9 +27,11 @@ pub enum Model {
     Ftdi,
     /// The iCESugar's: 512 bytes each way, which it drops when the rate is set.
     DapLink,
+    /// The Tang Nano 20K's. After the bytes 18 03 it keeps all that follows for a shell of its own.
+    Bl616,
 }
 
-pub const MODELS: [Model; 3] = [Model::Ideal, Model::Ftdi, Model::DapLink];
+pub const MODELS: [Model; 4] = [Model::Ideal, Model::Ftdi, Model::DapLink, Model::Bl616];
 
 pub struct Adapter<P> {
     pub board: P,
@@ -51,6 +53,7 @@ pub struct Adapter<P> {
     idle: u64,
     /// The bit of the bytes from now on that noise will flip.
     pub damage: Option<usize>,
+    last_two: [u8; 2],
 }
 
 impl<P: Pins> Adapter<P> {
@@ -72,6 +75,7 @@ impl<P: Pins> Adapter<P> {
             patience: u64::MAX,
             idle: 0,
             damage: None,
+            last_two: [0; 2],
         }
     }
 
@@ -124,6 +128,10 @@ impl<P: Pins> Line for Adapter<P> {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
         let room = if self.model == Model::DapLink { 512 } else { 4096 } - self.unsent.len();
         for &byte in bytes.iter().take(room) {
+            if self.model == Model::Bl616 && self.last_two == [0x18, 0x03] {
+                continue;
+            }
+            self.last_two = [self.last_two[1], byte];
             let flipped = self.damage.filter(|&bit| bit < 8).map_or(0, |bit| 1 << bit);
             self.damage = self.damage.and_then(|bit| bit.checked_sub(8));
             self.unsent.push_back(byte ^ flipped);

@@ -30,7 +30,10 @@ impl Pins for Simulated<'_> {
     fn run(&mut self, uart_rx: bool, clocks: u32) -> Vec<u8> {
         let mut samples = Vec::new();
         self.simulator
-            .collect(Hold { inputs: Inputs { uart_rx, rst: false, pins: 0 }, clocks }, &mut samples)
+            .collect(
+                Hold { inputs: Inputs { uart_rx, rst: false, pins: 0, lines: 0 }, clocks },
+                &mut samples,
+            )
             .unwrap();
         let flags =
             [(Flag::UartTx, adapter::UART_TX), (Flag::Halted, HALTED), (Flag::Fault, FAULT)];
@@ -87,6 +90,25 @@ fn a_program_replaces_one_that_chatters_halts_or_faults() {
             assert_eq!(link.line.outputs & (HALTED | FAULT), HALTED);
         });
     }
+}
+
+#[test]
+fn an_adapters_own_command_is_kept_off_the_line() {
+    let image = program(&format!("{COPY}\n%word 0x18031803")).image;
+    for model in MODELS {
+        with_link(board("0 0 -1"), model, |link, _| {
+            load(link, &image).unwrap();
+            assert_eq!(
+                talk(link, b"a\x18\x03\r\x18\x03").unwrap(),
+                "a\x18\x03\r\x18\x03",
+                "{model:?}"
+            );
+        });
+    }
+    with_link(board("0 0 -1"), Model::Bl616, |link, _| {
+        link.avoids_commands = false;
+        assert!(matches!(load(link, &image), Err(Error::Damaged)));
+    });
 }
 
 #[test]
@@ -202,6 +224,32 @@ fn a_port_without_a_loader_is_given_up_within_seconds() {
                     "{error}"
                 );
                 assert!(link.line.now() < Duration::from_secs(6));
+            },
+        );
+    }
+}
+
+#[test]
+fn a_loaded_program_gets_its_delays_for_the_boards_own_clock_and_core() {
+    for core in [Core::Fast, Core::Serial] {
+        with_link(
+            DesignBuilder { pins: true, ..board("0 0 -1") }.core(core),
+            Model::Ftdi,
+            |link, design| {
+                let gateware = crate::board::load::knock(link).unwrap();
+                let measured = crate::board::pace::measure(link, gateware).unwrap() as f64;
+                let exact = CLOCK_HZ as f64 / 1000.0 / design.system.step_clocks() as f64;
+                assert!(
+                    measured >= exact && measured <= (1.01 * exact).ceil(),
+                    "{measured} for {exact}"
+                );
+                crate::board::load::start(
+                    link,
+                    gateware,
+                    &program(".pins\n.delay 500\n.out ='k'\n.halt"),
+                )
+                .unwrap();
+                assert_eq!(talk(link, b"").unwrap(), "k");
             },
         );
     }

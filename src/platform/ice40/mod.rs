@@ -1,10 +1,14 @@
 //! Lattice's iCE40, with yosys, nextpnr-ice40 and IceStorm.
 
+mod pcf;
 mod pll;
 
 use super::family::{Clocks, Spram, YOSYS};
 use super::files::{GATEWARE, NETLIST, VERILOG};
-use super::{Cell, Chip, Device, Family, Feed, Netlist, Pll, RamBlock, Reload, Report, Step};
+use super::{
+    Cell, Chip, Device, Family, Feed, Netlist, PinFile, Placement, Pll, RamBlock, Reload, Remark,
+    Report, Step,
+};
 use crate::host::tool::{Call, Tool};
 use crate::rtl::{Core, System};
 
@@ -19,15 +23,22 @@ const ICEPACK: Tool = Tool {
 const ICEMULTI: Tool = Tool { name: "icemulti", aliases: &["yowasp-icemulti"], ..ICEPACK };
 const PLACED: &str = "bchdl.asc";
 
-const HX1K: Clocks = [&[120_000, 108_000, 96_000, 84_000, 48_000], &[96_000, 84_000, 48_000]];
-const HX: Clocks = [&[100_500, 99_000, 96_000, 84_000, 72_000, 48_000], &[72_000, 60_000, 48_000]];
-const LP: Clocks = [&[54_000, 48_000, 36_000], &[48_000, 36_000]];
-const ULTRA: Clocks = [&[37_500, 33_000, 30_000, 24_000, 18_000], &[30_000, 24_000, 18_000]];
+const HX1K: Clocks =
+    Clocks { fast: &[120_000, 108_000, 96_000, 84_000, 48_000], serial: &[96_000, 84_000, 48_000] };
+const HX: Clocks = Clocks {
+    fast: &[100_500, 99_000, 96_000, 84_000, 72_000, 48_000],
+    serial: &[72_000, 60_000, 48_000],
+};
+const LP: Clocks = Clocks { fast: &[54_000, 48_000, 36_000], serial: &[48_000, 36_000] };
+const ULTRA: Clocks =
+    Clocks { fast: &[37_500, 33_000, 30_000, 24_000, 18_000], serial: &[30_000, 24_000, 18_000] };
 const SPRAM: Spram = Spram {
     bits: 1 << 20,
     ram_style: "huge",
-    clocks_khz: [ULTRA[0], &[33_000, 30_000, 24_000, 18_000]],
+    clocks_khz: Clocks { serial: &[33_000, 30_000, 24_000, 18_000], ..ULTRA },
 };
+/// An Ultra's own oscillator, which can be divided by up to 8.
+const INTERNAL_HZ: u64 = 48_000_000;
 
 const fn device(name: &'static str, blocks: u64, clocks_khz: Clocks) -> Device {
     Device { name, ram_bits: [blocks * 4096; 2], spram: None, clocks_khz }
@@ -61,21 +72,19 @@ impl Family for Ice40 {
         "bchdl.bin"
     }
 
-    fn read_constraints(
-        &self,
-        text: &str,
-    ) -> Result<Vec<(usize, String, String)>, (usize, &'static str)> {
-        let place = |(line, content): (usize, &str)| {
-            let code = content.split('#').next().unwrap_or_default();
-            match code.split_whitespace().collect::<Vec<_>>()[..] {
-                [] | ["set_frequency", ..] => None,
-                ["set_io", .., port, pin] if !port.starts_with('-') => {
-                    Some(Ok((line, port.into(), pin.into())))
-                }
-                _ => Some(Err((line, "expected `set_io NAME PIN`"))),
-            }
-        };
-        (1..).zip(text.lines()).filter_map(place).collect()
+    fn read_constraints(&self, text: &str) -> Result<PinFile, Remark> {
+        pcf::read(text)
+    }
+
+    fn write_placement(&self, placement: &Placement) -> String {
+        pcf::write(placement)
+    }
+
+    fn internal_oscillator(&self, chip: &Chip, hz: u64) -> Option<String> {
+        let halvings = (0..4).find(|halvings| INTERNAL_HZ >> halvings == hz)?;
+        chip.device.name.starts_with('u').then(|| {
+            format!("SB_HFOSC #(.CLKHF_DIV(\"0b{halvings:02b}\")) oscillator (.CLKHFPU(1'b1), .CLKHFEN(1'b1), .CLKHF(clk));")
+        })
     }
 
     fn pll_feed(&self, chip: &Chip, clock_pin: &str) -> Feed {
@@ -94,6 +103,10 @@ impl Family for Ice40 {
 
     fn tristate(&self) -> &'static str {
         "SB_IO #(.PIN_TYPE(6'b1010_01)) pad (.PACKAGE_PIN(pin), .OUTPUT_ENABLE(enable), .D_OUT_0(level));"
+    }
+
+    fn open_drain(&self) -> &'static str {
+        "SB_IO #(.PIN_TYPE(6'b1010_01)) pad (.PACKAGE_PIN(pin), .OUTPUT_ENABLE(pull), .D_OUT_0(1'b0), .D_IN_0(level));"
     }
 
     fn reload(&self) -> Option<Reload> {
