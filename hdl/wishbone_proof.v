@@ -55,7 +55,14 @@ module bchdl_wishbone_proof #(
 
   `include "streams.vh"
 
-  reg waited = 0, failed = 0, had_we;
+  reg waited = 0, failed = 0, rested = 0, had_we;
+`ifndef SERIAL
+  wire rest;
+  always @(posedge clk) rested <= write_enable && ack;
+  always @* assert (rest == rested && !(rested && waited));
+  // A step that writes nothing leaves the bus just before its jump.
+  always @* if (jumping && !owed) leaves_the_bus_in_every_step: assert (!cyc);
+`endif
   reg [31:0] had_adr;
   reg [W-1:0] had_data;
   always @(posedge clk) begin
@@ -68,7 +75,8 @@ module bchdl_wishbone_proof #(
     if (stb) names_a_whole_word: assert (adr % (W / 8) == 0 && adr < WORDS * (W / 8) && &sel);
     if (waited && !reset) holds_its_request: assert (stb && we == had_we && adr == had_adr && (!we || written_word == had_data));
     if (failed) stops_at_an_error: assert (!stb && (stall || reset));
-    if (!failed) waits_only_for_the_bus: assert (stall == (stb && !ack));
+    if (!failed && !rested) waits_only_for_the_bus: assert (stall == (stb && !ack));
+    if (rested) leaves_the_bus_after_a_write: assert (!cyc);
     shows_the_end_after_the_output: assert ({top_halted, top_fault} == (m_axis_tvalid ? 2'b00 : {halted, fault || failed}));
     if (out_valid) gives_a_bit_once: assert (advance);
     assert (bus_error == failed && (rst || delay_is_over));

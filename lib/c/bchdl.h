@@ -7,6 +7,9 @@
 #define BCHDL_BUTTON(n) (1u << (n))
 #define BCHDL_IN(n) (1u << (8 + (n)))
 
+/* Among the outputs, it pulls open-drain line 0 or 1 low. In bchdl_lines(), it is that line's level. */
+#define BCHDL_LINE(n) (1u << (14 + (n)))
+
 /* The interpreter's services are instructions of the custom-0 opcode, told apart by funct3. */
 #define BCHDL_SERVICE(number, reg) ".insn i 0x0b, " #number ", " reg ", x0, 0"
 
@@ -23,6 +26,13 @@ static __inline__ unsigned bchdl_inputs(void) {
     return inputs;
 }
 
+/* The levels of the two open-drain lines. */
+static __inline__ unsigned bchdl_lines(void) {
+    unsigned inputs;
+    __asm__ volatile(".insn i 0x0b, 4, %0, x0, 1" : "=r"(inputs));
+    return inputs & (BCHDL_LINE(0) | BCHDL_LINE(1));
+}
+
 /* The milliseconds since the program started. They wrap after 65,535. */
 static __inline__ unsigned bchdl_time(void) {
     unsigned first, second;
@@ -34,6 +44,7 @@ static __inline__ unsigned bchdl_time(void) {
     return first;
 }
 
+/* Waits for so many ticks of the timer. The first may come at once; usleep is never short. */
 static __inline__ void bchdl_wait(unsigned milliseconds) {
     unsigned then = bchdl_time();
     while (milliseconds) {

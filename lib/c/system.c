@@ -93,8 +93,19 @@ WEAK unsigned sleep(unsigned seconds) {
     return 0;
 }
 
-WEAK int usleep(useconds_t microseconds) {
+static __attribute__((noinline)) int sleep_by_ticks(useconds_t microseconds) {
     wait_for(microseconds / 1000 + (microseconds % 1000 != 0));
+    return 0;
+}
+
+/* Where the length of a step is known, the interpreter counts short waits in steps. It gives the
+   limit of those, which is otherwise 0. */
+WEAK int usleep(useconds_t microseconds) {
+    register useconds_t a0 __asm__("a0") = microseconds;
+    useconds_t limit;
+    __asm__(".insn i 0x0b, 5, %0, x0, 1" : "=r"(limit));
+    if (microseconds >= limit) return sleep_by_ticks(microseconds);
+    __asm__ volatile(".insn i 0x0b, 3, x0, x0, 1" : "+r"(a0));
     return 0;
 }
 

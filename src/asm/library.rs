@@ -25,6 +25,7 @@ const PARTS: &[File] = &[
     file!("branch.bbj"),
     file!("cells.bbj"),
     file!("compare.bbj"),
+    file!("devices.bbj"),
     file!("engine.bbj"),
     file!("io.bbj"),
     file!("linkage.bbj"),

@@ -31,12 +31,13 @@ mod syntax;
 mod value;
 
 use crate::machine::Image;
+use crate::machine::pins::Marks;
 pub use constants::Meaning;
 use diagnostic::{Diagnostic, Kind};
 pub use files::{Disk, Files};
 pub use lint::Stray;
 pub use map::SourceMap;
-pub use options::Options;
+pub use options::{Definition, Options};
 pub use origin::FrameId;
 pub use report::Report;
 use source::Sources;
@@ -50,6 +51,8 @@ pub struct Assembly {
     pub warnings: Vec<Report>,
     /// The places at which the program leaves its code.
     pub strays: Vec<Stray>,
+    /// It depends on how long a step takes.
+    pub is_timed: bool,
 }
 
 /// A program's errors, after any warnings that may explain them.
@@ -85,13 +88,11 @@ pub fn assemble(root: &Root, options: &Options) -> Result<Assembly, Error> {
         return Err(Error { reports: [warnings, Error::new(&errors, &sources).reports].concat() });
     }
     let constants = constants::collect(&mut object, &syntax);
-    let link::Object { width, words, layout, pins, .. } = object;
-    Ok(Assembly {
-        image: Image { width, words, own_words: layout.own_words, pins, reserved_words: 0 },
-        map: SourceMap::new(width, sources, syntax.names, layout, constants),
-        warnings,
-        strays,
-    })
+    let link::Object { width, words, layout, pins, is_timed, has_lines, .. } = object;
+    let mut image = Image { width, words, own_words: layout.own_words, pins, reserved_words: 0 };
+    Marks::new(has_lines, is_timed.then_some(options.steps_per_millisecond)).write(&mut image);
+    let map = SourceMap::new(width, sources, syntax.names, layout, constants);
+    Ok(Assembly { image, map, warnings, strays, is_timed })
 }
 
 /// Adds a stage's `new` errors, but none that the `earlier` ones may have caused.

@@ -35,6 +35,12 @@ pub enum Expr {
     AddressBits,
     /// Whether `%pins` has come yet.
     Pins,
+    /// Whether the words for devices have come yet.
+    Devices,
+    /// The output bit of the first open-drain line.
+    FirstLine,
+    /// The steps in a millisecond.
+    StepRate(u32),
 }
 
 /// Who wrote a literal. The two share none, so a program that writes to one cannot harm a library.

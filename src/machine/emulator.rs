@@ -1,10 +1,12 @@
 //! The reference step. The fast path and the hardware are both held against it.
 
+use std::collections::BTreeMap;
 use std::fmt;
 use std::io::{self, Read, Write};
 use std::sync::Arc;
 
-use super::pins::{self, World};
+use super::devices::{self, Access, Transfer};
+use super::pins::{self, Marks, World};
 use super::{Address, Image, Port, Shape, Width};
 
 /// Where a bit comes from or goes to.
@@ -41,6 +43,7 @@ impl fmt::Display for Fault {
     }
 }
 
+/// Why a machine has stopped.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum End {
     Halt,
@@ -69,8 +72,11 @@ pub struct Step {
     pub bit: Option<bool>,
     /// The copy changed memory.
     pub changed: bool,
+    /// It made a transfer instead.
+    pub access: Option<Access>,
 }
 
+/// The memory, the program counter, and what the pins and the devices are tied to.
 #[derive(Clone)]
 pub struct Machine {
     shape: Shape,
@@ -84,8 +90,12 @@ pub struct Machine {
     /// The low bits that C must leave clear.
     alignment: u64,
     has_pins: bool,
+    /// The outputs that are open-drain lines.
+    lines: u16,
+    /// What was last written to each device, if the program asks for devices.
+    pub(super) devices: Option<BTreeMap<u32, u32>>,
     world: Option<Arc<World>>,
-    /// The step after which the world's time moves on.
+    /// The step after which the world's time moves on, or an input changes.
     next_tick: u64,
 }
 
@@ -105,6 +115,8 @@ impl Machine {
             end: None,
             alignment,
             has_pins: image.pins,
+            lines: Marks::of(image).lines,
+            devices: image.has_devices().then(BTreeMap::new),
             world: None,
             next_tick: u64::MAX,
         }
@@ -126,10 +138,62 @@ impl Machine {
 
     #[cold]
     fn look_outside(&mut self) {
-        if let Some((now, world)) = self.milliseconds().zip(self.world.clone()) {
-            self.next_tick = (now + 1).saturating_mul(world.steps_per_millisecond);
-            self.sense(world.inputs.at(now), now as u16);
+        let Some(world) = &self.world else { return };
+        let rate = world.steps_per_millisecond;
+        let now = self.steps / rate;
+        let (outside, next_change) = world.inputs.at(self.steps, rate);
+        self.next_tick = (now + 1).saturating_mul(rate).min(next_change);
+        self.sense(pins::levels(outside, self.outputs(), self.lines), now as u16);
+    }
+
+    pub fn lines(&self) -> u16 {
+        self.lines
+    }
+
+    pub fn has_devices(&self) -> bool {
+        self.devices.is_some()
+    }
+
+    /// Copies `bit` to `to`, in one of the words that the pins or the devices use.
+    #[cold]
+    fn store_beside_the_ports(&mut self, to: Address, bit: bool, step: &mut Step) {
+        let width = self.width();
+        let changes = self.bit(to) != bit;
+        let new = self.memory[width.word_of(to)] ^ u64::from(changes) << width.offset_of(to);
+        if self.has_devices() && width.word_of(to) == devices::COMMAND && devices::is_command(new) {
+            step.access = self.access(new & devices::WRITE != 0);
+        } else if changes && !(self.has_pins && pins::is_sensed(width, to)) {
+            self.flip(to);
+            step.changed = true;
+            if self.lines != 0 {
+                self.look_outside();
+            }
         }
+    }
+
+    fn access(&mut self, is_write: bool) -> Option<Access> {
+        let address = self.memory[devices::ADDRESS] as u32 & !3 | devices::FIRST;
+        let held = self.devices.as_mut()?.entry(address).or_default();
+        let word = &mut self.memory[devices::DATA];
+        let data = if is_write { *word as u32 } else { *held };
+        let replaced = if is_write {
+            std::mem::replace(held, data)
+        } else {
+            std::mem::replace(word, data.into()) as u32
+        };
+        Some(Access { transfer: Transfer { address, data, is_write }, replaced })
+    }
+
+    /// Gives the read that the last step has made another answer.
+    pub fn answer(&mut self, data: u32) {
+        self.memory[devices::DATA] = data.into();
+    }
+
+    /// Goes on at `pc`, even after a halt. It must be where a whole instruction lies.
+    pub fn go_to(&mut self, pc: Address) -> Result<(), End> {
+        self.pc = self.target(pc.0)?;
+        self.end = None;
+        Ok(())
     }
 
     /// For a machine that has pins.
@@ -260,7 +324,8 @@ impl Machine {
     /// the output, if any.
     #[inline]
     pub fn execute(&mut self, input: Option<bool>) -> Step {
-        let mut step = Step { pc: self.pc, instruction: None, bit: None, changed: false };
+        let mut step =
+            Step { pc: self.pc, instruction: None, bit: None, changed: false, access: None };
         self.steps += 1;
         if self.pc < self.own_end {
             self.caller = self.pc;
@@ -277,12 +342,13 @@ impl Machine {
             Place::Port => input,
             Place::Memory(from) => Some(self.bit(from)),
         };
-        if let (Place::Memory(to), Some(bit)) = (instruction.to, step.bit)
-            && self.bit(to) != bit
-            && !(self.has_pins && pins::is_sensed(self.width(), to))
-        {
-            self.flip(to);
-            step.changed = true;
+        if let (Place::Memory(to), Some(bit)) = (instruction.to, step.bit) {
+            if pins::WORDS.contains(&self.width().word_of(to)) {
+                self.store_beside_the_ports(to, bit, &mut step);
+            } else if self.bit(to) != bit {
+                self.flip(to);
+                step.changed = true;
+            }
         }
         match self.target(self.operand(2)) {
             Ok(next) => self.pc = next,
@@ -314,6 +380,13 @@ impl Machine {
     pub fn undo(&mut self, step: Step) {
         if let Some(address) = step.flipped() {
             self.flip(address);
+        }
+        match (step.access, &mut self.devices) {
+            (Some(Access { transfer, replaced }), Some(held)) if transfer.is_write => {
+                _ = held.insert(transfer.address, replaced)
+            }
+            (Some(Access { replaced, .. }), _) => self.answer(replaced),
+            (None, _) => {}
         }
         self.pc = step.pc;
         self.steps -= 1;

@@ -20,6 +20,12 @@ pub fn mark(width: Width, pins: bool) -> u32 {
     u32::from_be_bytes([b'B', b'C', 1, width.bits() as u8]) | u32::from(pins) << PINS_BIT
 }
 
+/// Where in the flash an image of so many `bits` ends.
+pub fn end(bits: u64) -> u64 {
+    const FIELDS_BYTES: u64 = 12;
+    OFFSET as u64 + bits / 8 + FIELDS_BYTES
+}
+
 pub fn encode(image: &Image) -> Vec<u8> {
     let mut bytes =
         [mark(image.width, image.pins), image.words.len() as u32].map(u32::to_be_bytes).concat();

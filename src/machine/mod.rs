@@ -1,9 +1,11 @@
 //! The machine in software: widths, images and their file formats, and the emulator.
 
+pub mod devices;
 mod emulator;
 mod fast;
 pub mod flash_image;
 mod image;
+pub mod pin_inputs;
 pub mod pins;
 mod port;
 pub mod random;

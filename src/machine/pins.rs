@@ -1,10 +1,8 @@
 //! The pins: 16 bits in each of three words, which a program may ask to have tied to the outside.
 
+pub use super::pin_inputs::Inputs;
+use super::{Address, Image, Width};
 use std::ops::Range;
-use std::path::Path;
-
-use super::{Address, Width};
-use crate::host::text::{self, Error};
 
 /// The words follow the first instruction.
 pub const WORDS: Range<usize> = OUTPUTS..TIME + 1;
@@ -13,6 +11,13 @@ pub const INPUTS: usize = 4;
 /// Milliseconds since the program started.
 pub const TIME: usize = 5;
 
+/// The pins in each word.
+pub const COUNT: u32 = 16;
+/// The last outputs can pull an open-drain line low, and the last inputs then read those lines.
+pub const LINES: u32 = 2;
+pub const FIRST_LINE: u32 = COUNT - LINES;
+pub const ALL_LINES: u16 = u16::MAX << FIRST_LINE;
+
 /// Words of `width` can hold the pins.
 pub fn fit(width: Width) -> bool {
     width.bits() >= 16
@@ -20,13 +25,13 @@ pub fn fit(width: Width) -> bool {
 
 /// The bit is an input or part of the time, so that a write to it does nothing.
 pub fn is_sensed(width: Width, bit: Address) -> bool {
-    [INPUTS, TIME].contains(&width.word_of(bit)) && width.offset_of(bit) < 16
+    [INPUTS, TIME].contains(&width.word_of(bit)) && width.offset_of(bit) < COUNT
 }
 
 /// The library's name for each pin, with its address.
 pub fn addresses(width: Width) -> impl Iterator<Item = (String, Address)> {
     let row = move |word, name: fn(u32) -> String| {
-        (0..16).map(move |bit| {
+        (0..COUNT).map(move |bit| {
             (name(bit).to_uppercase(), Address(width.address_of(word).0 + u64::from(bit)))
         })
     };
@@ -41,71 +46,58 @@ pub fn input_name(bit: u32) -> String {
     format!("{}{}", if bit < 8 { "button" } else { "in" }, bit % 8)
 }
 
-/// What the inputs do.
-#[derive(Default)]
-pub struct Inputs {
-    /// A time in milliseconds and all the inputs from then on, in order of time.
-    changes: Vec<(u64, u16)>,
+pub fn line_name(line: u32) -> String {
+    format!("line{line}")
 }
 
-impl Inputs {
-    /// Reads lines such as `250 button0=1 in3=0`.
-    pub fn read(path: &Path) -> Result<Self, Error> {
-        let mut changes: Vec<(u64, u16)> = Vec::new();
-        let content: String = text::read(path)?
-            .content
-            .split_inclusive('\n')
-            .map(|line| {
-                line.split('#')
-                    .next()
-                    .unwrap_or_default()
-                    .trim()
-                    .chars()
-                    .map(text::plain)
-                    .collect::<String>()
-                    + "\n"
-            })
-            .collect();
-        for (line, text) in (1..).zip(content.lines()).filter(|(_, text)| !text.is_empty()) {
-            let change = parse_change(text, changes.last().copied().unwrap_or_default());
-            changes.push(change.map_err(|cause| Error::Content {
-                path: path.into(),
-                line,
-                cause,
-            })?);
+/// The line at `bit`, if it is one of the `lines`.
+pub fn line_at(bit: u32, lines: u16) -> Option<u32> {
+    bit.checked_sub(FIRST_LINE).filter(|_| lines >> bit & 1 == 1)
+}
+
+/// What a program reads. A line is high unless the outside or the program pulls it low.
+pub fn levels(outside: u16, outputs: u16, lines: u16) -> u16 {
+    (outside ^ lines) & !(outputs & lines)
+}
+
+/// What an image says of itself, in the bits behind the inputs and the time. No program can read
+/// those, so every format and every gateware carries them.
+#[derive(Clone, Copy, Default, PartialEq, Eq)]
+pub struct Marks {
+    /// The outputs that the program takes for open-drain lines.
+    pub lines: u16,
+    /// The steps in a millisecond for which its delays were made, or 0 if it has none.
+    pub steps_per_millisecond: u16,
+}
+
+impl Marks {
+    /// It stands beside `lines`, and says that there are marks.
+    const SIGNATURE: u16 = 0x2b5d;
+
+    pub fn new(has_lines: bool, steps_per_millisecond: Option<u64>) -> Self {
+        let rate = steps_per_millisecond.unwrap_or(0).try_into().unwrap_or(u16::MAX);
+        Self { lines: if has_lines { ALL_LINES } else { 0 }, steps_per_millisecond: rate }
+    }
+
+    pub fn of(image: &Image) -> Self {
+        match image.words.get(INPUTS..=TIME) {
+            Some(&[inputs, time])
+                if image.pins && inputs as u16 & !ALL_LINES == Self::SIGNATURE =>
+            {
+                Self { lines: inputs as u16 & ALL_LINES, steps_per_millisecond: time as u16 }
+            }
+            _ => Self::default(),
         }
-        Ok(Self { changes })
     }
 
-    pub fn at(&self, milliseconds: u64) -> u16 {
-        let past = self.changes.partition_point(|&(time, _)| time <= milliseconds);
-        self.changes[..past].last().map_or(0, |&(_, inputs)| inputs)
+    pub fn write(self, image: &mut Image) {
+        if let Some([inputs, time]) =
+            image.words.get_mut(INPUTS..=TIME).filter(|_| image.pins && self != Self::default())
+        {
+            *inputs = *inputs & !0xffff | u64::from(Self::SIGNATURE | self.lines);
+            *time = *time & !0xffff | u64::from(self.steps_per_millisecond);
+        }
     }
-}
-
-fn parse_change(text: &str, (before, mut inputs): (u64, u16)) -> Result<(u64, u16), String> {
-    const FORM: &str =
-        "a line is a time in milliseconds and then inputs, as in `250 button0=1 in3=0`";
-    let mut words = text.split_whitespace().peekable();
-    let time = words
-        .next()
-        .and_then(|time| time.parse().ok())
-        .filter(|_| words.peek().is_some())
-        .ok_or(FORM)?;
-    if time < before {
-        return Err(format!("{time} is earlier than {before}, the time of the line before"));
-    }
-    for word in words {
-        let (name, level @ ("0" | "1")) = word.split_once('=').ok_or(FORM)? else {
-            return Err(format!("{} is not 0 or 1", text::quote(word)));
-        };
-        let bit = (0..16).find(|&bit| input_name(bit).eq_ignore_ascii_case(name));
-        let bit = bit.ok_or_else(|| {
-            format!("there is no input {}; they are button0 to 7 and in0 to 7", text::quote(name))
-        })?;
-        inputs = inputs & !(1 << bit) | u16::from(level == "1") << bit;
-    }
-    Ok((time, inputs))
 }
 
 /// What the emulator's pins are tied to. Time is a count of steps.
@@ -124,9 +116,10 @@ impl Default for World {
 }
 
 /// The time and the outputs that differ, as in `250 ms: led0=1 out3=0`.
-pub fn describe_change(milliseconds: u64, before: u16, after: u16) -> String {
-    let changed = (0..16).filter(|bit| (before ^ after) >> bit & 1 == 1);
+pub fn describe_change(milliseconds: u64, before: u16, after: u16, lines: u16) -> String {
+    let changed = (0..COUNT).filter(|bit| (before ^ after) >> bit & 1 == 1);
     changed.fold(format!("{milliseconds} ms:"), |text, bit| {
-        format!("{text} {}={}", output_name(bit), after >> bit & 1)
+        let name = line_at(bit, lines).map_or(output_name(bit), |line| format!("pull{line}"));
+        format!("{text} {name}={}", after >> bit & 1)
     })
 }

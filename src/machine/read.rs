@@ -30,7 +30,20 @@ pub fn hex(path: &Path, width: Width) -> Result<(Image, Option<Width>), Error> {
 }
 
 pub fn other_width(shown: Width) -> String {
-    format!("Its words have {} digits, so it seems to be for --width {shown}.", shown.bits() / 4)
+    format!("Its words have {} digits, so it seems to be for a width of {shown}.", shown.bits() / 4)
+}
+
+/// `image` has a bit in each word, as a file for the serial core does. This format has no mark for
+/// the pins, but a program that asks for them leaves their words empty or marked.
+pub fn join_bits(image: &Image, may_have_pins: bool) -> Option<Image> {
+    let join = |bits: &[u64]| {
+        bits.iter().rev().try_fold(0, |word, &bit| (bit <= 1).then_some(word << 1 | bit))
+    };
+    let words = image.words.chunks(image.width.bits() as usize).map(join).collect::<Option<_>>()?;
+    let mut image = Image { pins: may_have_pins, ..Image::new(image.width, words) };
+    image.pins &= image.words.get(pins::WORDS) == Some(&[0; 3])
+        || pins::Marks::of(&image) != pins::Marks::default();
+    Some(image)
 }
 
 /// Refuses a file that bchdl could read, but `$readmemh` would misread.
@@ -98,7 +111,7 @@ impl Builder {
     fn push(&mut self, token: &str, value: i128) -> Result<(), String> {
         let Image { width, words, .. } = &mut self.image;
         let word = width.fit(value).ok_or_else(|| {
-            format!("{} does not fit in {width} bits; is --width right?", text::quote(token))
+            format!("{} does not fit in {width} bits; is the width right?", text::quote(token))
         })?;
         let most = width.addressable_words().min(Image::MAX_WORDS as u64);
         if self.next as u64 >= most {

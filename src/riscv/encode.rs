@@ -17,7 +17,7 @@ const C: u32 = 16;
 const F: u32 = 32;
 
 /// The kinds of work that are linked only if a program has them.
-pub const KINDS: [&str; 14] = [
+pub const KINDS: [&str; 16] = [
     "MULTIPLY",
     "HIGH_PRODUCT",
     "DIVIDE",
@@ -32,7 +32,12 @@ pub const KINDS: [&str; 14] = [
     "PUT",
     "GET",
     "OUTPUTS",
+    "SLEEP",
+    "DEVICES",
 ];
+
+/// The interpreter counts a wait of fewer than 2^this microseconds in steps.
+pub const SLEEP_BITS: u32 = 14;
 
 /// The forms of the interpreter, smallest first. Each is quicker than the one before.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -69,6 +74,11 @@ pub struct Encoder {
     places: HashMap<Constant, usize>,
     pub kinds: BTreeSet<&'static str>,
     pub pins: bool,
+    /// The program reads the open-drain lines.
+    pub lines: bool,
+    /// It has a wait that is better if the length of a step is known, and whether that is.
+    pub is_timed: bool,
+    pub knows_the_pace: bool,
 }
 
 fn word(flags: u32, rd: Register, rs1: Register, y: usize) -> u32 {
@@ -101,6 +111,9 @@ impl Encoder {
             places: HashMap::new(),
             kinds: BTreeSet::new(),
             pins: false,
+            lines: false,
+            is_timed: false,
+            knows_the_pace: false,
         }
     }
 
@@ -201,7 +214,11 @@ impl Encoder {
     }
 
     fn service(&mut self, service: Service, rd: Register) -> u32 {
-        self.pins |= matches!(service, Service::Outputs | Service::Inputs | Service::Time);
+        self.pins |=
+            matches!(service, Service::Outputs | Service::Inputs | Service::Time | Service::Lines);
+        self.lines |= service == Service::Lines;
+        self.is_timed |= service == Service::Sleep;
+        let sleep_limit = if self.knows_the_pace { 1 << SLEEP_BITS } else { 0 };
         let mut chosen = |kind, bit: u32| {
             word(only(self.needs(kind, true), D | F), rd, Register(31 ^ 1 << bit), 0)
         };
@@ -211,8 +228,11 @@ impl Encoder {
             Service::Put => chosen("PUT", 0),
             Service::Get => chosen("GET", 1),
             Service::Outputs => chosen("OUTPUTS", 2),
+            Service::Sleep if sleep_limit > 0 => chosen("SLEEP", 3),
+            Service::Sleep => trap(),
             _ if rd == Register::ZERO => nothing(),
-            Service::Inputs => word(0, rd, rd, pins::INPUTS),
+            Service::SleepLimit => word(0, rd, rd, self.y(Operand::Constant(sleep_limit))),
+            Service::Inputs | Service::Lines => word(0, rd, rd, pins::INPUTS),
             Service::Time => word(0, rd, rd, pins::TIME),
             Service::HeapStart => word(0, rd, rd, self.pooled(Constant::HeapStart)),
             Service::HeapEnd => word(0, rd, rd, self.pooled(Constant::HeapEnd)),

@@ -15,7 +15,7 @@ const MOST_VALUES: usize = 64;
 /// Bytes that `__riscv_save_N`, which is called through t0, may take.
 const SAVED_REGISTERS: u32 = 64;
 /// A call keeps sp, gp, tp and s0 to s11.
-const PRESERVED: u32 = 0x0ffc_031d;
+pub const PRESERVED: u32 = 0x0ffc_031d;
 /// a0 to a3.
 const FIRST_ARGUMENTS: Range<usize> = 10..14;
 /// Stands for an address, between all the indirect jumps of a function and all their targets. So

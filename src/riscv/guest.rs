@@ -7,7 +7,7 @@ use super::elf::{Executable, FIRST_ADDRESS};
 use super::encode::REGISTERS;
 use super::isa::{self, Instruction, Pointer, Register, Service};
 use super::symbols::{Symbol, Symbols};
-use crate::machine::{Address, Machine};
+use crate::machine::{Address, Machine, devices};
 
 /// Addresses on the stack have this bit, so that no overflow can reach anything else.
 pub const STACK_MARK: u32 = 1 << 30;
@@ -40,6 +40,12 @@ pub enum Part {
 pub enum Ending {
     Status(i32),
     Fault(String),
+}
+
+/// What a program that has faulted might do with more of.
+pub enum Lack {
+    Stack,
+    Devices,
 }
 
 impl Guest {
@@ -233,6 +239,24 @@ impl Guest {
         ))
     }
 
+    pub fn lack(&self, machine: &Machine) -> Option<Lack> {
+        let (Pointer(base, offset), bytes) =
+            match self.instruction(self.pc(machine).wrapping_sub(4))? {
+                Instruction::Load { from, bytes, .. } => (from, bytes),
+                Instruction::Store { to, bytes, .. } => (to, bytes),
+                _ => return None,
+            };
+        match self.register(machine, base).wrapping_add(offset) {
+            address if self.is_under_the_stack(address) => Some(Lack::Stack),
+            address => (address >= devices::FIRST && bytes == 4 && address.is_multiple_of(4))
+                .then_some(Lack::Devices),
+        }
+    }
+
+    fn is_under_the_stack(&self, address: u32) -> bool {
+        (STACK_MARK / 2..STACK_MARK | self.stack.start).contains(&address)
+    }
+
     /// A line for the last call, if that was made by another function.
     fn caller(&self, machine: &Machine, pc: u32) -> String {
         let call = self.register(machine, Register::RA).wrapping_sub(4);
@@ -243,18 +267,19 @@ impl Guest {
     }
 
     fn bad_access(&self, access: &str, address: u32, bytes: u32) -> String {
-        let (stack, access) = (STACK_MARK | self.stack.start, format!("a {access} {address:#x}"));
+        let access = format!("a {access} {address:#x}");
         if address < FIRST_ADDRESS {
             format!("a null pointer: {access}")
-        } else if (STACK_MARK / 2..stack).contains(&address) {
-            format!(
-                "the stack has run out of its {} bytes: {access}; --stack or --words gives it more",
-                self.stack.len()
-            )
+        } else if self.is_under_the_stack(address) {
+            format!("the stack has run out of its {} bytes: {access}", self.stack.len())
         } else if self.program.code.contains(&address) {
             format!("{access}, which is in the code; data belongs in .rodata or .data")
         } else if !address.is_multiple_of(bytes) {
             format!("a misaligned access: {access} of {bytes} bytes")
+        } else if address >= devices::FIRST && bytes < 4 {
+            format!(
+                "{access}, which is outside the program's memory; a device takes only a whole word of 32 bits, and this access is narrower"
+            )
         } else {
             format!("{access}, which is outside the program's memory")
         }

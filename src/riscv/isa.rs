@@ -90,6 +90,11 @@ pub enum Service {
     Time,
     HeapStart,
     HeapEnd,
+    /// The inputs, for a program that takes the last two for open-drain lines.
+    Lines,
+    /// Waits for a0 microseconds, which must be less than [`Service::SleepLimit`] gives.
+    Sleep,
+    SleepLimit,
 }
 
 /// Whatever counts from the program counter is worked out already.
@@ -182,6 +187,9 @@ pub fn decode(word: u32, pc: u32) -> Instruction {
         }
         (0x0f, 0 | 1) => Fence,
         (0x0b, 0) if word == 0x10_000b => Service(self::Service::Fail, rd),
+        (0x0b, 3) if word >> 15 == 1 << 5 => Service(self::Service::Sleep, rd),
+        (0x0b, 4) if word >> 15 == 1 << 5 => Service(self::Service::Lines, rd),
+        (0x0b, 5) if word >> 15 == 1 << 5 => Service(self::Service::SleepLimit, rd),
         (0x0b, _) if word >> 15 == 0 => {
             use self::Service::*;
             Service(

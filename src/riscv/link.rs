@@ -10,7 +10,8 @@ use super::guest::{Guest, STACK_MARK};
 use super::isa::{self, Instruction, Register};
 use super::stack::Stack;
 use crate::asm::{self, Assembly, Root, SourceMap};
-use crate::machine::{Image, Width};
+use crate::machine::pins::Marks;
+use crate::machine::{Image, Width, devices};
 
 const MOST_WORDS: u64 = 1 << 22;
 /// In bytes. A program that has a heap needs as much again for that.
@@ -37,6 +38,8 @@ pub enum Error {
     TooBig { needed: u64, memory: u64, interpreter: u64, code: u64, data: u64, heap: bool },
     #[error("a RISC-V program has at most {MOST_WORDS} words of memory, not {0}")]
     TooMuchMemory(u64),
+    #[error("it uses both devices and the pins or their timer, and no hardware has both")]
+    PinsAndDevices,
 }
 
 /// How much memory a program gets.
@@ -48,6 +51,18 @@ pub enum Room<'a> {
     Spare(u64),
 }
 
+/// What can be chosen about a link, beside the memory.
+#[derive(Clone, Copy)]
+pub struct Choices {
+    /// In bytes. Without it, the stack has all that is left, or a quarter if there is a heap.
+    pub stack: Option<u32>,
+    pub compact: bool,
+    /// It can reach devices, even if it is not seen to.
+    pub devices: bool,
+    pub steps_per_millisecond: Option<u64>,
+}
+
+/// A program with its interpreter.
 pub struct Linked {
     pub image: Image,
     pub map: SourceMap,
@@ -56,12 +71,21 @@ pub struct Linked {
     pub note: Option<String>,
     /// It has at least the heap, and half the stack, that it would have without RV32M.
     pub roomy: bool,
+    /// The ELF file, if the program has waits that depend on the length of a step.
+    pub timed_file: Option<Vec<u8>>,
 }
 
-/// `stack` is in bytes. Without it, the stack has all that is left, or a quarter if there is a heap.
-pub fn link(file: &[u8], room: Room, stack: Option<u32>, compact: bool) -> Result<Linked, Error> {
+pub fn link(file: &[u8], room: Room, choices: Choices) -> Result<Linked, Error> {
+    let Choices { stack, compact, devices, steps_per_millisecond } = choices;
     let program = elf::read(file)?;
-    let linker = Linker { calls: Stack::of(&Flow::of(&program)), program: &program, stack };
+    let linker = Linker {
+        file,
+        calls: Stack::of(&Flow::of(&program)),
+        program: &program,
+        stack,
+        devices: devices || super::devices::are_used(&program),
+        steps_per_millisecond,
+    };
     let memory = linker.memory(room)?;
     let plain = linker.lay_out(memory, if compact { Form::Compact } else { Form::Plain }, true)?;
     if let Some(stack_bytes) = linker.stack_in(&plain) {
@@ -76,7 +100,10 @@ pub fn link(file: &[u8], room: Room, stack: Option<u32>, compact: bool) -> Resul
 }
 
 struct Linker<'a> {
+    file: &'a [u8],
     program: &'a Executable,
+    devices: bool,
+    steps_per_millisecond: Option<u64>,
     /// As the user gave it.
     stack: Option<u32>,
     calls: Stack,
@@ -198,6 +225,8 @@ impl Linker<'_> {
         let pool_start = data.end.next_multiple_of(PAGE) as usize / 4;
         let (mut encoder, mut contents) =
             (Encoder::new(code.clone(), pool_start, form), words.clone());
+        encoder.knows_the_pace = self.steps_per_millisecond.is_some();
+        encoder.kinds.extend(self.devices.then_some("DEVICES"));
         contents[..data.start as usize / 4].fill(encode::trap());
         contents.resize(pool_start, 0);
         for pc in code.clone().step_by(4) {
@@ -206,12 +235,21 @@ impl Linker<'_> {
                 contents[pc as usize / 4] = encoder.encode(instruction);
             }
         }
+        if self.devices && encoder.pins {
+            return Err(Error::PinsAndDevices);
+        }
         let pool_end = pool_start + encoder.pool.len();
         if pool_end > LAST_ADDRESS as usize / 4 {
             return Err(elf::Error::TooLarge(4 * pool_end as u64).into());
         }
         let memory_bits = (4 * memory.max(pool_end as u64 + 1024)).next_power_of_two().ilog2();
-        let interpreter = interpreter(self.program, &encoder, pool_end, memory_bits)?;
+        let interpreter = interpreter(
+            self.program,
+            &encoder,
+            pool_end,
+            memory_bits,
+            self.steps_per_millisecond.unwrap_or(0),
+        )?;
         let map_words = 4 << (memory_bits - PAGE.ilog2()) >> 5;
         let map_start = interpreter.image.words.len().next_multiple_of(map_words);
         Ok(Layout {
@@ -253,10 +291,22 @@ impl Linker<'_> {
             image.words.extend(forbidden(allowed, page_map.len() / 4));
         }
         (image.reserved_words, image.pins) = (memory as usize - image.words.len(), encoder.pins);
+        Marks::new(encoder.lines, self.steps_per_millisecond.filter(|_| encoder.is_timed))
+            .write(&mut image);
+        if self.devices {
+            image.words[devices::COMMAND] = devices::KEY;
+        }
         let (counter, fetched) = (Width::W32.word_of(label("fetch")), label("fetched"));
         let (program, constants) = (self.program.clone(), encoder.pool.len());
         let guest = Guest { program, stack, heap, counter, fetched, interpreter_words, constants };
-        Linked { image, map, guest, note: None, roomy: false }
+        Linked {
+            image,
+            map,
+            guest,
+            note: None,
+            roomy: false,
+            timed_file: encoder.is_timed.then(|| self.file.into()),
+        }
     }
 }
 
@@ -275,7 +325,9 @@ fn interpreter(
     encoder: &Encoder,
     pool_end: usize,
     memory_bits: u32,
+    steps_per_millisecond: u64,
 ) -> Result<Assembly, Error> {
+    const SLEEP_TURN_MICROSECONDS: u64 = 16;
     let bits_for = |last: usize| u64::from(last.ilog2() + 1);
     let unrolled_alu = encoder.form == Form::UnrolledAlu;
     let products = ["MULTIPLY", "DIVIDE"].iter().any(|kind| encoder.kinds.contains(kind));
@@ -291,6 +343,11 @@ fn interpreter(
         ("CODE_BITS", bits_for(program.data.start as usize / 4).min(16)),
         ("Y_BITS", bits_for(pool_end - 1).max(if unrolled_alu { 13 } else { 0 })),
         ("MEMORY_BITS", memory_bits.into()),
+        ("SLEEP_BITS", encode::SLEEP_BITS.into()),
+        (
+            "SLEEP_TURN_STEPS",
+            steps_per_millisecond.saturating_mul(SLEEP_TURN_MICROSECONDS).div_ceil(1000),
+        ),
     ];
     let kinds = KINDS.map(|kind| (format!("HAS_{kind}"), u64::from(encoder.kinds.contains(kind))));
     let mut text = String::from("%library\n");

@@ -8,6 +8,7 @@
 //! | [`link`] adds the interpreter, the stack and the heap | an image, and the [`Guest`] that explains its runs |
 
 pub mod compiler;
+mod devices;
 pub mod dwarf;
 mod elf;
 mod encode;
@@ -22,6 +23,6 @@ mod stack;
 mod symbols;
 
 pub use elf::MOST_BYTES;
-pub use guest::{Arguments, Ending, FIRST_ARGUMENT, Guest, Part, STACK_MARK};
+pub use guest::{Arguments, Ending, FIRST_ARGUMENT, Guest, Lack, Part, STACK_MARK};
 pub use isa::{REGISTERS, register_number};
-pub use link::{Error as LinkError, Linked, Room, link};
+pub use link::{Choices, Error as LinkError, Linked, Room, link};

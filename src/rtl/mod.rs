@@ -16,7 +16,7 @@ pub mod uart;
 
 pub use boot::protocol;
 pub use memory::ram::RamModel;
-pub use system::{Contents, Core, InitFile, Ports, System, Target, Top};
+pub use system::{BusOptions, Contents, Core, InitFile, Ports, System, Target, Top};
 pub use top::timebase::RAM_WAIT_MICROSECONDS;
 pub use uart::timing::UartTiming;
 
@@ -51,6 +51,7 @@ pub fn source(module: &str) -> &'static str {
         "processor" => "top/processor.rs",
         "timebase" => "top/timebase.rs",
         "byte_streams" => "top/byte_streams.rs",
+        "device_bridge" => "top/device_bridge.rs",
         "wishbone" => "top/wishbone.rs",
         "stream" => "top/stream.rs",
     }

@@ -108,6 +108,16 @@ pub struct System {
     pub target: Target,
     /// It offers the pins to a program that asks.
     pub pins: bool,
+    pub bus: BusOptions,
+}
+
+/// What can be chosen about a Wishbone master.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct BusOptions {
+    /// A program can reach devices.
+    pub devices: bool,
+    /// After each transfer.
+    pub idle_clocks: u16,
 }
 
 /// The size of a memory as one of its users sees it.
@@ -197,6 +207,11 @@ impl System {
             (Core::Fast, Ports::Separate) => 5,
             (Core::Fast, _) => 6,
         }
+    }
+
+    /// Rounded up, so that no delay is too short. `None` where steps differ in length.
+    pub fn steps_per_millisecond(&self) -> Option<u64> {
+        self.has_ram().then(|| self.uart.clock_hz().div_ceil(1000 * self.step_clocks()))
     }
 
     pub fn ports(&self) -> Ports {

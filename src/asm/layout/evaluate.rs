@@ -12,6 +12,7 @@ use crate::asm::source::Span;
 use crate::asm::syntax::{Author, Expr, ExprId, Global, Macro, Operand, Syntax};
 use crate::asm::value::{Base, CIRCULAR, Failure, Node, NodeId, Operator, Sort, Value};
 use crate::machine::Width;
+use crate::machine::{devices, pins};
 
 /// A literal takes as much memory as this many other records.
 const LITERAL_RECORDS: usize = 6;
@@ -194,6 +195,17 @@ impl<'a> Evaluator<'a> {
                 self.literal(Literal::Text(bytes), author)
             }
             Expr::Pins => Value::known(self.object.pins.into()),
+            Expr::Devices => Value::known(
+                (self.object.words.get(devices::COMMAND) == Some(&devices::KEY)).into(),
+            ),
+            Expr::FirstLine => {
+                self.object.has_lines = true;
+                Value::known(pins::FIRST_LINE.into())
+            }
+            Expr::StepRate(rate) => {
+                self.object.is_timed = true;
+                Value::known(rate.into())
+            }
             Expr::AddressBits => {
                 self.object.uses_address_bits = true;
                 Value::known(self.address_bits.into())

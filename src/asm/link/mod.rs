@@ -29,6 +29,10 @@ pub struct Object {
     pub rules: ArgumentRules,
     /// The program asked for the pins.
     pub pins: bool,
+    /// It has named an open-drain line.
+    pub has_lines: bool,
+    /// It has used `STEPS_PER_MS`.
+    pub is_timed: bool,
     /// Words that hold a signed offset, to which the node's value must be added.
     fixups: Vec<(u32, NodeId)>,
 }
@@ -46,6 +50,8 @@ impl Object {
             uses_address_bits: false,
             rules: ArgumentRules::default(),
             pins: false,
+            has_lines: false,
+            is_timed: false,
             fixups: Vec::new(),
         }
     }

@@ -42,7 +42,7 @@ impl Parser<'_> {
             // Labels on the line name the aligned word.
             "align" => out.insert(first, Statement::Align(self.last_expression(line)?)),
             "assert" => out.push(self.assertion(line)?),
-            "const" | "default" => out.push(self.constant(line, within, word == "default")?),
+            "const" | "default" => out.extend(self.constant(line, within, word == "default")?),
             "elif" => return Ok(Some(Closer::Branch(span, Some(self.condition(line)?)))),
             "else" => return self.finish_header(line).map(|()| Some(Closer::Branch(span, None))),
             "end" => return self.finish_header(line).map(|()| Some(Closer::BlockEnd(span))),
@@ -182,7 +182,13 @@ impl Parser<'_> {
         self.finish(line).map(|()| (None, first))
     }
 
-    fn constant(&mut self, line: &mut Scanner, within: Within, default: bool) -> Result<Statement> {
+    /// `None` if a definition from outside takes its place.
+    fn constant(
+        &mut self,
+        line: &mut Scanner,
+        within: Within,
+        default: bool,
+    ) -> Result<Option<Statement>> {
         let (name, span) = self.name(line, "a constant's name")?;
         line.skip_blanks();
         if !line.eat('=') {
@@ -190,6 +196,9 @@ impl Parser<'_> {
         }
         let first_expr = self.syntax.exprs.len();
         let value = self.last_expression(line)?;
+        if within == Within::File && self.defined.contains(&name) {
+            return Ok(None);
+        }
         let placed =
             self.syntax.exprs[first_expr..].iter().any(|expr| matches!(expr, Expr::Here(_)));
         if within == Within::File && !placed {
@@ -200,7 +209,7 @@ impl Parser<'_> {
             });
         }
         let span = Span { start: span.start, end: value.span.end };
-        Ok(Statement::Constant(Box::new((name, Operand { span, ..value }))))
+        Ok(Some(Statement::Constant(Box::new((name, Operand { span, ..value })))))
     }
 
     fn assertion(&mut self, line: &mut Scanner) -> Result<Statement> {

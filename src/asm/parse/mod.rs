@@ -5,6 +5,7 @@ mod directive;
 mod operand;
 mod scanner;
 
+use std::collections::BTreeMap;
 use std::path::PathBuf;
 
 use rustc_hash::FxHashSet;
@@ -36,9 +37,11 @@ pub fn parse(
         depth: 0,
         items: 0,
         has_guessed: false,
+        defined: Vec::new(),
     };
     let mut main = Vec::new();
-    let read = parser.file(root, Within::File, &mut main).and_then(|()| {
+    let read = parser.definitions(&mut main).and_then(|()| {
+        parser.file(root, Within::File, &mut main)?;
         let prelude = parser.sources.open(Root::of_library(library::PRELUDE), None);
         parser.file(&prelude, Within::File, &mut main)
     });
@@ -49,9 +52,16 @@ pub fn parse(
     }
     syntax.literal_pool = syntax.names.intern("(literals)", true);
     let compact = Expr::number(options.compact.into());
-    for (name, expr) in
-        [("ADDRESS_BITS", Expr::AddressBits), ("COMPACT", compact), ("_PINS", Expr::Pins)]
-    {
+    let rate = Expr::StepRate(options.steps_per_millisecond.try_into().unwrap_or(u32::MAX));
+    let built_in = [
+        ("ADDRESS_BITS", Expr::AddressBits),
+        ("COMPACT", compact),
+        ("STEPS_PER_MS", rate),
+        ("_PINS", Expr::Pins),
+        ("_DEVICES", Expr::Devices),
+        ("_FIRST_LINE", Expr::FirstLine),
+    ];
+    for (name, expr) in built_in {
         let value = Operand { expr: syntax.push(expr), span: Span::default() };
         let name = syntax.names.intern(name, true);
         syntax.constants.push(Constant { name, value, default: false });
@@ -76,6 +86,8 @@ struct Parser<'a> {
     items: usize,
     /// A block's first line had an error, so its condition or its count is made up.
     has_guessed: bool,
+    /// The constants that [`Options::definitions`] has given.
+    defined: Vec<Name>,
 }
 
 /// The innermost construct around a line.
@@ -103,6 +115,19 @@ struct Lines<'a> {
 }
 
 impl Parser<'_> {
+    /// Reads [`Options::definitions`] as a file of constants, so that a slip in one is shown like any other.
+    fn definitions(&mut self, out: &mut Vec<Statement>) -> Result<()> {
+        let values: BTreeMap<&str, &str> =
+            self.options.definitions.iter().map(|given| (&*given.name, &*given.value)).collect();
+        if values.is_empty() {
+            return Ok(());
+        }
+        let lines = values.iter().map(|(name, value)| format!("%const {name} = ({value})\n"));
+        let file = self.sources.open(Root::built_in("<definitions>", lines.collect()), None);
+        self.file(&file, Within::File, out)?;
+        self.defined = values.keys().map(|name| self.intern(name)).collect();
+        Ok(())
+    }
     fn file(&mut self, file: &File, within: Within, out: &mut Vec<Statement>) -> Result<()> {
         let identity = file.identity(self.options);
         if self.libraries.contains(&identity) {

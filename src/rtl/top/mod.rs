@@ -1,6 +1,7 @@
 //! The systems that join the other blocks.
 
 mod byte_streams;
+mod device_bridge;
 pub mod processor;
 pub mod soc;
 pub mod stream;
