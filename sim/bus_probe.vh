@@ -56,6 +56,19 @@
   reg [15:0] bus_waited = 0, transfers = 0;
   wire asks = (cyc && stb) === 1'b1, in_memory = (address / BYTES < WORDS) === 1'b1;
   integer lane;
+`ifdef BCHDL_DEVICES
+  // A device reads as what was last written there.
+  reg [31:0] device_addresses [0:4095], device_words [0:4095];
+  integer devices = 0, device = 0;
+  wire is_device = address[31] === 1'b1;
+  always @(posedge clk)
+    if (rst) devices <= 0;
+    else if (asks && ack && we && is_device) begin
+      device_addresses[device] <= address;
+      device_words[device] <= written;
+      if (device == devices) devices <= devices + 1;
+    end
+`endif
   // The answer comes in the middle of the clock, so that no core's logic can close a loop through it.
   always @(negedge clk) begin
     ends = asks && !rst && (acknowledge == HELD
@@ -64,6 +77,13 @@
     ack <= ends ? error_at != more(transfers) : acknowledge == HELD && !rst;
     read <= !ends || we !== 1'b0 || error_at == more(transfers) ? {random, random}
         : in_memory ? words[address / BYTES] : 0;
+`ifdef BCHDL_DEVICES
+    if (asks && is_device) begin
+      device = 0;
+      while (device < devices && device_addresses[device] != address) device = device + 1;
+      if (ends && !we && error_at != more(transfers) && device < devices) read <= device_words[device];
+    end
+`endif
   end
   always @(posedge clk) begin
     bus_waited <= asks && !ack && !err && !rst ? more(bus_waited) : 16'd0;

@@ -2,10 +2,12 @@
 // src/cosim/sample.rs has the layouts.
 `define BCHDL_MEMORY soc.ram.words
   wire rst, uart_rx;
-  wire [15:0] pins_in;
-  assign {pins_in, uart_rx, rst} = inputs[17:0];
+  wire [15:0] outside, lines;
+  assign {lines, outside, uart_rx, rst} = inputs[33:0];
   wire uart_tx, halted, fault, overrun, uart_cts_n, cs_n, sck, mosi, miso, pins_used;
   wire [15:0] pins_out;
+  // An open-drain line is high unless the outside or the system pulls it low.
+  wire [15:0] pins_in = (outside ^ lines) & ~(pins_out & lines);
 
   `BCHDL_TOP soc (
 `ifdef BCHDL_FLASH_BYTES

@@ -51,7 +51,7 @@ int main(int count, char** arguments) {
       }
     } else {
       for (int word = 0; word < 3; word++) probe.inputs[word] = command[word];
-      probe.eval();
+      set(probe.clk, probe.clk);
       for (uint32_t cycle = 0; cycle < repeats && !context.gotFinish(); cycle++) {
         set(probe.clk, 0);
         reply.insert(reply.end(), probe.sample.data(), probe.sample.data() + 6);

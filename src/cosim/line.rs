@@ -31,6 +31,8 @@ pub struct Flaws {
 pub struct Line {
     pub uart: UartTiming,
     pub pins: u16,
+    /// Those of the pins that are open-drain lines.
+    pub lines: u16,
     /// Clocks that all holds so far take.
     pub clock: u64,
     /// Those that the simulator has not been given yet.
@@ -39,7 +41,7 @@ pub struct Line {
 
 impl Line {
     pub fn hold(&mut self, uart_rx: bool, rst: bool, clocks: u32) {
-        let inputs = Inputs { uart_rx, rst, pins: self.pins };
+        let inputs = Inputs { uart_rx, rst, pins: self.pins, lines: self.lines };
         self.holds.extend((clocks > 0).then_some(Hold { inputs, clocks }));
         self.clock += u64::from(clocks);
     }

@@ -2,6 +2,7 @@
 
 use super::sample::{Clock, PortClock};
 use super::simulator::Error;
+use crate::machine::devices::Transfer;
 
 /// It gets what it has a method for, and lets the rest pass.
 pub trait Listener {
@@ -11,6 +12,8 @@ pub trait Listener {
     }
 
     fn outputs(&mut self, _milliseconds: u64, _before: u16, _after: u16) {}
+
+    fn transfer(&mut self, _transfer: Transfer) {}
 
     fn wants_clocks(&self) -> bool {
         false

@@ -16,7 +16,7 @@ pub fn drive(
 ) -> Result<Outcome, Error> {
     // A simulator's pipes hold the commands for so many, and it waits while they are not collected.
     const MOST_AHEAD: usize = 256;
-    let mut line = Line { uart, pins: 0, clock: 0, holds: Vec::new() };
+    let mut line = Line { uart, pins: 0, lines: 0, clock: 0, holds: Vec::new() };
     let (mut samples, mut running) = (Vec::new(), Vec::new());
     // The receiver must see the line idle before a frame.
     line.hold(true, false, 4);

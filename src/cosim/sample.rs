@@ -36,6 +36,8 @@ pub struct Inputs {
     pub uart_rx: bool,
     pub rst: bool,
     pub pins: u16,
+    /// The pins that the bench joins to their outputs, as open-drain lines.
+    pub lines: u16,
 }
 
 /// The ports of the system and of its core.
@@ -67,8 +69,8 @@ pub struct Clock<'a> {
 impl Probe for Sample {
     type Inputs = Inputs;
 
-    fn pack(Inputs { uart_rx, rst, pins }: Inputs) -> u128 {
-        concatenate([(rst.into(), 1), (uart_rx.into(), 1), (pins.into(), 16)])
+    fn pack(Inputs { uart_rx, rst, pins, lines }: Inputs) -> u128 {
+        concatenate([(rst.into(), 1), (uart_rx.into(), 1), (pins.into(), 16), (lines.into(), 16)])
     }
 
     #[inline]

@@ -9,6 +9,7 @@ use crate::machine::pins::Inputs;
 /// How long the line rests when there is nothing to send. Rests start short and grow.
 const RESTS: std::ops::Range<u32> = 128..2048;
 
+/// The user at the other end of the UART, with a hand on the pins.
 pub struct Sender<'a> {
     input: &'a mut dyn BufRead,
     pins: &'a Inputs,
@@ -28,12 +29,14 @@ impl Stimulus for Sender<'_> {
     /// Waits for input only when the CPU does, so a program that reads nothing needs none.
     fn drive(&mut self, line: &mut Line, checker: &mut Checker) -> io::Result<()> {
         let age = checker.started_at.map_or(0, |start| line.clock - start);
-        line.pins = self.pins.at(age / line.uart.millisecond_clocks());
+        let (levels, next_change) = self.pins.at(age, line.uart.millisecond_clocks());
+        line.pins = levels;
+        line.lines = checker.model.machine.lines();
         if self.ended
             || checker.model.input.unread_bytes() >= CAPACITY - 1
             || self.buffered == 0 && !checker.starved()
         {
-            line.hold(true, false, self.rest);
+            line.hold(true, false, (next_change - age).min(self.rest.into()) as u32);
             self.rest = (2 * self.rest).min(RESTS.end);
             return Ok(());
         }

@@ -15,7 +15,7 @@ pub enum Error {
     File(#[from] output::Error),
     #[error("the simulator stopped unexpectedly{0}")]
     Stopped(String),
-    #[error("the design ended the simulation, with $fatal{0}")]
+    #[error("the design ended the simulation, with $fatal, or under Verilator with $error{0}")]
     Fatal(String),
     #[error("the design ended the simulation, with $finish or $stop{0}")]
     Finished(String),

@@ -2,8 +2,8 @@
 
 use super::Design;
 use crate::machine::{Image, Shape, Width, pins};
-use crate::program::{Error, Program};
-use crate::rtl::{Contents, Core, InitFile, System, Target, Top, UartTiming};
+use crate::program::{Error, Hint, Program};
+use crate::rtl::{BusOptions, Contents, Core, InitFile, System, Target, Top, UartTiming};
 
 /// The default memory, and that of a system which boots from flash.
 const RAM_BITS: u64 = 64 << 10;
@@ -42,6 +42,7 @@ pub struct DesignBuilder {
     pub(crate) target: Target,
     /// Offer the pins, even to a program that does not ask for them.
     pub(crate) pins: bool,
+    pub(crate) bus: BusOptions,
     /// Random images will take the program's place. They ask for the pins wherever there are any.
     pub(crate) for_random_images: bool,
 }
@@ -77,35 +78,38 @@ impl DesignBuilder {
         Self { baud: Some(baud), ..self }
     }
 
+    /// Lets [`Top::Wishbone`] reach devices. A program that asks for them needs this.
+    pub fn devices(self, devices: bool) -> Self {
+        Self { bus: BusOptions { devices, ..self.bus }, ..self }
+    }
+
     /// Checks that the choices work together.
     pub fn build(mut self) -> Result<Design, Error> {
         let mut program = self.program.take().unwrap_or_else(|| Program::echo(Width::W32));
         program.image.pins |= self.pins && self.for_random_images;
-        let shape = self.shape(&program)?;
-        let image = &program.image;
-        let pins = self.pins || image.pins;
-        if pins && !pins::fit(image.width) {
-            return Err(Error::design("the pins need a width of 16 or more"));
-        } else if pins && shape.words() < pins::WORDS.end && self.top != Top::Core {
-            return Err(Error::design(format!(
-                "the pins need {} words of memory",
-                pins::WORDS.end
-            )));
-        } else if matches!(self.top, Top::Stream | Top::Wishbone)
-            && (pins || matches!(self.memory, Memory::Flash(_)))
+        let mut system = self.system(&program)?;
+        if let Some(retimed) =
+            program.retimed(system.steps_per_millisecond()).map_err(Error::into_design)?
         {
-            let top = format!("{:?}", self.top).to_lowercase();
-            return Err(Error::design(format!(
-                "--top {top} has neither a flash to boot from nor pins"
-            )));
+            program = retimed;
+            system = self.system(&program)?;
         }
+        Ok(Design { system, program })
+    }
+
+    fn system(&self, program: &Program) -> Result<System, Error> {
+        let image = &program.image;
+        let shape = self.shape(program)?;
+        let pins = self.pins || image.pins;
+        self.check_pins(pins, shape)?;
+        self.check_bus(image)?;
         let clock_hz = self.clock_hz.unwrap_or(UartTiming::DEFAULT_CLOCK_HZ);
         let uart = match self.top {
             Top::Soc => UartTiming::new(clock_hz, self.baud.unwrap_or(UartTiming::DEFAULT_BAUD)),
             Top::Core => UartTiming::without_uart(UartTiming::DEFAULT_CLOCK_HZ),
             _ => UartTiming::without_uart(clock_hz),
         };
-        let contents = match self.memory {
+        let contents = match self.memory.clone() {
             _ if self.top == Top::Wishbone => Contents::External,
             Memory::Inline => Contents::Image(image.clone()),
             Memory::File { name, exists } => {
@@ -114,9 +118,47 @@ impl DesignBuilder {
             }
             Memory::Flash(ram_style) => Contents::Flash { ram_style },
         };
-        let (core, target, uart) = (self.core, self.target, uart.map_err(Error::design)?);
-        let system = System { top: self.top, shape, core, uart, contents, target, pins };
-        Ok(Design { system, program })
+        let Self { top, core, target, bus, .. } = *self;
+        Ok(System {
+            top,
+            shape,
+            core,
+            uart: uart.map_err(Error::design)?,
+            contents,
+            target,
+            pins,
+            bus,
+        })
+    }
+
+    fn check_pins(&self, pins: bool, shape: Shape) -> Result<(), Error> {
+        let has_streams = matches!(self.top, Top::Stream | Top::Wishbone);
+        if pins && !pins::fit(shape.width()) {
+            Err(Error::design("the pins need a width of 16 or more"))
+        } else if pins && shape.words() < pins::WORDS.end && self.top != Top::Core {
+            Err(Error::design(format!("the pins need {} words of memory", pins::WORDS.end)))
+        } else if has_streams && (pins || matches!(self.memory, Memory::Flash(_))) {
+            Err(Error::design(format!(
+                "the top {} has neither a flash to boot from nor pins",
+                self.top
+            )))
+        } else {
+            Ok(())
+        }
+    }
+
+    fn check_bus(&self, image: &Image) -> Result<(), Error> {
+        if self.bus != BusOptions::default() && self.top != Top::Wishbone {
+            Err(Error::design("only the top wishbone has a bus, for devices and idle clocks")
+                .with(Hint::Devices))
+        } else if self.bus.devices && image.width != Width::W32 {
+            Err(Error::design(format!("devices need a width of 32, not {}", image.width)))
+        } else if image.has_devices() && !self.bus.devices {
+            Err(Error::design("the program asks for devices, and this hardware has none")
+                .with(Hint::Devices))
+        } else {
+            Ok(())
+        }
     }
 
     fn shape(&self, Program { image, words, .. }: &Program) -> Result<Shape, Error> {

@@ -17,7 +17,9 @@ pub fn header(design: &Design) -> String {
             (format!("  ports    {ram_ports}\n"), [CORE_PORTS, states].concat())
         }
         Top::Stream => (parameters(system), STREAM_PORTS.into()),
-        Top::Wishbone => (parameters(system), [STREAM_PORTS, WISHBONE_PORTS].concat()),
+        Top::Wishbone => {
+            (parameters(system) + &bus_parameters(system), [STREAM_PORTS, WISHBONE_PORTS].concat())
+        }
         Top::Soc => {
             let (baud, clocks) = (system.uart.baud(), system.uart.bit_clocks());
             let uart = format!("  UART     {baud} baud, 8N1 ({clocks} clocks a bit)\n");
@@ -46,6 +48,18 @@ fn parameters(system: &System) -> String {
         Contents::Flash { .. } => format!("at {:#x} in the flash", flash_image::OFFSET),
     };
     format!("  program  {program}\n  clock    {} Hz\n", system.uart.clock_hz())
+}
+
+fn bus_parameters(system: &System) -> String {
+    let devices = if system.bus.devices {
+        "  devices  from address 0x80000000, a whole word at a time\n"
+    } else {
+        ""
+    };
+    match system.bus.idle_clocks {
+        0 => devices.into(),
+        clocks => format!("{devices}  idle     {clocks} clocks after each transfer\n"),
+    }
 }
 
 const PIN_PORTS: &str =

@@ -4,12 +4,23 @@ use super::State;
 use super::flash_model::FlashModel;
 use crate::cosim::sample::{Inputs, Sample};
 use crate::cosim::simulator::{Error, FLASH_WAKE_MICROSECONDS, Hold, Simulator};
+use crate::machine::pins::levels;
 use crate::machine::{Image, flash_image};
 use crate::rtl::System;
 
-/// The last three are registers, which the flash needs before the edge.
-pub const INPUTS: &[&str] =
-    &["uart_rx", "rst", "pins_in", "flash_miso", "flash_cs_n", "flash_clk", "flash_mosi"];
+/// The last four are registers, which the flash and the lines need before the edge.
+pub const INPUTS: &[&str] = &[
+    "uart_rx",
+    "rst",
+    "pins_in",
+    "flash_miso",
+    "flash_cs_n",
+    "flash_clk",
+    "flash_mosi",
+    "pins_out",
+];
+const PINS_IN: usize = 2;
+const PINS_OUT: usize = 7;
 const FLASH_MISO: usize = 3;
 const FLASH_OUTPUTS: [usize; 3] = [4, 5, 6];
 pub const OUTPUTS: &[&str] = &[
@@ -44,7 +55,7 @@ impl<'a> Soc<'a> {
 impl Simulator<Sample> for Soc<'_> {
     fn collect(&mut self, hold: Hold<Inputs>, samples: &mut Vec<Sample>) -> Result<(), Error> {
         let Self { state, flash } = self;
-        let Inputs { uart_rx, rst, pins } = hold.inputs;
+        let Inputs { uart_rx, rst, pins, lines } = hold.inputs;
         state.set_inputs(0, [uart_rx.into(), rst.into(), pins.into()]);
         state.circuit.runner.expect(hold.clocks);
         samples.clear();
@@ -53,6 +64,10 @@ impl Simulator<Sample> for Soc<'_> {
                 let [cs_n, sck, mosi] = FLASH_OUTPUTS.map(|number| *state.input(number) == 1);
                 *state.input(FLASH_MISO) = flash.clock(cs_n, sck, mosi).into();
             }
+            if lines != 0 {
+                *state.input(PINS_IN) = levels(pins, *state.input(PINS_OUT) as u16, lines).into();
+            }
+            let pins_in = *state.input(PINS_IN) as u16;
             let [flags, code, read_address, write_address, write_data, pins_out] = state.clock();
             Sample {
                 flags: flags as u32,
@@ -61,7 +76,7 @@ impl Simulator<Sample> for Soc<'_> {
                 write_address: write_address as u32,
                 write_data,
                 pins_out: pins_out as u16,
-                pins_in: pins,
+                pins_in,
             }
         }));
         Ok(())

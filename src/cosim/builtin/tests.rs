@@ -9,7 +9,7 @@ use rust_hdl::prelude::{Block, Clock, Probe, simulate};
 
 use super::{Circuit, soc, streams};
 use crate::design::{Design, DesignBuilder, Memory};
-use crate::machine::{Width, random};
+use crate::machine::{Shape, Width, random};
 use crate::netlist::value_of;
 use crate::program::Program;
 use crate::rtl::bus::bits_of;
@@ -135,7 +135,8 @@ fn every_top_does_what_rust_hdl_does_interpreted_and_compiled() {
     for builder in builders {
         let mut changes = 0;
         for seed in 0..6 {
-            let (mut image, shape) = random::image(Width::ALL[1 + seed as usize % 3], seed + 3);
+            let shape = Shape::new(Width::ALL[1 + seed as usize % 3], 30 + 17 * seed).unwrap();
+            let mut image = random::image_in(shape, seed);
             if builder.pins {
                 image = random::with_pins(image, shape, seed);
             }

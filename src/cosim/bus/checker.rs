@@ -9,6 +9,7 @@ use crate::cosim::checker::difference::{Blame, Difference, Mismatch, Verdict, br
 use crate::cosim::coverage::{Coverage, Event};
 use crate::cosim::sample::Level;
 use crate::cosim::simulator::Error;
+use crate::machine::devices::{self, Transfer};
 use crate::machine::{End, Image, Machine, Width};
 use crate::rtl::{RAM_WAIT_MICROSECONDS, System, Top};
 
@@ -43,6 +44,7 @@ pub struct Checker<'a> {
     pub expected: Expected<'a>,
     /// Agreed, and not passed on yet.
     pub bytes: Vec<u8>,
+    pub transfers: Vec<Transfer>,
     pub bytes_taken: usize,
     pub cycle: u64,
     system: &'a System,
@@ -71,6 +73,7 @@ impl<'a> Checker<'a> {
         Self {
             expected: Expected::new(machine, input, max_steps, Coverage::of(system.top)),
             bytes: Vec::new(),
+            transfers: Vec::new(),
             bytes_taken: 0,
             cycle: 0,
             system,
@@ -147,17 +150,23 @@ impl<'a> Checker<'a> {
 
     /// The earliest thing that the hardware still owes.
     fn next_due(&self) -> (String, Blame) {
-        let Expected { changes, bytes, machine, blame, .. } = &self.expected;
+        let Expected { changes, bytes, transfers, machine, blame, .. } = &self.expected;
         let change = changes.front().map(|due| (self.describe_change(due.what), due.blame));
         let byte = bytes.front().map(|due| (describe_byte(due.what), due.blame));
-        change.into_iter().chain(byte).min_by_key(|(_, blame)| blame.step).unwrap_or_else(|| {
-            let what = match machine.end() {
-                Some(End::Halt) => "it halts".into(),
-                Some(End::Fault(fault)) => format!("it faults: {fault}"),
-                None => "it runs on, and changes nothing".into(),
-            };
-            (what, *blame)
-        })
+        let transfer = transfers.front().map(|due| (due.what.to_string(), due.blame));
+        transfer
+            .into_iter()
+            .chain(change)
+            .chain(byte)
+            .min_by_key(|(_, blame)| blame.step)
+            .unwrap_or_else(|| {
+                let what = match machine.end() {
+                    Some(End::Halt) => "it halts".into(),
+                    Some(End::Fault(fault)) => format!("it faults: {fault}"),
+                    None => "it runs on, and changes nothing".into(),
+                };
+                (what, *blame)
+            })
     }
 
     fn disagree(&self, what: &str, hardware: String, due: Option<(String, Blame)>) -> Verdict {
@@ -249,7 +258,7 @@ impl<'a> Checker<'a> {
             self.bus_error = BusError::Pending;
         }
         if let Some(request) = sample.transfer()
-            && let verdict @ Err(_) = self.transfer(request)?
+            && let verdict @ Err(_) = self.transfer(request, sample.read)?
         {
             return Ok(verdict);
         }
@@ -305,11 +314,46 @@ impl<'a> Checker<'a> {
         Change { word, value: old & !(mask << low) | write.data << low }
     }
 
-    fn transfer(&mut self, Request { address, write }: Request) -> Result<Verdict, Error> {
+    /// It must be the next that is due, and come after all the writes before it.
+    fn device_transfer(&mut self, seen: Transfer, is_whole: bool) -> Result<Verdict, Error> {
+        self.advance(|expected| !expected.transfers.is_empty() || !expected.changes.is_empty())?;
+        let first_change = self.expected.changes.front().map_or(u64::MAX, |due| due.blame.step);
+        Ok(
+            match self
+                .expected
+                .transfers
+                .pop_front_if(|due| due.what == seen && due.blame.step <= first_change)
+            {
+                Some(due) if is_whole => {
+                    self.transfers.push(seen);
+                    self.agree(due.blame);
+                    Ok(())
+                }
+                Some(_) => Err(breach(
+                    "wb_sel_o leaves out a byte of a device",
+                    "a device is written as a whole word",
+                )),
+                None if self.expected.is_cut() && !self.expected.has_dues() => Ok(()),
+                None => self.disagree("the next transfer to a device", seen.to_string(), None),
+            },
+        )
+    }
+
+    fn transfer(
+        &mut self,
+        Request { address, write }: Request,
+        read: Option<u64>,
+    ) -> Result<Verdict, Error> {
         let word_bytes = self.memory.width.bits() / 8;
         if self.system.top == Top::Wishbone && !address.is_multiple_of(word_bytes) {
             let rule = "it is the address of a whole word, in bytes";
             return Ok(Err(breach(format_args!("wb_adr_o is {address:#x}"), rule)));
+        }
+        if self.system.bus.devices && address >= devices::FIRST {
+            let data = write.map(|write| write.data).or(read).unwrap_or(0) as u32;
+            let is_whole = write.is_none_or(|write| write.mask() == u64::from(u32::MAX));
+            return self
+                .device_transfer(Transfer { address, data, is_write: write.is_some() }, is_whole);
         }
         let Some(write) = write else {
             self.expected.note_read((address / word_bytes) as usize);
@@ -320,7 +364,11 @@ impl<'a> Checker<'a> {
             return Ok(Ok(()));
         }
         self.advance(|expected| !expected.changes.is_empty())?;
+        let first_transfer = self.expected.transfers.front().map_or(u64::MAX, |due| due.blame.step);
         match self.expected.changes.front().copied() {
+            Some(due) if due.blame.step >= first_transfer => {
+                return Ok(self.disagree("what comes next", self.describe_change(change), None));
+            }
             None if self.expected.is_cut() => {}
             Some(Due { what, blame }) if what == change => {
                 self.expected.changes.pop_front();

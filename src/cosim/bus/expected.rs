@@ -6,6 +6,7 @@ use super::input::Input;
 use crate::cosim::checker::difference::Blame;
 use crate::cosim::coverage::Coverage;
 use crate::cosim::simulator::Error;
+use crate::machine::devices::{self, Access, Transfer};
 use crate::machine::{Machine, Status};
 
 /// Of the steps that the hardware has not been seen to begin, so many are remembered.
@@ -31,6 +32,7 @@ pub struct Expected<'a> {
     pub input: Input<'a>,
     pub changes: VecDeque<Due<Change>>,
     pub bytes: VecDeque<Due<u8>>,
+    pub transfers: VecDeque<Due<Transfer>>,
     /// The last step that the emulator took.
     pub blame: Blame,
     /// The last step whose instruction the hardware has been seen to fetch.
@@ -52,6 +54,7 @@ impl<'a> Expected<'a> {
             input,
             changes: VecDeque::new(),
             bytes: VecDeque::new(),
+            transfers: VecDeque::new(),
             fetched: None,
             coverage,
             ahead: VecDeque::new(),
@@ -82,7 +85,7 @@ impl<'a> Expected<'a> {
     }
 
     pub fn has_dues(&self) -> bool {
-        !self.changes.is_empty() || !self.bytes.is_empty()
+        !self.changes.is_empty() || !self.bytes.is_empty() || !self.transfers.is_empty()
     }
 
     /// The hardware has read `word`, which may start the next instruction.
@@ -116,7 +119,12 @@ impl<'a> Expected<'a> {
             self.ahead.push_back(blame);
         }
         self.coverage.note_step(&self.machine, step);
-        if let Some(word) = step.flipped().map(|bit| self.machine.width().word_of(bit)) {
+        let mut changed = step.flipped().map(|bit| self.machine.width().word_of(bit));
+        if let Some(Access { transfer, replaced }) = step.access {
+            self.transfers.push_back(Due { what: transfer, blame });
+            changed = (!transfer.is_write && transfer.data != replaced).then_some(devices::DATA);
+        }
+        if let Some(word) = changed {
             let what = Change { word, value: self.machine.memory()[word] };
             self.changes.push_back(Due { what, blame });
         }

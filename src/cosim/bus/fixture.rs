@@ -1,10 +1,10 @@
 //! The memory and the two streams around such a top: the twin of `sim/bus_probe.vh`.
 
-use std::collections::VecDeque;
+use std::collections::{BTreeMap, VecDeque};
 
 use super::conditions::Acknowledge;
 use super::sample::{Beat, Inputs, Request, Sample};
-use crate::machine::Width;
+use crate::machine::{Width, devices};
 
 /// The bytes that can wait for `s_axis`.
 pub const QUEUE: usize = 15;
@@ -24,6 +24,8 @@ pub struct Fixture {
     pub out_ready: bool,
     width: Width,
     words: Vec<u64>,
+    /// What was last written to each device.
+    devices: BTreeMap<u32, u64>,
     random: u32,
     queue: VecDeque<Beat>,
     transfers: u16,
@@ -40,6 +42,7 @@ impl Fixture {
             out_ready: false,
             width,
             words,
+            devices: BTreeMap::new(),
             random: 1,
             queue: VecDeque::new(),
             transfers: 0,
@@ -77,7 +80,12 @@ impl Fixture {
                 && (ended.is_some() || inputs.acknowledge == Acknowledge::Held && !inputs.rst),
             err,
             data: read.map_or(noise, |request| {
-                self.words.get(self.index(request)).map_or(0, |word| *word)
+                {
+                    self.words
+                        .get(self.index(request))
+                        .or(self.devices.get(&request.address))
+                        .map_or(0, |word| *word)
+                }
             }),
         }
     }
@@ -111,6 +119,8 @@ impl Fixture {
             let index = self.index(request);
             if let Some(word) = self.words.get_mut(index) {
                 *word = *word & !write.mask() | write.data;
+            } else if request.address >= devices::FIRST {
+                self.devices.insert(request.address, write.data);
             }
         }
     }

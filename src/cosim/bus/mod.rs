@@ -120,6 +120,7 @@ fn check(
         })?;
     }
     let verdict = checker.check(sample)?;
+    checker.transfers.drain(..).for_each(|transfer| listener.transfer(transfer));
     let bytes = std::mem::take(&mut checker.bytes);
     let delivered = if bytes.is_empty() { Ok(()) } else { listener.bytes(&bytes) };
     // A run that has its verdict keeps it, though nobody listens any more.

@@ -8,8 +8,6 @@ use crate::rtl::system::Geometry;
 use crate::rtl::{Core, System, Top};
 
 pub const BENCH_FILE: &str = "bchdl_bench.v";
-/// A boot image's mark, count and CRC, rounded up.
-const FLASH_SPARE_BYTES: u64 = 16;
 
 /// A file for a compiler.
 #[derive(Hash)]
@@ -74,14 +72,14 @@ fn macros(design: &Design, verilog: Option<&UserVerilog>) -> String {
     define("WORD_BITS", &system.shape.width().bits());
     define("ENTRY_BITS", &array(system, verilog).width);
     if system.boots_from_flash() {
-        define(
-            "FLASH_BYTES",
-            &(flash_image::OFFSET as u64 + system.shape.bits() / 8 + FLASH_SPARE_BYTES),
-        );
+        define("FLASH_BYTES", &flash_image::end(system.shape.bits()));
         define("WAKE_CLOCKS", &system.uart.clocks_in(FLASH_WAKE_MICROSECONDS));
     }
     if system.pins {
         define("PINS", &"");
+    }
+    if system.bus.devices {
+        define("DEVICES", &"");
     }
     if system.top == Top::Wishbone {
         define("WISHBONE", &"");

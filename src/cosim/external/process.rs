@@ -121,7 +121,7 @@ impl Model {
             Engine::Verilator => Command::new(&self.program),
         };
         if self.engine == Engine::Verilator && self.patience.is_some() {
-            command.args(["+verilator+rand+reset+2", "+verilator+error+limit+1000000"]);
+            command.arg("+verilator+rand+reset+2");
             command.arg(format!("+verilator+seed+{}", 1 + launch.noise_seed % (1 << 30)));
         }
         command.args(launch.traces.then_some("+bchdl_trace"));
@@ -204,7 +204,7 @@ impl Running<'_> {
         let said = self.ear.last_words();
         if self.watchdog.as_ref().is_some_and(Watchdog::has_fired) {
             Error::Stuck(self.model.patience.unwrap_or_default().as_secs())
-        } else if said.contains("FATAL") || said.contains("%Fatal") {
+        } else if said.contains("FATAL") || said.contains("Assertion failed") {
             Error::Fatal(said)
         } else if has_ended_well {
             Error::Finished(said)

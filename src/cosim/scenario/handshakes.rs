@@ -2,7 +2,7 @@
 
 use super::draft::{Draft, HALT, PORT};
 use crate::cosim::bus::conditions::{Acknowledge, Conditions, Reset};
-use crate::machine::Shape;
+use crate::machine::{Shape, devices};
 
 /// Longer than a counter of 8 bits lasts, and than one of 10.
 const STALLS: [u16; 2] = [300, 1100];
@@ -104,6 +104,34 @@ pub fn acknowledges(shape: Shape) -> Vec<Draft> {
     styles
         .iter()
         .flat_map(|(what, style)| programs.iter().map(|draft| under(draft, what, *style)))
+        .collect()
+}
+
+/// A write to a device, a read of it, and a read of another.
+pub fn transfers(shape: Shape) -> Vec<Draft> {
+    let mut draft = Draft::new(shape, "three transfers to devices");
+    let start = devices::COMMAND as u64 + 1;
+    draft.instruction(0, 0, draft.address(start));
+    let address = draft.put(devices::ADDRESS as u64, 0xf5a3_c96c);
+    let data = draft.put(devices::DATA as u64, 0x9e37_79b9);
+    let command = draft.put(devices::COMMAND as u64, devices::KEY);
+    draft.go_on_at(start);
+    draft.copy(data, command + 1);
+    draft.copy(data, data + 1);
+    draft.copy(data, command);
+    draft.copy(data, address + 4);
+    draft.instruction(data, command, HALT);
+    let styles = [Acknowledge::Later, Acknowledge::SameClock, Acknowledge::Held];
+    let plain = styles.map(|acknowledge| Conditions { acknowledge, ..Conditions::default() });
+    let failing = (10..20).map(|count| Conditions {
+        error_at: Some(count),
+        reset: Some(Reset::AtTheEnd),
+        ..Conditions::easy()
+    });
+    plain
+        .into_iter()
+        .chain(failing)
+        .map(|conditions| under(&draft, &conditions.to_string(), conditions))
         .collect()
 }
 

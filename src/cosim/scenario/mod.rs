@@ -43,11 +43,15 @@ impl Scenario {
             Top::Stream => !matches!(group, Group::Acknowledge | Group::Errors),
             _ => false,
         };
-        Group::ALL
-            .into_iter()
-            .filter(applies)
-            .flat_map(|group| group.designed(system.shape))
-            .collect()
+        let groups = Group::ALL.into_iter().filter(applies);
+        let mut corners: Vec<Self> =
+            groups.flat_map(|group| group.designed(system.shape)).collect();
+        if system.bus.devices {
+            corners.extend(
+                handshakes::transfers(system.shape).into_iter().filter_map(|draft| draft.finish(0)),
+            );
+        }
+        corners
     }
 }
 
