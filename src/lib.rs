@@ -68,5 +68,6 @@ mod host;
 #[cfg(feature = "cli")]
 pub use cli::main;
 pub use design::{Design, DesignBuilder};
-pub use program::{Error, ErrorKind, Program, ProgramBuilder, Run};
+pub use machine::devices::Transfer;
+pub use program::{Emulator, Error, ErrorKind, Program, ProgramBuilder, Run};
 pub use rtl::{Core, Top};

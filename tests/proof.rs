@@ -149,3 +149,22 @@ fn every_cover_of_the_wishbone_top_is_reachable() {
         covers(&files)
     );
 }
+
+#[test]
+#[ignore = "needs yosys and z3"]
+fn a_command_makes_exactly_one_transfer_for_any_waits() {
+    for flags in ["--core fast", "--core serial", "--bus-idle 3"] {
+        assert_eq!(Proof::of_devices(flags).induce("core.v"), Ok(()), "{flags}");
+    }
+    let proof = Proof::of_devices("");
+    let top = proof.folder.read("core.v");
+    for (right, wrong) in [
+        ("third <= second;", "third <= 1'b0;"),
+        ("read_data[30:2]", "read_data[29:1]"),
+        ("third == pokes", "third"),
+    ] {
+        assert!(top.contains(right), "{right}");
+        proof.folder.write("broken.v", top.replace(right, wrong));
+        assert!(proof.induce("broken.v").is_err(), "{right}");
+    }
+}

@@ -22,6 +22,9 @@ pub struct Args {
     /// The image's format [default: the one that the output's extension names, or else dec]
     #[arg(long)]
     format: Option<Format>,
+    /// Make the program's delays for so many steps in a millisecond [default: 2400, as the fast core takes at 12 MHz]
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u64).range(1..))]
+    steps_per_ms: Option<u64>,
     /// Write the image here instead of to stdout
     #[arg(short, long, value_name = "FILE")]
     output: Option<PathBuf>,
@@ -35,7 +38,14 @@ pub struct Args {
 
 impl Args {
     pub fn run(self) -> Result<Exit> {
-        let program = self.flags.load_any(&self.program, Room::Hardware)?;
+        let mut program = self.flags.load_any(&self.program, Room::Hardware)?;
+        if self.steps_per_ms.is_some() {
+            program = program.retimed(self.steps_per_ms)?.unwrap_or(program);
+        } else if let Some(rate) = program.image.step_rate() {
+            streams::say!(
+                "note: the image's delays are made for {rate} steps a millisecond; --steps-per-ms gives another rate"
+            );
+        }
         let (image, map) = (&program.image, &program.map);
         if image.words.is_empty() {
             self.flags.warn([format!("warning: {} makes no words", self.program.display())])?;

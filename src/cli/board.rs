@@ -1,22 +1,26 @@
 //! The flags that name or describe a board.
 
+use std::ffi::OsStr;
 use std::path::PathBuf;
 
 use anyhow::Result;
-use clap::builder::PossibleValuesParser;
+use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
 
 use super::program::{self, Flags};
-use crate::board::{Board, Constraints};
+use crate::board::constraints::Source;
+use crate::board::{Board, Oscillator, catalog, missing_pins, roles};
 use crate::host::text;
 use crate::platform::{self, Chip, Feed};
-use crate::program::Room;
+use crate::program::format::extension;
+use crate::program::{Program, Room};
 
+/// A board by name, by file, or by its parts.
 #[derive(clap::Args)]
 #[command(next_help_heading = "Board")]
 #[command(group(clap::ArgGroup::new("any_board").args(["board", "device"])))]
 pub struct BoardFlags {
-    /// A board that bchdl knows
-    #[arg(long, value_name = "NAME", value_parser = names())]
+    /// A board that bchdl knows, or the .toml file of your own
+    #[arg(long, value_name = "NAME", value_parser = NameOrFile)]
     board: Option<String>,
     /// Any other board's FPGA
     #[arg(long, requires_all = ["package", "oscillator_hz", "constraints"], value_parser = devices())]
@@ -36,7 +40,35 @@ pub struct BoardFlags {
 }
 
 pub fn names() -> PossibleValuesParser {
-    PossibleValuesParser::new(Board::names())
+    PossibleValuesParser::new(catalog::names())
+}
+
+pub fn is_file(board: &str) -> bool {
+    extension(board.as_ref()) == "toml"
+}
+
+/// Takes the name of a built-in board, or of a TOML file.
+#[derive(Clone)]
+pub struct NameOrFile;
+
+impl TypedValueParser for NameOrFile {
+    type Value = String;
+
+    fn parse_ref(
+        &self,
+        command: &clap::Command,
+        arg: Option<&clap::Arg>,
+        value: &OsStr,
+    ) -> Result<String, clap::Error> {
+        match value.to_str().filter(|value| is_file(value)) {
+            Some(file) => Ok(file.into()),
+            None => names().parse_ref(command, arg, value),
+        }
+    }
+
+    fn possible_values(&self) -> Option<Box<dyn Iterator<Item = PossibleValue> + '_>> {
+        Some(Box::new(catalog::names().map(PossibleValue::new)))
+    }
 }
 
 fn devices() -> PossibleValuesParser {
@@ -44,9 +76,9 @@ fn devices() -> PossibleValuesParser {
 }
 
 fn package(text: &str) -> Result<String, &'static str> {
-    let plain = text.starts_with(char::is_alphanumeric)
-        && text.chars().all(|c| c.is_ascii_alphanumeric() || ":-/".contains(c));
-    plain.then(|| text.to_lowercase()).ok_or("a package's name is letters and digits")
+    Chip::is_package(text)
+        .then(|| text.to_lowercase())
+        .ok_or("a package's name is letters and digits")
 }
 
 /// The memories from which a program may choose.
@@ -58,51 +90,92 @@ pub fn room(board: Option<&Board>, flags: &Flags, spram: bool) -> Room {
     }
 }
 
+/// Loads the program at `path` for `board`, and warns of the pins that it lacks.
+pub fn load_for(
+    board: Option<&Board>,
+    path: &std::path::Path,
+    flags: &Flags,
+    spram: bool,
+) -> Result<Program> {
+    let program = flags.load(path, room(board, flags, spram))?;
+    let missing = board.and_then(|board| missing_pins::warning(board, &program));
+    flags.warn(missing.map(|text| format!("warning: {text}")))?;
+    Ok(program)
+}
+
 impl BoardFlags {
     /// `None` if the flags name no board.
     pub fn board(&self, flags: &Flags) -> Result<Option<Board>> {
-        let known = self.board.as_deref().and_then(Board::named);
+        let Some(mut board) = self.with_its_pins()? else { return Ok(None) };
+        flags.warn(board.constraints.warnings.iter().map(|text| format!("warning: {text}")))?;
+        let can_restart = board.reload().is_some() || board.spram(flags.width).is_some();
+        if board.constraints.polarised("button").is_some() && !can_restart {
+            flags.warn(["warning: `button` is not used, for this board cannot load a fresh image; the board guide says what it would need".into()])?;
+        }
+        board.pll = self.pll.unwrap_or(board.pll);
+        Ok(Some(board))
+    }
+
+    fn with_its_pins(&self) -> Result<Option<Board>> {
+        let known = self.board.as_deref().map(catalog::open).transpose()?;
+        let Some(path) = &self.constraints else { return Ok(known) };
         let described = || Chip::new(self.device.as_ref()?, self.package.as_ref()?);
         let Some(chip) = known.as_ref().map(|board| board.chip.clone()).or_else(described) else {
             return Ok(None);
         };
-        let mut board = known;
-        if let Some(path) = &self.constraints {
-            let name = text::printable(&path.to_string_lossy());
-            let constraints = Constraints::parse(chip.family, &name, &text::read(path)?.content)?;
-            flags.warn(constraints.warnings.iter().map(|text| format!("warning: {text}")))?;
-            let name = format!("{}-{}", chip.device.name, chip.package);
-            board = Some(match board {
-                Some(known) => known.with_constraints(constraints),
-                None => Board::new(name, chip, self.oscillator_hz.unwrap_or(0), constraints),
-            });
+        let mut required = Vec::new();
+        if known.as_ref().is_none_or(|board| board.oscillator.primitive.is_none()) {
+            required.push("clk");
         }
-        let idle = |board: &&Board| {
-            let can_restart = board.reload().is_some() || board.spram(flags.width).is_some();
-            board.constraints.polarised("button").is_some() && !can_restart
-        };
-        flags.warn(board.iter().filter(idle).map(|_| {
-            "warning: `button` is not used, for this board cannot load a fresh image; the board guide says what it would need".into()
-        }))?;
-        Ok(board.map(|board| Board { pll: self.pll.unwrap_or(board.pll), ..board }))
+        if known.as_ref().is_none_or(Board::has_uart) {
+            required.extend(roles::UART);
+        }
+        let name = text::printable(&path.to_string_lossy());
+        let constraints = Source::parse(chip.family, &name, &text::read(path)?.content)?
+            .under_our_names(&required)?;
+        let oscillator = Oscillator { hz: self.oscillator_hz.unwrap_or(0), primitive: None };
+        Ok(Some(match known {
+            Some(known) => known.with_constraints(constraints),
+            None => Board::new(
+                format!("{}-{}", chip.device.name, chip.package),
+                chip,
+                oscillator,
+                constraints,
+            ),
+        }))
     }
 
-    /// The arguments that say the same again from any folder, and a command that prints the constraints.
-    pub fn repeat(&self, bchdl: &str) -> Result<(Vec<String>, String)> {
-        let file = self.constraints.as_deref().map(program::absolute_word).transpose()?;
+    /// `--board`, as a word for a shell in any folder.
+    fn board_word(&self) -> Result<Option<String>> {
+        let word = |board: &String| {
+            if is_file(board) { program::absolute_word(board.as_ref()) } else { Ok(board.clone()) }
+        };
+        self.board.as_ref().map(word).transpose()
+    }
+
+    /// The arguments that say the same again from any folder.
+    pub fn repeat(&self) -> Result<Vec<String>> {
         let options = [
-            ("board", self.board.clone()),
+            ("board", self.board_word()?),
             ("device", self.device.clone()),
             ("package", self.package.clone()),
             ("oscillator-hz", self.oscillator_hz.map(|hz| hz.to_string())),
-            ("constraints", file.clone()),
-            ("pll", self.pll.map(|feed| format!("{feed:?}").to_lowercase())),
+            ("constraints", self.constraints.as_deref().map(program::absolute_word).transpose()?),
+            ("pll", self.pll.map(|feed| feed.to_string())),
         ];
-        let words =
-            options.into_iter().filter_map(|(name, value)| Some(format!("--{name} {}", value?)));
-        let own = || {
-            format!("{bchdl} boards --constraints {}", self.board.as_deref().unwrap_or_default())
-        };
-        Ok((words.collect(), file.map_or_else(own, |file| format!("cat {file}"))))
+        Ok(options
+            .into_iter()
+            .filter_map(|(name, value)| Some(format!("--{name} {}", value?)))
+            .collect())
+    }
+
+    /// A command that prints the constraints for nextpnr.
+    pub fn constraints_command(&self, bchdl: &str) -> Result<String> {
+        Ok(match &self.constraints {
+            Some(file) => format!("cat {}", program::absolute_word(file)?),
+            None => {
+                format!("{bchdl} boards --constraints {}", self.board_word()?.unwrap_or_default())
+            }
+        })
     }
 }

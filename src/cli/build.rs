@@ -7,8 +7,8 @@ use super::board::{self, BoardFlags};
 use super::hardware::Hardware;
 use super::program::{Flags, PROGRAM_HELP};
 use super::streams::{self, say};
-use crate::board::Plan;
 use crate::board::flow::Flow;
+use crate::board::{Plan, Report};
 
 /// Build a bitstream for a board, with yosys and nextpnr
 ///
@@ -46,10 +46,9 @@ pub struct Job {
 impl Job {
     pub fn plan(&self) -> Result<Plan> {
         let board = self.board.board(&self.flags)?.context("name a board with --board")?;
-        let program =
-            self.flags.load(&self.program, board::room(Some(&board), &self.flags, self.spram))?;
+        let program = board::load_for(Some(&board), &self.program, &self.flags, self.spram)?;
         let builder = self.hardware.builder(&self.flags, &program, self.spram);
-        Ok(Plan::to_flash(board, builder)?)
+        Ok(Plan::new(board, builder)?)
     }
 
     pub fn flow<'a>(&self, plan: &'a Plan, progress: &'a dyn Fn(&str)) -> Flow<'a> {
@@ -60,11 +59,10 @@ impl Job {
     }
 }
 
-/// Builds, and gives the figures as lines.
-pub fn build(flow: &Flow) -> Result<String> {
-    let report = flow.build()?;
+/// A build's figures, as lines.
+pub fn figures(flow: &Flow, report: &Report) -> String {
     let memory = if flow.plan.uses_spram() { "SPRAM" } else { "block RAM" };
-    Ok(format!(
+    format!(
         "words: {} of {} in {memory}\nLUTs: {}\nRAM blocks: {}\nclock: {:.2} MHz\nmaximum clock: {:.2} MHz\nbitstream: {}\n",
         report.program_words,
         report.words,
@@ -73,14 +71,15 @@ pub fn build(flow: &Flow) -> Result<String> {
         report.clock_hz as f64 / 1e6,
         report.fmax_hz as f64 / 1e6,
         flow.flash_file().display()
-    ))
+    )
 }
 
 impl Args {
     pub fn run(self) -> Result<Exit> {
         let plan = self.job.plan()?;
         let progress = |stage: &str| say!("{}: {stage}", plan.board.name);
-        streams::print(&build(&self.job.flow(&plan, &progress))?)?;
+        let flow = self.job.flow(&plan, &progress);
+        streams::print(&figures(&flow, &flow.build()?))?;
         Ok(Exit::Done)
     }
 }

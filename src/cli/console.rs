@@ -4,14 +4,14 @@ use std::sync::atomic::Ordering;
 use std::sync::mpsc;
 use std::time::Duration;
 
-use anyhow::Result;
+use anyhow::{Result, ensure};
 
 use super::streams::say;
 use super::{Exit, board};
-use crate::board::Board;
 use crate::board::console::{self, Console, Typed};
 use crate::board::link::{Line, Link};
 use crate::board::serial_port::{self, Port};
+use crate::board::{Board, catalog};
 use crate::host::{signal, stdout};
 use crate::rtl::{UartTiming, protocol};
 
@@ -32,7 +32,7 @@ pub struct Args {
 #[derive(clap::Args)]
 pub struct Target {
     /// The board, which says which port is its own and whether CTS is wired [default: obey CTS once it has been asserted]
-    #[arg(long, value_name = "NAME", value_parser = board::names())]
+    #[arg(long, value_name = "NAME", value_parser = board::NameOrFile)]
     board: Option<String>,
     /// The UART's rate, as it was flashed
     #[arg(long, value_name = "N", default_value_t = UartTiming::DEFAULT_BAUD as u32, value_parser = clap::value_parser!(u32).range(1..))]
@@ -40,9 +40,21 @@ pub struct Target {
 }
 
 impl Target {
-    pub fn board(&self) -> Option<Board> {
-        self.board.as_deref().and_then(Board::named)
+    pub fn board(&self) -> Result<Option<Board>> {
+        let board = self.board.as_deref().map(catalog::open).transpose()?;
+        board.iter().try_for_each(needs_a_uart)?;
+        Ok(board)
     }
+}
+
+pub fn needs_a_uart(board: &Board) -> Result<()> {
+    ensure!(
+        board.has_uart(),
+        "{} has no UART, so it takes no program and no input over a serial port\n\
+         Use `bchdl flash`. Or join a USB serial adapter to two pins, and give them the roles uart_rx and uart_tx in a board's file.",
+        board.name
+    );
+    Ok(())
 }
 
 #[derive(clap::Args)]
@@ -58,7 +70,9 @@ impl PortFlag {
             .port
             .clone()
             .map_or_else(|| serial_port::find_port(board.and_then(|board| board.usb)), Ok)?;
-        Ok(Link::new(Port::open(&name, baud)?, baud))
+        let mut link = Link::new(Port::open(&name, baud)?, baud);
+        link.avoids_commands = board.is_none_or(|board| board.adapter_has_shell);
+        Ok(link)
     }
 }
 
@@ -124,7 +138,7 @@ fn read_stdin() -> mpsc::Receiver<io::Result<Typed>> {
 
 impl Args {
     pub fn run(self) -> Result<Exit> {
-        let board = self.target.board();
+        let board = self.target.board()?;
         self.session.talk(self.session.port.open(board.as_ref(), self.target.baud)?, board.as_ref())
     }
 }

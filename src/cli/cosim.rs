@@ -6,8 +6,8 @@ use anyhow::{Context, Result, bail, ensure};
 
 use super::Exit;
 use super::board::{self, BoardFlags};
-use super::hardware::Hardware;
-use super::pin_flags::{self, InputFile};
+use super::hardware::{BusFlags, Hardware};
+use super::pin_flags::InputFile;
 use super::program::{Flags, PROGRAM_HELP, print_stats};
 use super::streams::{self, say};
 use super::trace_file::TraceFile;
@@ -20,6 +20,8 @@ use crate::cosim::{self, Bench, Clock, Kind, Listener, Outcome, PortClock, Surro
 use crate::design::Design;
 use crate::host::{stdout, text};
 use crate::inspect::InstructionCounter;
+use crate::machine::devices::Transfer;
+use crate::machine::pins;
 use crate::program::Program;
 use crate::rtl::{System, Top};
 
@@ -53,6 +55,8 @@ pub struct Args {
     sim: Kind,
     #[command(flatten)]
     hardware: Hardware,
+    #[command(flatten)]
+    bus: BusFlags,
     /// Simulate the system that boots from SPI flash into SPRAM
     #[arg(long)]
     spram: bool,
@@ -97,6 +101,8 @@ struct Audience<'a> {
     trace: Option<Trace<LineWriter<&'a mut TraceFile>>>,
     /// The program's output is noise.
     random: bool,
+    /// The outputs that are open-drain lines.
+    lines: u16,
     counter: Option<InstructionCounter>,
 }
 
@@ -110,7 +116,13 @@ impl Listener for Audience<'_> {
 
     fn outputs(&mut self, milliseconds: u64, before: u16, after: u16) {
         if !self.random {
-            pin_flags::show_outputs(milliseconds, before, after);
+            say!("{}", pins::describe_change(milliseconds, before, after, self.lines));
+        }
+    }
+
+    fn transfer(&mut self, transfer: Transfer) {
+        if !self.random {
+            say!("{transfer}");
         }
     }
 
@@ -184,6 +196,7 @@ impl Args {
         let mut audience = Audience {
             trace: trace.transpose().map_err(cosim::Error::Trace)?,
             random: self.random.is_some(),
+            lines: pins::Marks::of(&program.image).lines,
             counter: program.guest.as_deref().filter(|_| self.stats).map(InstructionCounter::new),
         };
         let exit = match self.random {
@@ -229,17 +242,16 @@ impl Args {
     fn design(&self) -> Result<Design> {
         let board = self.board.board(&self.flags)?;
         let program = match &self.program {
-            Some(path) => {
-                self.flags.load(path, board::room(board.as_ref(), &self.flags, self.spram))?
-            }
+            Some(path) => board::load_for(board.as_ref(), path, &self.flags, self.spram)?,
             None => Program::echo(self.flags.width),
         };
         let program = program.with_step_limit(self.max_steps.unwrap_or(u64::MAX));
         let mut builder = self.hardware.builder(&self.flags, &program, self.spram).top(self.top);
         builder.pins = self.pins;
+        builder.bus = self.bus.options(&self.flags);
         builder.for_random_images = self.random.is_some();
         Ok(match board {
-            Some(board) => Plan::to_flash(board, builder)?.design().clone(),
+            Some(board) => Plan::new(board, builder)?.design().clone(),
             None => builder.build()?,
         })
     }

@@ -10,7 +10,6 @@ use super::prompt::Prompt;
 use super::streams::say;
 use crate::host::{signal, stdout, text};
 use crate::inspect::{self, DebugInfo, Debugger, Flow, Typed};
-use crate::program::Room;
 
 const MOST_INPUT: usize = 64 << 20;
 
@@ -42,8 +41,7 @@ pub struct Args {
 
 impl Args {
     pub fn run(self) -> Result<Exit> {
-        let program = self.flags.load(&self.program, Room::Emulator)?;
-        let mut machine = self.pins.machine(&self.flags, &program)?;
+        let (program, mut machine) = self.pins.start(&self.flags, &self.program)?;
         if self.unaligned {
             machine.allow_unaligned();
         }

@@ -5,17 +5,16 @@ use anyhow::{Result, ensure};
 
 use super::Exit;
 use super::build::{self, Job};
-use super::console::Session;
+use super::console::{self, Session};
 use super::program::absolute_word;
 use super::streams::{self, say};
-use crate::board::flow::{self, Flow};
-use crate::board::{self, Programmer, load, serial_port};
+use crate::board::flow::{Flow, Writers};
+use crate::board::{self, Board, Method, Programmer, load, serial_port};
 use crate::machine::flash_image;
-use crate::platform::files::VERILOG;
 
 /// Build a program for a board, if it has changed, and write it to the board's flash
 ///
-/// The variables ICEPROG, ICESPROG and OPENFPGALOADER override the programmers' paths.
+/// A variable with a programmer's name, such as ICEPROG or DFU_UTIL, overrides its path.
 #[derive(clap::Args)]
 #[command(after_help = "Example:\n  bchdl flash hello.bbj --board icebreaker")]
 pub struct Args {
@@ -45,18 +44,19 @@ impl Args {
         let plan = self.job.plan()?;
         let progress = |stage: &str| say!("{}: {stage}", plan.board.name);
         let flow = self.job.flow(&plan, &progress);
-        let programmer = self.programmer.unwrap_or(plan.board.programmer);
+        let board = &plan.board;
+        if self.console {
+            console::needs_a_uart(board)?;
+        }
         let file = std::path::absolute(flow.flash_file())?;
-        let behind_port = || serial_port::usb_serial(self.session.port.port.as_ref()?);
-        let usb_serial = self
-            .usb_serial
-            .clone()
-            .or_else(|| behind_port().filter(|_| programmer != Programmer::Icesprog));
+        let method = self.method(board)?;
         let writer = board::Job {
-            programmer,
-            board: &plan.board,
+            usb_serial: self.usb_serial(&method)?,
+            method,
+            usb: board.usb,
+            bootloader: board.bootloader,
+            loader_arguments: board.chip.family.loader_arguments(),
             file: &file,
-            usb_serial,
             more_arguments: &self.programmer_arg,
         };
         let call = writer.call()?;
@@ -64,71 +64,83 @@ impl Args {
             streams::print(&(self.script(&flow, &writer)?.join("\n") + "\n"))?;
             return Ok(Exit::Done);
         }
-        say!("{}", build::build(&flow)?.trim_end());
-        progress(&call.to_string());
+        let report = flow.build()?;
+        say!("{}", build::figures(&flow, &report).trim_end());
+        progress(&crate::host::text::printable(&call.to_string()));
         writer.program()?;
         if !self.console {
-            say!(
-                "The program starts at once. `bchdl load` runs it again, or another, and is its console."
-            );
+            if board.has_uart() {
+                say!(
+                    "The program starts at once. `bchdl load` runs it again, or another, and is its console."
+                );
+            }
             return Ok(Exit::Done);
         }
         let mut link =
             self.session.port.open(Some(&plan.board), self.job.hardware.baud.try_into()?)?;
         let gateware = load::knock(&mut link)?;
-        load::send(&mut link, gateware, &plan.design().program.image)?;
+        load::send(&mut link, gateware, &plan.design_at(report.clock_hz).program.image)?;
         self.session.talk(link, Some(&plan.board))
+    }
+
+    fn method(&self, board: &Board) -> Result<Method> {
+        let method = board.method.clone().or_else(self.programmer);
+        if method.overwrites_the_start() && board.bootloader.is_some() {
+            let name = method.name();
+            ensure!(
+                !board.method.uses_a_bootloader(),
+                "{name} would erase the bootloader of {}, which is its only way to be programmed over USB",
+                board.name
+            );
+            self.job.flags.warn([format!(
+                "warning: {name} writes the flash from its start, and so erases a DFU bootloader if this board has one; \
+                 --programmer dfu-util keeps it"
+            )])?;
+        }
+        Ok(method)
+    }
+
+    fn usb_serial(&self, method: &Method) -> Result<Option<String>> {
+        let port = self.session.port.port.as_deref().filter(|_| method.takes_a_serial_number());
+        let serial = self.usb_serial.clone().or_else(|| serial_port::usb_serial(port?));
+        serial.iter().try_for_each(|serial| serial_port::check_unique(serial))?;
+        Ok(serial)
+    }
+
+    fn writers(&self, flow: &Flow) -> Result<Writers> {
+        let Job { program, flags, hardware, board, .. } = &self.job;
+        let system = flow.plan.system();
+        ensure!(*program != *"-", "--dry-run needs the program in a file");
+        let bchdl = absolute_word(&std::env::current_exe()?)? + " --no-project";
+        let program = format!(
+            "{} --words {} {}",
+            absolute_word(program)?,
+            system.shape.words(),
+            flags.repeat()?.join(" ")
+        );
+        let mut options = board.repeat()?;
+        options.push(format!("--core {} --baud {}", system.core, hardware.baud));
+        options.extend(hardware.clock_hz.map(|hz| format!("--clock-hz {hz}")));
+        options.extend(flow.plan.uses_spram().then(|| "--spram".into()));
+        Ok(Writers {
+            verilog: format!("{bchdl} gen --program {program} {}", options.join(" ")),
+            constraints: board.constraints_command(&bchdl)?,
+            boot_image: format!(
+                "{bchdl} asm {program} --steps-per-ms {} --format flash",
+                system.steps_per_millisecond().unwrap_or(1)
+            ),
+        })
     }
 
     /// Lines for a shell that do what this command would.
     fn script(&self, flow: &Flow, writer: &board::Job) -> Result<Vec<String>> {
-        let (job, plan) = (&self.job, flow.plan);
-        ensure!(job.program != *"-", "--dry-run needs the program in a file");
-        let (bchdl, folder) =
-            (absolute_word(&std::env::current_exe()?)?, absolute_word(&flow.folder)?);
-        let (board, constraints) = job.board.repeat(&bchdl)?;
-        let program = format!(
-            "{} --words {} {}",
-            absolute_word(&job.program)?,
-            plan.system().shape.words(),
-            job.flags.repeat()?.join(" ")
-        );
-        let mut options = vec![
-            format!("--core {:?} --baud {}", plan.system().core, job.hardware.baud).to_lowercase(),
-        ];
-        options.extend(job.hardware.clock_hz.map(|hz| format!("--clock-hz {hz}")));
-        options.extend(
-            [(plan.uses_spram(), "--spram"), (plan.system().pins, "--pins")]
-                .iter()
-                .filter(|flag| flag.0)
-                .map(|flag| flag.1.into()),
-        );
-        let mut sources = vec![
-            (
-                format!(
-                    "{bchdl} gen --program {program} {} {}",
-                    board.join(" "),
-                    options.join(" ")
-                ),
-                VERILOG,
-            ),
-            (constraints, plan.board.chip.family.constraints_file()),
-        ];
-        sources.extend(
-            plan.uses_spram()
-                .then(|| (format!("{bchdl} asm {program} --format flash"), flow::PROGRAM)),
-        );
+        let folder = absolute_word(&flow.folder)?;
         let mut lines = vec![format!("mkdir -p {folder}"), format!("cd {folder}")];
-        lines.extend(flow.script(sources)?);
+        lines.extend(flow.script(self.writers(flow)?)?);
         lines.push(writer.call()?.to_string());
-        // The size of the largest file that an iCESugar is given.
-        if let Some(call) = writer.read_back(
-            &(flash_image::OFFSET as u64
-                + plan.board.chip.device.spram.map_or(0, |spram| spram.bits / 8)
-                + 12)
-                .to_string(),
-            Path::new("read.bin"),
-        ) {
+        let largest_file =
+            flash_image::end(flow.plan.board.chip.device.spram.map_or(0, |spram| spram.bits));
+        if let Some(call) = writer.read_back(largest_file, Path::new("read.bin")) {
             let file = absolute_word(writer.file)?;
             lines.push(format!("{call} && cmp -n \"$(wc -c < {file})\" {file} read.bin"));
         }

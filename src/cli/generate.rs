@@ -1,15 +1,15 @@
 use std::path::PathBuf;
 
-use anyhow::{Result, ensure};
+use anyhow::{Context, Result};
 
 use super::Exit;
 use super::board::{self, BoardFlags};
-use super::hardware::Hardware;
+use super::hardware::{BusFlags, Hardware};
 use super::program::{Flags, PROGRAM_HELP};
 use super::streams::{self, say};
 use crate::board::{Board, Plan, top};
 use crate::design::Memory;
-use crate::machine::{Image, pins, read};
+use crate::machine::read;
 use crate::netlist::verilog;
 use crate::program::{Program, Room};
 use crate::rtl::{Core, Top};
@@ -44,6 +44,8 @@ pub struct Args {
     prefix: String,
     #[command(flatten)]
     hardware: Hardware,
+    #[command(flatten)]
+    bus: BusFlags,
     /// Write the Verilog here instead of to stdout
     #[arg(short, long, value_name = "FILE")]
     output: Option<PathBuf>,
@@ -67,6 +69,7 @@ impl Args {
             .builder(&self.flags, &self.program(board.as_ref())?, self.spram)
             .top(self.top);
         builder.pins = self.pins;
+        builder.bus = self.bus.options(&self.flags);
         if let Some(path) = &self.init {
             builder.memory = Memory::File {
                 name: path.as_os_str().as_encoded_bytes().into(),
@@ -115,9 +118,7 @@ impl Args {
     /// What the memory must hold. A file for `--init` may be written later.
     fn program(&self, board: Option<&Board>) -> Result<Program> {
         Ok(match (&self.program, &self.init) {
-            (Some(path), _) => {
-                self.flags.load(path, board::room(board, &self.flags, self.spram))?
-            }
+            (Some(path), _) => board::load_for(board, path, &self.flags, self.spram)?,
             (None, Some(path)) if path.is_file() => {
                 read::check_for_readmemh(path)?;
                 let program =
@@ -125,17 +126,12 @@ impl Args {
                 if self.hardware.core == Core::Fast || !self.has_memory() {
                     return Ok(program);
                 }
-                let Image { width, words: bits, .. } = program.image;
-                ensure!(
-                    bits.iter().all(|&bit| bit <= 1),
-                    "the serial core's memory is one bit wide, and {} holds words\n`bchdl asm --format bits` writes a file for it.",
-                    path.display()
-                );
-                let join = |bits: &[u64]| bits.iter().rev().fold(0, |word, bit| word << 1 | bit);
-                let words: Vec<u64> = bits.chunks(width.bits() as usize).map(join).collect();
-                // This format has no mark for the pins. A program that asks leaves their words empty.
-                let pins = self.pins && words.get(pins::WORDS) == Some(&[0; 3]);
-                Program::bare(Image { pins, ..Image::new(width, words) })
+                Program::bare(read::join_bits(&program.image, self.pins).with_context(|| {
+                    format!(
+                        "the serial core's memory is one bit wide, and {} holds words\n`bchdl asm --format bits` writes a file for it.",
+                        path.display()
+                    )
+                })?)
             }
             // Nothing but the flag can say whether a file that is still to come asks for the pins.
             (None, init) => {

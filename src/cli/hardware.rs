@@ -3,7 +3,23 @@
 use super::program::Flags;
 use crate::design::{DesignBuilder, Memory};
 use crate::program::Program;
-use crate::rtl::{Core, UartTiming};
+use crate::rtl::{BusOptions, Core, UartTiming};
+
+/// The flags for a Wishbone master.
+#[derive(clap::Args)]
+pub struct BusFlags {
+    /// Leave the bus idle for N clocks after each transfer, with --top wishbone
+    #[arg(long, value_name = "N", default_value_t = 0, value_parser = clap::value_parser!(u16).range(..=255))]
+    bus_idle: u16,
+}
+
+impl BusFlags {
+    pub fn options(&self, flags: &Flags) -> BusOptions {
+        BusOptions { devices: flags.devices, idle_clocks: self.bus_idle }
+    }
+}
+
+/// The CPU, its clock and its UART.
 
 #[derive(clap::Args)]
 pub struct Hardware {

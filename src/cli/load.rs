@@ -6,7 +6,6 @@ use super::console::{Session, Target};
 use super::program::{Flags, PROGRAM_HELP};
 use super::{Exit, board};
 use crate::board::load;
-use crate::program::Room;
 use crate::rtl::Core;
 
 /// Send a program to a board that has been flashed once, start it, and be its console
@@ -31,24 +30,19 @@ pub struct Args {
 impl Args {
     pub fn run(self) -> Result<Exit> {
         // A mistake in the program leaves the board running.
-        let board = self.target.board();
-        let mut program =
-            self.flags.load(&self.program, board::room(board.as_ref(), &self.flags, false))?;
+        let board = self.target.board()?;
+        let program = board::load_for(board.as_ref(), &self.program, &self.flags, false)?;
+        anyhow::ensure!(!program.image.has_devices(), load::Error::NoDevices);
         let mut link = self.session.port.open(board.as_ref(), self.target.baud)?;
         let gateware = load::knock(&mut link)?;
-
-        // C takes all the memory that there is, and anything else may fit when it is compact.
-        let (room, image) = (gateware.shape.words(), &program.image);
-        let may_grow =
-            program.guest.is_some() && self.flags.words.is_none() && image.extent() < room;
-        if (image.extent() > room || may_grow)
-            && gateware.shape.width() == image.width
-            && self.program != *"-"
-        {
-            let builder = self.flags.builder(Room::Hardware).words(room as u64);
-            program = self.flags.report(builder.file(&self.program)?)?;
-        }
-        load::send(&mut link, gateware, &program.image)?;
+        let program = match program.refitted(gateware.shape)? {
+            Some(refitted) => self.flags.report(refitted)?,
+            None => program,
+        };
+        load::start(&mut link, gateware, &program).map_err(|error| match error {
+            load::Error::Program(error) => anyhow::Error::new(error),
+            other => other.into(),
+        })?;
         self.session.talk(link, board.as_ref())
     }
 }

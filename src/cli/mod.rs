@@ -19,6 +19,7 @@ mod load;
 mod manual;
 mod pin_flags;
 mod program;
+mod project;
 mod prompt;
 mod ring;
 mod run;
@@ -29,10 +30,12 @@ mod view;
 
 use std::process::ExitCode;
 
-use clap::{Parser, Subcommand};
+use clap::{CommandFactory, Parser, Subcommand};
 
+use crate::board::catalog;
 use crate::host::{output, signal, stack};
-use crate::program::{Error, ErrorKind};
+use crate::machine::Width;
+use crate::program::{Error, ErrorKind, Hint};
 use streams::say;
 
 /// A computer whose only instruction copies one bit and jumps: Oleg Mazonka's BitBitJump
@@ -41,6 +44,9 @@ use streams::say;
 struct Cli {
     #[command(subcommand)]
     command: Command,
+    /// Take no defaults from bchdl.toml
+    #[arg(long)]
+    no_project: bool,
 }
 
 const AFTER_HELP: &str = "\
@@ -101,7 +107,11 @@ pub fn main() -> ExitCode {
 }
 
 fn run() -> Exit {
-    let result = match Cli::parse().command {
+    let arguments = match project::arguments(Cli::command(), std::env::args_os().collect()) {
+        Ok(arguments) => arguments,
+        Err(error) => return report(&error),
+    };
+    let result = match Cli::parse_from(arguments).command {
         Command::New(args) => args.run(),
         Command::Examples(args) => args.run(),
         Command::Doc(args) => args.run(),
@@ -127,6 +137,23 @@ fn run() -> Exit {
     result.unwrap_or_else(|error| report(&error))
 }
 
+/// A hint from the library, in the words of the command line.
+fn advice(hint: Hint) -> String {
+    match hint {
+        Hint::Words(words) => catalog::advice(Width::W32, words),
+        Hint::Width => "--width gives the width.".into(),
+        Hint::Unaligned => "`bchdl run --unaligned` allows it.".into(),
+        Hint::Stack => "--stack or --words gives it more.".into(),
+        Hint::Devices => {
+            "--devices lets a program reach devices; on hardware it goes with --top wishbone."
+                .into()
+        }
+        Hint::StepRate(rate) => format!(
+            "Give the program's source, or make the image with `bchdl asm --steps-per-ms {rate}`."
+        ),
+    }
+}
+
 fn report(error: &anyhow::Error) -> Exit {
     if streams::is_closed_stdout(error) {
         return Exit::Done;
@@ -136,9 +163,11 @@ fn report(error: &anyhow::Error) -> Exit {
         return Exit::Failed;
     };
     if rendered.reports.is_empty() {
-        say!("{rendered}");
+        let flag = if rendered.kind() == ErrorKind::StepLimit { " (--max-steps)\n" } else { "\n" };
+        say!("{}", rendered.to_string().replacen('\n', flag, 1));
     }
     rendered.reports.iter().for_each(|report| say!("{}", report.render(streams::colour())));
+    rendered.hint.iter().for_each(|&hint| say!("{}", advice(hint)));
     match rendered.kind() {
         ErrorKind::Fault => Exit::Fault,
         ErrorKind::StepLimit => Exit::StepLimit,

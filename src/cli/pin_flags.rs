@@ -1,18 +1,17 @@
-//! The flags that say what a program's pins are tied to, and the lines that show its outputs.
+//! The flags that say what a program's pins are tied to.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use anyhow::Result;
 
 use super::program::Flags;
-use super::streams::say;
 use crate::machine::pins::{self, Inputs, World};
 use crate::machine::{Image, Machine};
-use crate::program::Program;
+use crate::program::{Program, Room};
 
 #[derive(clap::Args)]
 pub struct InputFile {
-    /// What the input pins do: lines such as `250 button0=1`, with the time in milliseconds
+    /// What the input pins do: lines such as `250 button0=1`, with the time in milliseconds, which may have decimals
     #[arg(long, value_name = "FILE")]
     pin_inputs: Option<PathBuf>,
 }
@@ -33,16 +32,17 @@ pub struct PinFlags {
     file: InputFile,
     /// Steps in a millisecond of the pins' time
     #[arg(long, value_name = "N", default_value_t = pins::STEPS_PER_MILLISECOND, value_parser = clap::value_parser!(u64).range(1..))]
-    steps_per_ms: u64,
+    pub steps_per_ms: u64,
 }
 
 impl PinFlags {
-    pub fn machine(&self, flags: &Flags, program: &Program) -> Result<Machine> {
+    /// The program at `path`, with its delays made for this rate, and the emulator with it in memory.
+    pub fn start(&self, flags: &Flags, path: &Path) -> Result<(Program, Machine)> {
+        let program = flags.load(path, Room::Emulator)?;
+        let program = program.retimed(Some(self.steps_per_ms))?.unwrap_or(program);
         let inputs = self.file.read(flags, &program.image)?;
-        Ok(program.machine(World { inputs, steps_per_millisecond: self.steps_per_ms })?)
+        let machine =
+            program.machine(World { inputs, steps_per_millisecond: self.steps_per_ms })?;
+        Ok((program, machine))
     }
-}
-
-pub fn show_outputs(milliseconds: u64, before: u16, after: u16) {
-    say!("{}", pins::describe_change(milliseconds, before, after));
 }

@@ -6,8 +6,7 @@ use anyhow::{Result, ensure};
 
 use super::Exit;
 use super::streams::{self, say};
-use crate::asm::Root;
-use crate::board::Board;
+use crate::asm::{Definition, Root};
 use crate::host::tool;
 use crate::machine::{Shape, Status, Width};
 use crate::program::{Error, Program, ProgramBuilder, Room};
@@ -23,8 +22,14 @@ pub struct Flags {
     #[arg(long, value_name = "N")]
     pub words: Option<u64>,
     /// A folder in which to look for included files; may be repeated
-    #[arg(short = 'I', value_name = "DIR")]
+    #[arg(short = 'I', long, value_name = "DIR")]
     include: Vec<PathBuf>,
+    /// A constant for the assembler, or a macro for C; may be repeated
+    #[arg(short = 'D', long = "define", value_name = "NAME=VALUE")]
+    definitions: Vec<Definition>,
+    /// Let the program reach devices on a bus; hardware then needs --top wishbone [default: if the program asks]
+    #[arg(long)]
+    pub devices: bool,
     /// Make the program smaller and slower [default: only if it would not fit]
     #[arg(long)]
     compact: bool,
@@ -46,7 +51,9 @@ impl Flags {
             room,
             stack: self.stack,
             strict: self.deny_warnings,
-            files: None,
+            definitions: self.definitions.clone(),
+            devices: self.devices,
+            ..ProgramBuilder::default()
         }
     }
 
@@ -69,13 +76,7 @@ impl Flags {
         let builder = self.builder(room);
         let loaded =
             if path == "-" { builder.assemble(&Root::stdin()?) } else { builder.file(path) };
-        self.report(loaded.map_err(|error| match error.needed_words {
-            Some(words) => Error::rendered(
-                error.kind(),
-                format!("{error}\n{}", Board::advice(self.width, words)),
-            ),
-            None => error,
-        })?)
+        self.report(loaded?)
     }
 
     /// Loads a program that is going to run.
@@ -101,6 +102,11 @@ impl Flags {
         let mut words = vec![format!("--width {}", self.width)];
         words.extend(self.compact.then(|| "--compact".into()));
         words.extend(self.stack.map(|bytes| format!("--stack {bytes}")));
+        let definitions = self
+            .definitions
+            .iter()
+            .map(|definition| tool::shell_word(definition.to_string().as_ref()));
+        words.extend(definitions.map(|word| format!("-D {word}")));
         for folder in self.include.iter().map(PathBuf::as_path).chain([Path::new(".")]) {
             words.push(format!("-I {}", absolute_word(folder)?));
         }

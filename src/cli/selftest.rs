@@ -24,7 +24,7 @@ pub struct Args {
 
 impl Args {
     pub fn run(self) -> Result<Exit> {
-        let (board, baud, seed) = (self.target.board(), self.target.baud, self.seed);
+        let (board, baud, seed) = (self.target.board()?, self.target.baud, self.seed);
         let print = |line: String| streams::print(&(line + "\n"));
         let mut link = self.port.open(board.as_ref(), baud)?;
         let gateware = load::knock(&mut link)?;

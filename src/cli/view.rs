@@ -10,6 +10,7 @@ use super::program::{Flags, PROGRAM_HELP};
 use super::streams::{self, say};
 use super::{Exit, cosim};
 use crate::cosim::{Bench, Surroundings};
+use crate::design::Design;
 use crate::inspect::DebugInfo;
 use crate::machine::Machine;
 use crate::program::Room;
@@ -53,7 +54,8 @@ impl Args {
         let program =
             self.flags.load(&self.program, Room::Hardware)?.with_step_limit(end.saturating_add(1));
         let design = self.hardware.builder(&self.flags, &program, false).build()?;
-        let (system, shape) = (&design.system, design.system.shape);
+        let Design { system, program } = &design;
+        let shape = system.shape;
         let inputs = self.pin_file.read(&self.flags, &program.image)?;
         ensure!(
             shape.words() <= view::MOST_WORDS,
@@ -75,7 +77,7 @@ impl Args {
         let exit = if cut {
             Exit::Done
         } else {
-            self.flags.conclude(outcome.ending(&program), outcome.status)
+            self.flags.conclude(outcome.ending(program), outcome.status)
         };
         ensure!(
             !recording.is_empty(),

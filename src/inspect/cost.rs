@@ -33,8 +33,9 @@ impl Cost {
         let (first, before) = match entry.name {
             "pop" | "return" => ("Z0:0 Z1:0", ".push =end"),
             "jump01" => ("Z0:0 Z1:0", ".copy =end Z0"),
-            "pins" => ("", ""),
-            "wait" | "time" => (".pins", ""),
+            "pins" | "devices" => ("", ""),
+            "wait" | "time" | "delay" => (".pins", ""),
+            "peek" | "poke" => (".devices", ".copy =0x80000000 p"),
             _ => ("Z0:0 Z1:0", ""),
         };
         let assemble = |before| {

@@ -18,3 +18,7 @@ pub use functions::{FunctionProfile, InstructionCounter};
 pub use location::{DebugInfo, Location};
 pub use profile::Profile;
 pub use scope::{Named, Scope};
+mod pin_trace;
+mod run_log;
+pub use pin_trace::PinTrace;
+pub use run_log::{RunLog, Shown};

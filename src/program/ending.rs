@@ -1,10 +1,10 @@
 //! Says how a run ended.
 
 use super::place::{library_fault, place};
-use super::{Error, ErrorKind, Program};
+use super::{Error, ErrorKind, Hint, Program};
 use crate::asm::Stray;
 use crate::machine::{End, Fault, Machine, Status};
-use crate::riscv::Ending;
+use crate::riscv::{Ending, Lack};
 
 impl Program {
     /// An error, unless the program has halted.
@@ -13,7 +13,7 @@ impl Program {
             (status.steps, place(&self.map, machine.width(), status.pc, status.caller));
         let fault = |cause| Error::new(ErrorKind::Fault, format!("fault at step {steps}: {cause}"));
         let stopped = |place| {
-            let message = format!("stopped after {steps} steps (--max-steps)\n{place}");
+            let message = format!("stopped after {steps}  steps\n{place}");
             Error::rendered(ErrorKind::StepLimit, message)
         };
         Err(match (status.end, &self.guest) {
@@ -23,7 +23,12 @@ impl Program {
                     ErrorKind::Status(code),
                     format!("the program ended with status {code}"),
                 ),
-                Ending::Fault(cause) => fault(cause),
+                Ending::Fault(cause) => {
+                    fault(cause).with(guest.lack(machine).map(|lack| match lack {
+                        Lack::Stack => Hint::Stack,
+                        Lack::Devices => Hint::Devices,
+                    }))
+                }
             },
             (Some(End::Fault(_)), None)
                 if let Some(cause) = library_fault(&self.map, status.pc) =>
@@ -31,7 +36,10 @@ impl Program {
                 fault(format!("{cause}\n{place}"))
             }
             (Some(End::Fault(cause)), None) => {
+                let is_unaligned =
+                    matches!(cause, Fault::JumpUnaligned(_)) && self.stray(status).is_none();
                 fault(format!("{cause}\n{place}\n{}", self.advice(machine, status, cause)))
+                    .with(is_unaligned.then_some(Hint::Unaligned))
             }
             (None, Some(guest)) => stopped(format!("  near {}", guest.place(guest.pc(machine)))),
             (None, None) => stopped(place),
@@ -46,9 +54,7 @@ impl Program {
                 let line = line.unwrap_or_default();
                 format!("The program {cause}{line}. End its code with `.halt` or a jump.")
             }
-            Fault::JumpUnaligned(_) => {
-                "`bchdl run --unaligned` allows such a jump; the hardware does not.".into()
-            }
+            Fault::JumpUnaligned(_) => "The hardware allows no such jump.".into(),
             _ => format!("Memory has {} words, which is {} bits.", shape.words(), shape.bits()),
         }
     }

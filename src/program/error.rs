@@ -34,7 +34,7 @@ pub enum ErrorKind {
     Status(i32),
 }
 
-/// A failure. It displays as the command line shows it, with the place in the source.
+/// A failure. Its text has the place in the source.
 ///
 /// ```
 /// use bchdl::{ErrorKind, Program};
@@ -52,8 +52,19 @@ pub struct Error {
     /// What the message says, with the places in the source, if the assembler has failed.
     pub(crate) reports: Vec<Report>,
     run: Option<Run>,
-    /// The words that would hold a program which is too big.
-    pub(crate) needed_words: Option<u64>,
+    pub(crate) hint: Option<Hint>,
+}
+
+/// What might cure an error. The command line puts that into its own words.
+#[derive(Clone, Copy)]
+pub enum Hint {
+    /// So many words would hold the program.
+    Words(u64),
+    Width,
+    Unaligned,
+    Stack,
+    Devices,
+    StepRate(u64),
 }
 
 impl Error {
@@ -72,7 +83,15 @@ impl Error {
     }
 
     pub(crate) fn rendered(kind: ErrorKind, message: String) -> Self {
-        Self { kind, message, reports: Vec::new(), run: None, needed_words: None }
+        Self { kind, message, reports: Vec::new(), run: None, hint: None }
+    }
+
+    pub(crate) fn with(self, hint: impl Into<Option<Hint>>) -> Self {
+        Self { hint: hint.into(), ..self }
+    }
+
+    pub(crate) fn into_design(self) -> Self {
+        Self { kind: ErrorKind::Design, ..self }
     }
 
     pub(crate) fn program(cause: impl Display) -> Self {

@@ -5,10 +5,11 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use super::format::Format;
-use super::{Error, Program};
-use crate::asm::{self, Assembly, Disk, Files, Report, Root};
+use super::remake::{Origin, Timed};
+use super::{Error, Hint, Program};
+use crate::asm::{self, Assembly, Definition, Disk, Files, Report, Root};
 use crate::host::{stack, text};
-use crate::machine::{Width, read};
+use crate::machine::{Width, pins, read};
 use crate::riscv::compiler::{Compiler, Size};
 use crate::riscv::{self, LinkError, Linked};
 
@@ -41,6 +42,11 @@ pub struct ProgramBuilder {
     pub(crate) stack: Option<u32>,
     /// A C compiler's warnings are errors.
     pub(crate) strict: bool,
+    pub(crate) definitions: Vec<Definition>,
+    /// A RISC-V program can reach devices, even if it is not seen to ask.
+    pub(crate) devices: bool,
+    /// The pace of the hardware, for the program's delays.
+    pub(crate) steps_per_millisecond: Option<u64>,
     /// Where included files come from, if not from the disk.
     pub(crate) files: Option<Arc<dyn Files>>,
 }
@@ -87,6 +93,10 @@ impl ProgramBuilder {
             files: self.files.clone().unwrap_or_else(|| Arc::new(Disk)),
             include_folders: self.include.clone(),
             compact: self.compact,
+            definitions: self.definitions.clone(),
+            steps_per_millisecond: self
+                .steps_per_millisecond
+                .unwrap_or(pins::STEPS_PER_MILLISECOND),
         })
     }
 
@@ -107,7 +117,7 @@ impl ProgramBuilder {
                 self.assemble(&root).or_else(|error| self.link(path, other.ok_or(error)?))
             }
             Format::Decimal => {
-                Ok(self.finish(Program::bare(read::decimal(path, width).map_err(Error::program)?)))
+                Ok(self.finish(Program::bare(read::decimal(path, width).map_err(image_error)?)))
             }
             Format::Hex => self.read_hex(path),
             Format::WriteOnly => Err(Error::program(format!(
@@ -129,7 +139,7 @@ impl ProgramBuilder {
 
     pub(crate) fn read_hex(&self, path: &Path) -> Result<Program, Error> {
         let width = self.options()?.width;
-        let (image, shown) = read::hex(path, width).map_err(Error::program)?;
+        let (image, shown) = read::hex(path, width).map_err(image_error)?;
         let warning = shown.map(|shown| {
             let (name, hint) = (path.display(), read::other_width(shown));
             Report::warning(format!("{name} is read at width {width}\n{hint}"))
@@ -157,9 +167,27 @@ impl ProgramBuilder {
             });
             result = Ok(small);
         }
-        let Assembly { image, map, warnings, strays } = result.map_err(Error::assembly)?;
-        let (map, strays) = (map.into(), strays.into());
-        Ok(self.finish(Program { map, strays, notes, warnings, ..Program::bare(image) }))
+        let Assembly { image, map, warnings, strays, is_timed } =
+            result.map_err(Error::assembly)?;
+        let origin =
+            self.origin(root.path.as_deref(), is_timed.then(|| Timed::Source(root.clone())));
+        Ok(self.finish(Program {
+            map: map.into(),
+            strays: strays.into(),
+            notes,
+            warnings,
+            origin,
+            ..Program::bare(image)
+        }))
+    }
+
+    fn origin(&self, path: Option<&Path>, timed: Option<Timed>) -> Option<Arc<Origin>> {
+        let path = path.filter(|path| path.is_file()).map(PathBuf::from);
+        Some(Origin { builder: self.clone(), path, timed }.into())
+    }
+
+    pub(super) fn link_again(&self, path: Option<&Path>, elf: &[u8]) -> Result<Program, Error> {
+        self.adopt(path.unwrap_or(Path::new("the program")), self.join(elf), Vec::new())
     }
 
     /// Compiles a RISC-V program if it must, and joins it to the interpreter.
@@ -172,24 +200,44 @@ impl ProgramBuilder {
                 path.display()
             )));
         } else if width != Width::W32 {
-            return Err(Error::program(format!("a RISC-V program needs --width 32, not {width}")));
+            return Err(Error::program(format!(
+                "a RISC-V program needs a width of 32, not {width}"
+            ))
+            .with(Hint::Width));
         }
         let file = text::read_bytes(path, riscv::MOST_BYTES).map_err(Error::program)?;
-        let (linked, mut notes) = match format {
+        let (linked, notes) = match format {
             Format::Elf => (self.join(&file), Vec::new()),
             _ => self.compile(path, format)?,
         };
-        let Linked { image, map, guest, note, .. } = linked.map_err(|cause| {
-            let mut error =
-                Error::program(format!("cannot load {}: {cause}", path.display())).after(&notes);
-            if let LinkError::TooBig { needed, .. } = cause {
-                error.needed_words = Some(needed);
-            }
-            error
+        self.adopt(path, linked, notes)
+    }
+
+    fn adopt(
+        &self,
+        path: &Path,
+        linked: Result<Linked, LinkError>,
+        mut notes: Vec<String>,
+    ) -> Result<Program, Error> {
+        let Linked { image, map, guest, note, timed_file, .. } = linked.map_err(|cause| {
+            let hint = if let LinkError::TooBig { needed, .. } = cause {
+                Some(Hint::Words(needed))
+            } else {
+                None
+            };
+            Error::program(format!("cannot load {}: {cause}", path.display()))
+                .after(&notes)
+                .with(hint)
         })?;
         notes.extend(note);
-        let (map, guest) = (map.into(), Some(guest.into()));
-        Ok(self.finish(Program { map, guest, notes, ..Program::bare(image) }))
+        let origin = self.origin(Some(path), timed_file.map(Timed::Elf));
+        Ok(self.finish(Program {
+            map: map.into(),
+            guest: Some(guest.into()),
+            notes,
+            origin,
+            ..Program::bare(image)
+        }))
     }
 
     fn join(&self, elf: &[u8]) -> Result<Linked, LinkError> {
@@ -198,7 +246,8 @@ impl ProgramBuilder {
             ([], _) => riscv::Room::Spare(1 << 10),
             (sizes, _) => riscv::Room::OneOf(sizes),
         };
-        riscv::link(elf, room, self.stack, self.compact)
+        let Self { stack, compact, devices, steps_per_millisecond, .. } = *self;
+        riscv::link(elf, room, riscv::Choices { stack, compact, devices, steps_per_millisecond })
     }
 
     /// Builds for RV32IM where there is room, and else for RV32I, at last as small as it can be.
@@ -243,7 +292,15 @@ impl ProgramBuilder {
         let file = Path::new(if risky { "." } else { "" }).join(path);
         let mut arguments = vec!["-x".into(), language.into(), file.into()];
         arguments.extend(self.include.iter().flat_map(|folder| ["-I".into(), folder.into()]));
+        arguments
+            .extend(self.definitions.iter().map(|definition| format!("-D{definition}").into()));
         arguments.extend(self.strict.then(|| "-Werror".into()));
         arguments
     }
+}
+
+fn image_error(cause: text::Error) -> Error {
+    let is_about_the_width =
+        matches!(&cause, text::Error::Content { cause, .. } if cause.contains("width"));
+    Error::program(cause).with(is_about_the_width.then_some(Hint::Width))
 }

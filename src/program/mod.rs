@@ -1,19 +1,22 @@
 //! A loaded program, whether it was a source, an image or C.
 
+mod emulator;
 mod ending;
 mod error;
 pub mod format;
 mod load;
 pub mod place;
+mod remake;
 
 use std::path::Path;
 use std::sync::{Arc, OnceLock};
 use std::{fmt, io};
 
 use crate::asm::{Report, SourceMap, Stray};
-use crate::machine::{FastPath, Image, Machine, Port, Width, pins};
+use crate::machine::{FastPath, Image, Machine, Port, Step, Width, pins};
 use crate::riscv::Guest;
-pub use error::{Error, ErrorKind, Run};
+pub use emulator::Emulator;
+pub use error::{Error, ErrorKind, Hint, Run};
 pub use load::{ProgramBuilder, Room};
 
 /// A memory image, with what is known of its source.
@@ -37,6 +40,8 @@ pub struct Program {
     /// The same as text, once that has been asked for.
     warning_texts: OnceLock<Vec<String>>,
     strays: Arc<[Stray]>,
+    /// How it can be made again, for another memory or another pace.
+    origin: Option<Arc<remake::Origin>>,
 }
 
 impl Program {
@@ -80,7 +85,7 @@ impl Program {
     pub fn run(&self, input: &[u8]) -> Result<Run, Error> {
         let (mut machine, mut output) = (self.machine(pins::World::default())?, Vec::new());
         let mut port = Port::new(input, &mut output, false);
-        self.emulate(&mut machine, &mut port).map_err(Error::program)?;
+        self.emulate(&mut machine, &mut port, &mut ()).map_err(Error::program)?;
         let status = machine.status(port.partial_bits());
         drop(port);
         Run { output, steps: status.steps }.ended(self.ending(&machine, status))
@@ -98,6 +103,7 @@ impl Program {
             warnings: Vec::new(),
             warning_texts: OnceLock::new(),
             strays: Arc::default(),
+            origin: None,
         }
     }
 
@@ -125,14 +131,19 @@ impl Program {
         &self,
         machine: &mut Machine,
         port: &mut Port<impl io::Read, impl io::Write>,
+        watcher: &mut impl Watcher,
     ) -> io::Result<()> {
-        let mut fast = (!machine.has_pins()).then(|| FastPath::new(machine));
+        let is_watched = watcher.wants_steps() || machine.has_pins() || machine.has_devices();
+        let mut fast = (!is_watched).then(|| FastPath::new(machine));
         while !self.is_over(machine) {
-            match &mut fast {
-                Some(fast) => {
-                    fast.run(machine, port, self.step_limit.min(machine.steps() + FLUSH_STEPS))?
-                }
-                None => _ = machine.step(port)?,
+            let limit = self.step_limit.min(machine.steps() + FLUSH_STEPS);
+            if let Some(fast) = &mut fast {
+                fast.run(machine, port, limit)?;
+            }
+            while machine.end().is_none() && machine.steps() < limit {
+                watcher.before(machine)?;
+                let step = machine.step(port)?;
+                watcher.after(machine, step, &mut || port.flush())?;
             }
             port.flush()?;
         }
@@ -140,8 +151,32 @@ impl Program {
     }
 }
 
+/// Looks at the steps of a run. One with pins or devices is always watched.
+pub(crate) trait Watcher {
+    /// It must see every step of any run.
+    fn wants_steps(&self) -> bool {
+        false
+    }
+
+    fn before(&mut self, _machine: &Machine) -> io::Result<()> {
+        Ok(())
+    }
+
+    /// `flush` delivers the output so far.
+    fn after(
+        &mut self,
+        _machine: &mut Machine,
+        _step: Step,
+        _flush: &mut dyn FnMut() -> io::Result<()>,
+    ) -> io::Result<()> {
+        Ok(())
+    }
+}
+
+impl Watcher for () {}
+
 /// Output that is waiting in the buffer goes out after at most this many steps.
-pub const FLUSH_STEPS: u64 = 1 << 22;
+const FLUSH_STEPS: u64 = 1 << 22;
 
 impl fmt::Debug for Program {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {

@@ -19,6 +19,8 @@ pub struct Proof {
     /// For `chparam`.
     pub parameters: String,
     core: Core,
+    /// The file in `hdl`, without its extension.
+    properties: &'static str,
 }
 
 impl Proof {
@@ -38,6 +40,7 @@ impl Proof {
             folder,
             top,
             core,
+            properties: "core_proof",
             parameters: format!(
                 "-set W {width} -set WORDS {words} -set SINGLE_PORT {}",
                 u8::from(core != Core::TwoPorts)
@@ -47,7 +50,8 @@ impl Proof {
 
     /// The same for the Wishbone top, whose fast core has one port.
     pub fn of_wishbone(width: u32, words: u32, core: Core) -> Self {
-        let proof = Self { top: WISHBONE, ..Self::new(width, words, core) };
+        let proof =
+            Self { top: WISHBONE, properties: "wishbone_proof", ..Self::new(width, words, core) };
         let name = if core == Core::Serial { "serial" } else { "fast" };
         let (folder, lemmas) = (&proof.folder, format!("{name}_lemmas.ys"));
         folder
@@ -58,6 +62,8 @@ impl Proof {
         let mut joins = folder.read("wishbone_proof.ys");
         if core == Core::Serial {
             joins += "connect -nounset -set lane_offset top.bit_lane.offset\n";
+        } else {
+            joins += "connect -nounset -set rest top.rest\n";
         }
         let of_streams = ["current", "left", "filled"]
             .map(|name| format!("connect -nounset -set streams_{name} top.byte_streams.{name}\n"));
@@ -66,6 +72,18 @@ impl Proof {
             &lemmas,
             folder.read(&lemmas).replace(" core.", " top.core.") + &of_streams.concat(),
         );
+        proof
+    }
+
+    /// For the bridge of a top that `bchdl gen` makes with these `flags`.
+    pub fn of_devices(flags: &str) -> Self {
+        let proof = Self {
+            top: WISHBONE,
+            properties: "devices_proof",
+            ..Self::new(32, 4096, Core::OnePort)
+        };
+        proof.folder.run(&format!("gen --top wishbone --devices {flags} -o core.v")).ok();
+        proof.folder.write("fast_lemmas.ys", "");
         proof
     }
 
@@ -82,9 +100,11 @@ impl Proof {
             true => (format!("{kind} -DLEMMAS"), format!("script {name}_lemmas.ys;")),
             false => (kind.into(), String::new()),
         };
-        let (proof, ports) = match self.top {
-            WISHBONE => ("wishbone_proof", "script wishbone_proof.ys;"),
-            _ => ("core_proof", ""),
+        let proof = self.properties;
+        let ports = if self.top == "bchdl_core" || self.top == "bchdl_serial_core" {
+            String::new()
+        } else {
+            format!("script {proof}.ys;")
         };
         format!(
             "read_verilog {file}; read_verilog -formal {define} {proof}.v; chparam {} bchdl_{proof}; \

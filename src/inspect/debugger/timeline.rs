@@ -9,6 +9,7 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use super::input::Input;
 use super::view::View;
 use crate::inspect::location::{DebugInfo, Location};
+use crate::machine::devices::Transfer;
 use crate::machine::{Address, Machine, Place, Step};
 
 /// Steps that can be undone at once, and the least distance between checkpoints.
@@ -57,6 +58,8 @@ pub struct Timeline<'a> {
     furthest: u64,
     /// Bytes that have not been shown yet.
     pub output: Vec<u8>,
+    /// The last step's transfer to a device, until it has been shown.
+    pub transfer: Option<Transfer>,
 }
 
 impl<'a> Timeline<'a> {
@@ -87,6 +90,7 @@ impl<'a> Timeline<'a> {
             edits: BTreeMap::new(),
             furthest: 0,
             output: Vec::new(),
+            transfer: None,
         }
     }
 
@@ -136,6 +140,7 @@ impl<'a> Timeline<'a> {
             return Err(Blocked::Interrupted);
         }
         let step = machine.execute(self.input.bit(progress.bits_read));
+        self.transfer = step.access.map(|access| access.transfer);
         if self.history.len() == REMEMBERED {
             self.history.pop_front();
         }
@@ -184,7 +189,9 @@ impl<'a> Timeline<'a> {
             self.checkpoints.last().unwrap_or(&self.first).clone(),
         );
         self.apply_edits();
-        (self.machine().steps()..steps).try_for_each(|_| self.forward()).inspect_err(|_| {
+        let replayed = (self.machine().steps()..steps).try_for_each(|_| self.forward());
+        self.transfer = None;
+        replayed.inspect_err(|_| {
             self.now = before;
             self.history.clear();
         })

@@ -79,7 +79,15 @@ impl<W: Write> Debugger<'_, W> {
         let machine = self.timeline.machine();
         if machine.outputs() != before {
             let milliseconds = machine.milliseconds().unwrap_or(0);
-            self.say(&pins::describe_change(milliseconds, before, machine.outputs()))?;
+            self.say(&pins::describe_change(
+                milliseconds,
+                before,
+                machine.outputs(),
+                machine.lines(),
+            ))?;
+        }
+        if let Some(transfer) = self.timeline.transfer.take() {
+            self.say(&transfer.to_string())?;
         }
         Ok(moved)
     }
