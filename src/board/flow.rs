@@ -6,7 +6,7 @@ use std::path::PathBuf;
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 
-use super::ownership::{Foreign, Ownership};
+use crate::host::ownership::{Foreign, Ownership};
 use super::plan::{Candidate, Plan};
 use super::ram_check;
 use super::recipe::{Finish, PROGRAM, RELOADABLE, Recipe, log_file};

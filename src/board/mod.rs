@@ -9,7 +9,6 @@ pub mod flow;
 pub mod link;
 pub mod load;
 pub mod missing_pins;
-mod ownership;
 mod pace;
 mod plan;
 mod programmer;

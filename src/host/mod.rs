@@ -1,6 +1,8 @@
 //! What every layer needs from the computer that bchdl runs on: files and outside tools.
 
 pub mod output;
+#[cfg(feature = "cli")]
+pub mod ownership;
 pub mod signal;
 pub mod stack;
 pub mod stdout;
