@@ -1,0 +1,32 @@
+//! A program as `bchdl_qspi_soc` expects it in the flash, from address 0.
+//!
+//! Each byte of memory has a record: a byte of flags, and itself. A word's highest byte comes first.
+
+use super::{Image, Width};
+
+/// The program starts after this record.
+pub const LAST: u8 = 1;
+/// It asks for the pins.
+pub const PINS: u8 = 2;
+/// No record has this, but an erased flash does.
+pub const ERASED: u8 = 4;
+/// A word has 16 bits, and not 32.
+pub const NARROW: u8 = 8;
+
+/// `words` as they lie in the RAM.
+pub fn ram_bytes(words: &[u64], width: Width) -> impl Iterator<Item = u8> {
+    let unused = 8 - width.bits() as usize / 8;
+    words.iter().flat_map(move |word| word.to_be_bytes().into_iter().skip(unused))
+}
+
+/// The boot fills so many `words`. The RAM past them keeps its noise.
+pub fn encode(image: &Image, words: usize) -> Vec<u8> {
+    let mut padded = image.words.clone();
+    padded.resize(words.max(padded.len()).max(1), 0);
+    let flags = (u8::from(image.pins) * PINS) | (u8::from(image.width == Width::W16) * NARROW);
+    let mut bytes: Vec<u8> =
+        ram_bytes(&padded, image.width).flat_map(|byte| [flags, byte]).collect();
+    let last_record = bytes.len() - 2;
+    bytes[last_record] |= LAST;
+    bytes
+}
