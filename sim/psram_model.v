@@ -1,0 +1,67 @@
+// An APS6404 PSRAM, as far as QPI's plain read and write go. With TIMED, a unit of time is a nanosecond,
+// and a breach of its rules stops the simulation. Without it, the rules are left to a checker.
+module bchdl_psram_model #(parameter BYTES = 8388608, TIMED = 0) (
+  input  wire cs_n,
+  input  wire sck,
+  input  wire [3:0] heard,
+  output reg  [3:0] sent,
+  output reg  sends
+);
+  localparam [7:0] ENTER_QPI = 8'h35, LEAVE_QPI = 8'hf5, FAST_READ = 8'h0b, WRITE = 8'h02;
+  localparam PAGE = 1024, FIRST_WRITTEN = 8, FIRST_READ = 12;
+  localparam POWER_UP_NS = 150000, MOST_LOW_NS = 8000, LEAST_HIGH_NS = 18;
+
+  reg [7:0] bytes [0:BYTES-1];
+  reg in_qpi = 0;
+  reg [7:0] command = 0;
+  reg [23:0] start = 0;
+  reg [3:0] high_nibble = 0;
+  integer edges = 0;
+  initial sends = 0;
+
+  wire [31:0] nibble = edges - (command == WRITE ? FIRST_WRITTEN : FIRST_READ);
+  wire carries = in_qpi && (command == WRITE && edges >= FIRST_WRITTEN || command == FAST_READ && edges >= FIRST_READ);
+  wire [31:0] address = start + nibble / 2;
+
+  task breach(input [8*48-1:0] rule);
+    begin
+      $display("FATAL: the PSRAM's rule is broken: %0s", rule);
+      $finish;
+    end
+  endtask
+
+  always @(posedge sck or posedge cs_n)
+    if (cs_n) begin
+      if (edges == (in_qpi ? 2 : 8) && command == (in_qpi ? LEAVE_QPI : ENTER_QPI)) in_qpi <= !in_qpi;
+      edges <= 0;
+    end else begin
+      edges <= edges + 1;
+      if (!in_qpi) command <= {command[6:0], heard[0]};
+      else if (edges < 2) command <= {command[3:0], heard};
+      else if (edges < 8) start <= {start[19:0], heard};
+      if (TIMED && (in_qpi ? edges >= 2 && command != WRITE && command != FAST_READ : edges >= 8)) breach("a known command");
+      if (TIMED && carries && (address / PAGE != start / PAGE || address >= BYTES)) breach("a burst stays in its page");
+      high_nibble <= heard;
+      if (carries && command == WRITE && nibble[0]) bytes[address] <= {high_nibble, heard};
+    end
+
+  always @(negedge sck or posedge cs_n)
+    if (cs_n) sends <= 0;
+    else begin
+      sends <= carries && command == FAST_READ;
+      sent <= nibble[0] ? bytes[address][3:0] : bytes[address][7:4];
+    end
+
+  generate if (TIMED) begin : timing
+    realtime fell = 0, rose = 0;
+    always @(negedge cs_n) begin
+      fell = $realtime;
+      if (fell < POWER_UP_NS) breach("150 us after power-up");
+      if (fell - rose < LEAST_HIGH_NS) breach("CS is high for 18 ns");
+    end
+    always @(posedge cs_n) begin
+      rose = $realtime;
+      if (fell > 0 && rose - fell > MOST_LOW_NS) breach("CS is low for 8 us at most");
+    end
+  end endgenerate
+endmodule

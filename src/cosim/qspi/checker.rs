@@ -1,0 +1,336 @@
+//! Holds each byte that passes to or from the RAM against the emulator's step.
+
+use std::collections::VecDeque;
+use std::ops::Range;
+
+use super::memories::{Access, Memories};
+use super::sample::Sample;
+use crate::cosim::bus::Input;
+use crate::cosim::checker::Outcome;
+use crate::cosim::checker::difference::{Blame, Mismatch, Verdict, breach, differ, same};
+use crate::cosim::checker::frames::FrameDecoder;
+use crate::cosim::coverage::{Coverage, Event};
+use crate::cosim::listener::Listener;
+use crate::cosim::simulator::Error;
+use crate::machine::{Address, End, Image, Machine, Place, pins, qspi_image};
+use crate::rtl::System;
+use crate::rtl::qspi::{ALIAS_BITS, PINS_EACH_WAY};
+
+/// No wait for the UART is longer than so many of its bits, and nothing else takes so many clocks.
+const PATIENCE_BITS: u64 = 60;
+const PATIENCE_CLOCKS: u64 = 4000;
+const PIN_MASK: u16 = (1 << PINS_EACH_WAY) - 1;
+
+/// The emulator, and what the system's ports have shown of it.
+pub struct Checker<'a> {
+    system: &'a System,
+    image: &'a Image,
+    pub input: Input<'a>,
+    /// The emulator has met the end of input.
+    pub has_ended: bool,
+    pub machine: Machine,
+    pub cycle: u64,
+    max_steps: u64,
+    /// A random image may run the words of the pins, which this system reads from the RAM. Its run ends there.
+    pub avoids_pin_words: bool,
+    memories: Memories,
+    /// The bytes that the boot has still to write.
+    unbooted: VecDeque<u8>,
+    /// The emulator takes its next step when these are over.
+    due: VecDeque<Access>,
+    /// The step's C is read after its copy.
+    is_late: bool,
+    bytes: VecDeque<u8>,
+    bits: Vec<bool>,
+    frames: FrameDecoder,
+    last: Sample,
+    /// The outputs after the last step whose accesses are over.
+    outputs: u16,
+    blame: Blame,
+    started_at: u64,
+    progressed_at: u64,
+    ended_at: Option<u64>,
+    coverage: Coverage,
+}
+
+impl<'a> Checker<'a> {
+    pub fn new(system: &'a System, image: &'a Image, input: Input<'a>, max_steps: u64) -> Self {
+        let machine = Machine::new(image, system.shape);
+        Self {
+            system,
+            image,
+            input: input.unmarked(),
+            has_ended: false,
+            blame: Blame::next(&machine),
+            machine,
+            cycle: 0,
+            max_steps,
+            avoids_pin_words: false,
+            memories: Memories::new(system, image),
+            unbooted: VecDeque::new(),
+            due: VecDeque::new(),
+            is_late: false,
+            bytes: VecDeque::new(),
+            bits: Vec::new(),
+            frames: FrameDecoder::new(system.uart.bit_clocks()),
+            last: Sample::default(),
+            outputs: 0,
+            started_at: 0,
+            progressed_at: 0,
+            ended_at: None,
+            coverage: Coverage::of(system.top),
+        }
+    }
+
+    fn reset(&mut self) {
+        self.coverage.note_if(self.machine.steps() > 0, Event::Reset);
+        self.machine = Machine::new(self.image, self.system.shape);
+        self.unbooted = qspi_image::ram_bytes(self.machine.memory(), self.image.width).collect();
+        self.input.rewind();
+        self.has_ended = false;
+        self.due.clear();
+        self.bytes.clear();
+        self.bits.clear();
+        self.frames = FrameDecoder::new(self.system.uart.bit_clocks());
+        self.outputs = 0;
+        self.progressed_at = self.cycle;
+        self.ended_at = None;
+    }
+
+    pub fn finished(&self) -> bool {
+        self.ended_at.is_some()
+    }
+
+    /// The step limit has ended the run, so whatever the hardware does after that is no mistake.
+    fn is_cut(&self) -> bool {
+        let first = self.image.width.word_of(self.machine.pc());
+        let runs_pins = self.avoids_pin_words
+            && self.machine.has_pins()
+            && first + 2 >= pins::INPUTS
+            && first <= pins::TIME;
+        self.machine.end().is_none() && (self.machine.steps() >= self.max_steps || runs_pins)
+    }
+
+    fn is_settled(&self) -> bool {
+        self.unbooted.is_empty() && self.due.is_empty()
+    }
+
+    fn byte_of(&self, bit: Address) -> usize {
+        (bit.0 as usize / 8) ^ (self.image.width.bits() as usize / 8 - 1)
+    }
+
+    /// `operands` count from 0 for A, in the instruction at `pc`.
+    fn expect_fetch(&mut self, pc: Address, operands: Range<usize>) {
+        let word_bytes = self.image.width.bits() as usize / 8;
+        let bytes = operands.start * word_bytes..operands.end * word_bytes;
+        self.due.extend(bytes.map(|byte| Access::Read { address: pc.0 as usize / 8 + byte }));
+    }
+
+    /// What comes before the next step's copy. Before a fault, any reads may come.
+    fn expect_start(&mut self) {
+        let Some(instruction) =
+            self.machine.end().is_none().then(|| self.machine.decode().ok()).flatten()
+        else {
+            return;
+        };
+        if self.is_cut() {
+            return;
+        }
+        let width = self.image.width;
+        let alias = (1 << ALIAS_BITS).min(self.system.shape.words());
+        let target_word = width.word_of(Address(self.machine.operand(1)));
+        self.is_late = target_word % alias == (width.word_of(self.machine.pc()) + 2) % alias;
+        self.expect_fetch(self.machine.pc(), 0..if self.is_late { 2 } else { 3 });
+        if let Place::Memory(source) = instruction.from {
+            self.due.push_back(Access::Read { address: self.byte_of(source) });
+        }
+    }
+
+    /// The hardware has just read the source. It takes a pin or the time as they were a clock ago.
+    fn step(&mut self, listener: &mut dyn Listener) -> Result<(), Error> {
+        let milliseconds = (self.cycle - 1).saturating_sub(self.started_at)
+            / self.system.uart.millisecond_clocks();
+        if self.machine.has_pins() {
+            self.machine.sense(self.last.pins_in.into(), milliseconds as u16);
+        }
+        let mut input = None;
+        if self.machine.wants_input() {
+            input = self.input.next_for_emulator()?;
+            self.has_ended |= input.is_none();
+            self.coverage.note_if(!self.last.uart_cts_n, Event::InputWait);
+        }
+        self.blame = Blame::next(&self.machine);
+        self.outputs = self.machine.outputs();
+        let step = self.machine.execute(input);
+        self.coverage.note_step(&self.machine, step);
+        if self.outputs != self.machine.outputs() {
+            listener.outputs(milliseconds, self.outputs, self.machine.outputs());
+        }
+        let Some(instruction) = step.instruction else { return Ok(()) };
+        match (instruction.to, step.bit) {
+            (_, None) => {}
+            (Place::Port, Some(bit)) => self.expect_output(bit),
+            (Place::Memory(target), Some(bit)) => {
+                let address = self.byte_of(target);
+                let old = self.memories.ram[address];
+                let byte = old & !(1 << (target.0 % 8)) | u8::from(bit) << (target.0 % 8);
+                self.due.push_back(Access::Read { address });
+                self.due.extend((byte != old).then_some(Access::Write { address, byte }));
+            }
+        }
+        if self.is_late {
+            self.expect_fetch(step.pc, 2..3);
+        }
+        self.expect_start();
+        Ok(())
+    }
+
+    fn expect_output(&mut self, bit: bool) {
+        self.coverage.note_if(self.bytes.len() > 1, Event::OutputWait);
+        self.bits.push(bit);
+        if self.bits.len() == 8 {
+            self.bytes.push_back(
+                self.bits.drain(..).rev().fold(0, |high, bit| high << 1 | u8::from(bit)),
+            );
+        }
+    }
+
+    fn judge(&mut self, access: Access) -> Verdict {
+        if let Some(byte) = self.unbooted.pop_front() {
+            let address = self.memories.ram.len() - 1 - self.unbooted.len();
+            same("the boot", describe(access), describe(Access::Write { address, byte }))?;
+            if self.unbooted.is_empty() {
+                self.started_at = self.cycle + 1;
+                self.expect_start();
+            }
+            return Ok(());
+        }
+        match self.due.pop_front() {
+            Some(due) if due != access => Err(differ("the RAM", describe(access), describe(due))),
+            None if matches!(access, Access::Write { .. }) && !self.is_cut() => {
+                Err(differ("the RAM", describe(access), "no write"))
+            }
+            _ => Ok(()),
+        }
+    }
+
+    fn watch(&mut self, sample: &Sample) -> Verdict<Option<u8>> {
+        if sample.unknown {
+            return Err(breach("an output is X or Z", "after rst, every output is 0 or 1"));
+        }
+        if let Some(access) = self.memories.clock(sample)? {
+            self.progressed_at = self.cycle;
+            self.judge(access)?;
+        }
+        let frame = self
+            .frames
+            .watch(sample.uart_tx)
+            .map_err(|_| breach("uart_tx changes within a bit", "8N1 frames, at the baud rate"))?;
+        let delivered = match (frame, self.bytes.front()) {
+            (Some(_), None) if self.is_cut() => None,
+            (Some(byte), due) => {
+                same(
+                    "a byte of output",
+                    format!("{byte:#04x}"),
+                    due.map_or("none".into(), |due| format!("{due:#04x}")),
+                )?;
+                self.bytes.pop_front()
+            }
+            _ => None,
+        };
+        let outputs = u16::from(sample.pins_out);
+        if !self.is_cut() && self.unbooted.is_empty() && outputs != self.outputs & PIN_MASK {
+            same("pins_out", outputs, self.machine.outputs() & PIN_MASK)?;
+        }
+        self.watch_the_end(sample)?;
+        Ok(delivered)
+    }
+
+    fn watch_the_end(&mut self, sample: &Sample) -> Verdict {
+        let is_done = self.is_settled() && self.bytes.is_empty();
+        let end = self.machine.end().filter(|_| is_done);
+        if self.is_cut() && self.unbooted.is_empty() {
+            self.ended_at = self.ended_at.or(is_done.then_some(self.cycle));
+        } else if sample.halted || sample.fault || self.finished() {
+            same("halted", sample.halted, end == Some(End::Halt))?;
+            same("fault", sample.fault, matches!(end, Some(End::Fault(_))))?;
+            same("pins_out", sample.pins_out.into(), self.machine.outputs() & PIN_MASK)?;
+            self.ended_at.get_or_insert(self.cycle);
+        }
+        let patience = PATIENCE_CLOCKS + PATIENCE_BITS * self.system.uart.bit_clocks();
+        if !self.finished() && self.cycle - self.progressed_at > patience {
+            let due = self
+                .due
+                .front()
+                .map_or("the end, or a byte of output".into(), |&due| describe(due));
+            return Err(differ("progress", format_args!("nothing for {patience} clocks"), due));
+        }
+        Ok(())
+    }
+
+    pub fn check(
+        &mut self,
+        sample: &Sample,
+        listener: &mut dyn Listener,
+    ) -> Result<Verdict, Error> {
+        if sample.rst {
+            // The memories go on with what the wires show until the reset has taken hold.
+            let _ = self.memories.clock(sample);
+            self.reset();
+        } else {
+            match self.watch(sample) {
+                Ok(byte) => byte.map_or(Ok(()), |byte| listener.bytes(&[byte]))?,
+                Err(difference) => return Ok(Err(difference)),
+            }
+            while self.is_settled() && self.machine.end().is_none() && !self.is_cut() {
+                self.step(listener)?;
+            }
+        }
+        self.last = *sample;
+        self.cycle += 1;
+        Ok(Ok(()))
+    }
+
+    /// The bits behind the inputs and the time are no part of the machine. After a cut, the hardware has run on.
+    pub fn compare_memory(&self, hardware: &[Option<u64>]) -> Verdict {
+        let words = hardware.iter().zip(self.machine.memory()).enumerate();
+        for (word, (&seen, &due)) in words.filter(|_| !self.is_cut()) {
+            let is_sensed = self.machine.has_pins() && [pins::INPUTS, pins::TIME].contains(&word);
+            let mask = if is_sensed { u64::MAX << pins::COUNT } else { u64::MAX };
+            if seen.map(|seen| seen & mask) != Some(due & mask) {
+                let seen = seen.map_or("X or Z".into(), |seen| format!("{seen:#x}"));
+                return Err(differ(
+                    format_args!("the last value of word {word}"),
+                    seen,
+                    format_args!("{due:#x}"),
+                ));
+            }
+        }
+        Ok(())
+    }
+
+    pub fn outcome(&self, verdict: Verdict) -> Outcome {
+        let mismatch = |difference: Box<_>| Mismatch {
+            cycle: self.cycle,
+            blame: self.blame,
+            agreed: None,
+            difference: *difference,
+        };
+        Outcome {
+            status: self.machine.status(self.bits.len() as u32),
+            machine: self.machine.clone(),
+            cycles: self.ended_at.unwrap_or(self.cycle),
+            step_cycles: self.progressed_at.saturating_sub(self.started_at),
+            coverage: self.coverage,
+            mismatch: verdict.err().map(mismatch),
+            ignored_an_error: false,
+        }
+    }
+}
+
+fn describe(access: Access) -> String {
+    match access {
+        Access::Read { address } => format!("a read of byte {address:#x}"),
+        Access::Write { address, byte } => format!("a write of {byte:#04x} to byte {address:#x}"),
+    }
+}

@@ -1,0 +1,173 @@
+//! An APS6404 PSRAM and a W25Q flash on one bus, with the rules of their data sheets.
+//!
+//! They serve the built-in simulator, and judge the wires of all three. `sim/psram_model.v` is the RAM's twin.
+
+use super::sample::Sample;
+use crate::cosim::checker::difference::{Verdict, breach};
+use crate::machine::{Image, qspi_image};
+use crate::rtl::System;
+use crate::rtl::qspi::PAGE_BYTES;
+
+const ENTER_QPI: u8 = 0x35;
+const LEAVE_QPI: u8 = 0xf5;
+const FAST_READ: u8 = 0x0b;
+const WRITE: u8 = 0x02;
+const QUAD_IO_READ: u8 = 0xeb;
+const ADDRESS_EDGES: usize = 6;
+const RAM_WAITS: usize = 4;
+/// The mode byte, and four dummy clocks.
+const FLASH_WAITS: usize = 6;
+const RAM_SELECTED_NANOSECONDS: u64 = 8000;
+/// What the RAM holds at power-up, and lines that nobody drives.
+const NOISE: u8 = 0xa5;
+
+/// A whole byte that has passed to or from the RAM.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Access {
+    Read { address: usize },
+    Write { address: usize, byte: u8 },
+}
+
+/// What has passed since a chip was selected.
+#[derive(Default)]
+struct Transaction {
+    clocks: u64,
+    /// Rising edges of SCK.
+    edges: usize,
+    command: u8,
+    address: usize,
+    byte: u8,
+}
+
+/// The two chips.
+pub struct Memories {
+    pub ram: Vec<u8>,
+    flash: Vec<u8>,
+    in_qpi: bool,
+    transaction: Transaction,
+    to_flash: bool,
+    most_clocks: u64,
+}
+
+impl Memories {
+    /// The flash fills all the memory.
+    pub fn new(system: &System, image: &Image) -> Self {
+        Self {
+            ram: vec![NOISE; system.shape.bits() as usize / 8],
+            flash: qspi_image::encode(image, system.shape.words()),
+            in_qpi: false,
+            transaction: Transaction::default(),
+            to_flash: false,
+            most_clocks: system.uart.clock_hz() * RAM_SELECTED_NANOSECONDS / 1_000_000_000,
+        }
+    }
+
+    fn command_edges(&self) -> usize {
+        if self.in_qpi && !self.to_flash { 2 } else { 8 }
+    }
+
+    /// Which nibble of the data the next edge carries.
+    fn nibble(&self) -> Option<usize> {
+        let waits = match self.transaction.command {
+            QUAD_IO_READ if self.to_flash => FLASH_WAITS,
+            FAST_READ => RAM_WAITS,
+            _ => 0,
+        };
+        self.transaction.edges.checked_sub(self.command_edges() + ADDRESS_EDGES + waits)
+    }
+
+    /// What a chip drives until the next rising edge of SCK is over.
+    pub fn driven(&self) -> Option<u8> {
+        let nibble = self.nibble().filter(|_| self.transaction.command != WRITE)?;
+        let bytes = if self.to_flash { &self.flash } else { &self.ram };
+        let byte = bytes.get(self.transaction.address + nibble / 2).unwrap_or(&u8::MAX);
+        Some(if nibble % 2 == 0 { byte >> 4 } else { byte & 15 })
+    }
+
+    pub fn lines(&self) -> u8 {
+        self.driven().unwrap_or(NOISE & 15)
+    }
+
+    /// Takes one clock. SCK is never high for two.
+    pub fn clock(&mut self, sample: &Sample) -> Verdict<Option<Access>> {
+        if sample.ram_cs_n && sample.flash_cs_n {
+            self.deselect();
+            return Ok(None);
+        }
+        if !sample.ram_cs_n && !sample.flash_cs_n {
+            return Err(breach("both chips are selected", "one at a time"));
+        }
+        self.to_flash = sample.ram_cs_n;
+        self.transaction.clocks += 1;
+        if !self.to_flash && self.transaction.clocks > self.most_clocks {
+            return Err(breach("ram_cs_n stays low", "the RAM may be selected for 8 microseconds"));
+        }
+        if sample.sd_enable && self.driven().is_some() {
+            return Err(breach("sd_enable is high", "the lines are the memory's while it sends"));
+        }
+        if !sample.sck {
+            return Ok(None);
+        }
+        let access = self.edge(sample)?;
+        self.transaction.edges += 1;
+        Ok(access)
+    }
+
+    fn deselect(&mut self) {
+        let is_command = !self.to_flash && self.transaction.edges == self.command_edges();
+        match std::mem::take(&mut self.transaction).command {
+            ENTER_QPI if is_command => self.in_qpi = true,
+            LEAVE_QPI if is_command => self.in_qpi = false,
+            _ => {}
+        }
+    }
+
+    fn edge(&mut self, sample: &Sample) -> Verdict<Option<Access>> {
+        let command_edges = self.command_edges();
+        let nibble = self.nibble();
+        let transaction = &mut self.transaction;
+        let listens =
+            transaction.edges < command_edges + ADDRESS_EDGES || transaction.command == WRITE;
+        if listens && !sample.sd_enable {
+            return Err(breach("sd_enable is low", "the lines are driven while a memory listens"));
+        }
+        if transaction.edges < command_edges {
+            let bits = 8 / command_edges;
+            transaction.command = transaction.command << bits | sample.sd & ((1 << bits) - 1);
+            return Ok(None);
+        }
+        let is_known = if self.to_flash {
+            transaction.command == QUAD_IO_READ
+        } else {
+            self.in_qpi && [FAST_READ, WRITE].contains(&transaction.command)
+        };
+        if !is_known {
+            return Err(breach(
+                format_args!("command {:#04x} goes on", transaction.command),
+                "eb for the flash; 0b or 02 for the RAM, in QPI",
+            ));
+        }
+        if transaction.edges < command_edges + ADDRESS_EDGES {
+            transaction.address = transaction.address << 4 | usize::from(sample.sd);
+        }
+        let Some(nibble) = nibble.filter(|_| !self.to_flash) else { return Ok(None) };
+        let address = transaction.address + nibble / 2;
+        if address >= self.ram.len()
+            || address as u64 / PAGE_BYTES != transaction.address as u64 / PAGE_BYTES
+        {
+            return Err(breach(
+                format_args!("a burst reaches byte {address:#x}"),
+                "it stays in memory, and in its page of 1 KB",
+            ));
+        }
+        transaction.byte = transaction.byte << 4 | sample.sd;
+        Ok(match transaction.command {
+            _ if nibble % 2 == 0 => None,
+            WRITE => {
+                self.ram[address] = transaction.byte;
+                Some(Access::Write { address, byte: transaction.byte })
+            }
+            _ => Some(Access::Read { address }),
+        })
+    }
+}

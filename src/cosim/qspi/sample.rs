@@ -1,0 +1,115 @@
+//! What drives `bchdl_qspi_soc`, and what the checker sees of it during one clock.
+
+use crate::cosim::sample::Level;
+use crate::cosim::signals::Listed;
+use crate::cosim::simulator::{Probe, SAMPLE_BYTES, concatenate, field};
+use crate::rtl::qspi::PINS_EACH_WAY;
+
+/// The levels on the inputs that no memory drives.
+#[derive(Clone, Copy)]
+pub struct Inputs {
+    pub rst: bool,
+    pub uart_rx: bool,
+    pub pins: u8,
+}
+
+/// The system's ports.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Sample {
+    pub rst: bool,
+    pub ram_cs_n: bool,
+    pub flash_cs_n: bool,
+    pub sck: bool,
+    pub sd_enable: bool,
+    pub uart_rx: bool,
+    pub uart_tx: bool,
+    pub uart_cts_n: bool,
+    pub halted: bool,
+    pub fault: bool,
+    /// Some output is X or Z.
+    pub unknown: bool,
+    /// The four data lines, whoever drives them.
+    pub sd: u8,
+    pub pins_in: u8,
+    pub pins_out: u8,
+}
+
+/// The one-bit ports, in the order of their places among a sample's flags.
+pub const FLAG_NAMES: &str =
+    "rst ram_cs_n flash_cs_n sck sd_enable uart_rx uart_tx uart_cts_n halted fault";
+
+impl Sample {
+    pub fn of_flags(flags: u64) -> Self {
+        let [
+            rst,
+            ram_cs_n,
+            flash_cs_n,
+            sck,
+            sd_enable,
+            uart_rx,
+            uart_tx,
+            uart_cts_n,
+            halted,
+            fault,
+            unknown,
+        ] = std::array::from_fn(|bit| flags >> bit & 1 == 1);
+        Self {
+            rst,
+            ram_cs_n,
+            flash_cs_n,
+            sck,
+            sd_enable,
+            uart_rx,
+            uart_tx,
+            uart_cts_n,
+            halted,
+            fault,
+            unknown,
+            ..Self::default()
+        }
+    }
+
+    /// In the order of [`signals`].
+    pub fn levels(&self, cycle: u64, steps: u64, pc: u64) -> Vec<Level> {
+        let flags = [
+            self.rst,
+            self.ram_cs_n,
+            self.flash_cs_n,
+            self.sck,
+            self.sd_enable,
+            self.uart_rx,
+            self.uart_tx,
+            self.uart_cts_n,
+            self.halted,
+            self.fault,
+        ];
+        let buses = [self.sd, self.pins_in, self.pins_out];
+        let values = flags.map(u64::from).into_iter().chain(buses.map(u64::from));
+        values.chain([cycle, steps, pc]).map(Level::Value).collect()
+    }
+}
+
+pub fn signals(has_pins: bool, word_bits: u32) -> Vec<Listed> {
+    let pins = if has_pins { PINS_EACH_WAY } else { 0 };
+    let ports = FLAG_NAMES.split(' ').map(|name| (name, 1)).chain([
+        ("sd", 4),
+        ("pins_in", pins),
+        ("pins_out", pins),
+    ]);
+    let ports = ports.map(|(name, bits)| Listed { group: "pins", name, bits });
+    let own = [("cycle", 64), ("steps", 64), ("pc", word_bits)];
+    ports.chain(own.map(|(name, bits)| Listed { group: "emulator", name, bits })).collect()
+}
+
+impl Probe for Sample {
+    type Inputs = Inputs;
+
+    fn pack(Inputs { rst, uart_rx, pins }: Inputs) -> u128 {
+        concatenate([(rst.into(), 1), (uart_rx.into(), 1), (pins.into(), PINS_EACH_WAY)])
+    }
+
+    fn unpack(bytes: &[u8; SAMPLE_BYTES]) -> Self {
+        let [sd, pins_in, pins_out] = field(bytes, 2);
+        Self { sd, pins_in, pins_out, ..Self::of_flags(u16::from_le_bytes(field(bytes, 0)).into()) }
+    }
+}
