@@ -1,0 +1,77 @@
+use std::fs;
+use std::path::PathBuf;
+
+use anyhow::Result;
+
+use super::Exit;
+use super::hardware::Hardware;
+use super::program::{Flags, PROGRAM_HELP};
+use super::streams::say;
+use crate::host::output;
+use crate::host::ownership::Ownership;
+use crate::program::Room;
+use crate::rtl::{Top, qspi};
+use crate::tapeout::{self, Credits};
+
+/// Write a Tiny Tapeout project: the whole computer in one tile, on the QSPI Pmod
+///
+/// The chip gets all the memory that its width and the RAM allow, unless --words gives less.
+#[derive(clap::Args)]
+#[command(after_help = "Example:\n  bchdl tapeout hello.bbj -o tile --author Me")]
+pub struct Args {
+    #[arg(value_name = "PROG", help = PROGRAM_HELP)]
+    program: PathBuf,
+    /// The project's folder
+    #[arg(short, long, value_name = "DIR")]
+    output: PathBuf,
+    /// The top module, which must be unique on its shuttle
+    #[arg(long, value_name = "NAME", default_value = "tt_um_bchdl", value_parser = module_name)]
+    name: String,
+    /// Your name, for info.yaml
+    #[arg(long, value_name = "NAME", value_parser = plain_text)]
+    author: Option<String>,
+    #[command(flatten)]
+    flags: Flags,
+    #[command(flatten)]
+    hardware: Hardware,
+}
+
+fn module_name(text: &str) -> Result<String, &'static str> {
+    let is_plain = text.chars().all(|c| c.is_ascii_alphanumeric() || c == '_');
+    (is_plain && text.starts_with("tt_um_"))
+        .then(|| text.into())
+        .ok_or("expected tt_um_, and then letters, digits and _")
+}
+
+fn plain_text(text: &str) -> Result<String, &'static str> {
+    let is_plain = !text.contains(|c: char| c.is_control() || "\"\\".contains(c));
+    is_plain.then(|| text.into()).ok_or("expected one line, without \" or \\")
+}
+
+impl Args {
+    pub fn run(self) -> Result<Exit> {
+        let program = self.flags.load(&self.program, Room::Hardware)?;
+        let mut builder = self.hardware.builder(&self.flags, &program, false).top(Top::Qspi);
+        builder.pins = true;
+        builder.words.get_or_insert(program.image.width.words_in(8 * qspi::MOST_BYTES));
+        let credits =
+            Credits { name: &self.name, author: self.author.as_deref().unwrap_or_default() };
+        let files = tapeout::files(&builder.build()?, &credits)?;
+
+        let names: Vec<String> = files.iter().map(|file| file.name.into()).collect();
+        let mut ownership = Ownership::claim(&self.output, &names, &[])?;
+        for file in files {
+            let folder = self.output.join(file.name).with_file_name("");
+            fs::create_dir_all(&folder).map_err(output::Error::at(&folder))?;
+            ownership.write(file.name, file.content)?;
+        }
+        say!(
+            "wrote {0}; `make -C {0}/test` tests it. It has not been hardened or timed.",
+            self.output.display()
+        );
+        if self.author.is_none() {
+            say!("note: a shuttle needs an author in info.yaml; --author gives one");
+        }
+        Ok(Exit::Done)
+    }
+}

@@ -1,0 +1,40 @@
+project:
+  title: "A one-instruction computer"
+  author: "{author}"
+  discord: ""
+  description: "A CPU for Oleg Mazonka's BitBitJump, on the QSPI Pmod, with a UART, pins and a timer"
+  language: "Verilog"
+  clock_hz: {clock_hz}
+  tiles: "1x1"
+  top_module: "{name}"
+  source_files:
+    - "project.v"
+    - "bchdl.v"
+
+pinout:
+  ui[0]: "BUTTON0"
+  ui[1]: "BUTTON1"
+  ui[2]: "BUTTON2"
+  ui[3]: "UART RX"
+  ui[4]: "BUTTON3"
+  ui[5]: ""
+  ui[6]: ""
+  ui[7]: ""
+  uo[0]: "LED0"
+  uo[1]: "LED1"
+  uo[2]: "LED2"
+  uo[3]: "LED3"
+  uo[4]: "UART TX"
+  uo[5]: "to the computer's CTS, active low"
+  uo[6]: "halted"
+  uo[7]: "fault"
+  uio[0]: "flash CS"
+  uio[1]: "SD0"
+  uio[2]: "SD1"
+  uio[3]: "SCK"
+  uio[4]: "SD2"
+  uio[5]: "SD3"
+  uio[6]: "RAM A CS"
+  uio[7]: "RAM B CS"
+
+yaml_version: 6

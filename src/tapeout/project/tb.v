@@ -1,0 +1,42 @@
+// The chip on the QSPI Pmod. Its pads take half of their round trip each way.
+`timescale 1ns / 1ps
+
+module tb;
+  localparam PAD_NS = 10;
+  reg clk = 0, rst_n = 0;
+  always #(0.5e9 / {clock_hz}) clk = !clk;
+
+  reg [7:0] ui_in = 8'b0000_1000;
+  wire [7:0] uo_out, uio_out, uio_oe;
+  wire uart_tx = uo_out[4], halted = uo_out[6], fault = uo_out[7];
+  tri1 [7:0] pmod;
+  wire [7:0] #PAD_NS uio_in = pmod;
+  genvar pin;
+  generate for (pin = 0; pin < 8; pin = pin + 1) begin : pads
+    assign #PAD_NS pmod[pin] = uio_oe[pin] ? uio_out[pin] : 1'bz;
+  end endgenerate
+
+`ifdef USE_POWER_PINS
+  supply1 power;
+  supply0 ground;
+`endif
+  {name} chip (
+`ifdef USE_POWER_PINS
+    .VPWR(power), .VGND(ground),
+`endif
+    .ui_in(ui_in), .uo_out(uo_out), .uio_in(uio_in), .uio_out(uio_out), .uio_oe(uio_oe),
+    .ena(1'b1), .clk(clk), .rst_n(rst_n)
+  );
+
+  wire [3:0] ram_sent;
+  wire ram_sends;
+  assign {pmod[5:4], pmod[2:1]} = ram_sends ? ram_sent : 4'bz;
+  bchdl_psram_model #(.BYTES({ram_bytes}), .TIMED(1)) ram (pmod[6], pmod[3], {pmod[5:4], pmod[2:1]}, ram_sent, ram_sends);
+
+  qspi_flash #(.MEM_DEPTH({flash_bytes}), .DUMMY(4)) flash (.clk(pmod[3]), .csb(pmod[0]), .io({pmod[5:4], pmod[2:1]}));
+  integer file, count;
+  initial begin
+    #1 file = $fopen("../flash.bin", "rb");
+    count = $fread(flash.memory, file);
+  end
+endmodule
