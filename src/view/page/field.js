@@ -75,7 +75,10 @@ export class Field {
     const ends = new Set([holders[0], holders[holders.length - 1]]);
     const value = [...ends].map((holder) => `${holder.name} = ${recording.shown(holder)}`).join("\n");
     tip.textContent = `${value}\nbit ${address % width} of word ${word}, address ${address}: ${kind}\n${origin}`.trim();
-    Object.assign(tip.style, { left: `${event.clientX + 14}px`, top: `${event.clientY + 14}px` });
+    // At the left edge it takes its full width, which can then be kept on the screen.
+    tip.style.left = "0";
+    tip.style.left = `${Math.max(0, Math.min(event.clientX + 14, innerWidth - tip.offsetWidth - 4))}px`;
+    tip.style.top = `${Math.max(0, Math.min(event.clientY + 14, innerHeight - tip.offsetHeight - 4))}px`;
   }
 
   draw() {

@@ -30,7 +30,11 @@ export class Panels {
     input.addEventListener("input", () => input.setCustomValidity(""));
     input.addEventListener("change", () => {
       const found = named.get(input.value.trim());
-      if (!found) return input.setCustomValidity(input.value ? "No cell has this name." : "");
+      if (!found) {
+        input.setCustomValidity(input.value ? "No cell has this name." : "");
+        input.reportValidity();
+        return;
+      }
       this.watch(found);
       input.value = "";
       input.blur();
@@ -46,6 +50,8 @@ export class Panels {
   draw() {
     const { facts, position, last, bits } = this.recording;
     byId("counter").textContent = `step ${grouped(facts.first + position)} of ${grouped(facts.first + last)}`;
+    const taken = facts.first + position;
+    byId("time").textContent = `${(taken / facts.stepsPerMs).toFixed(3)} ms of steps · this is step ${grouped(taken + 1)} of --trace`;
     byId("sentence").replaceChildren(...this.sentence());
     this.drawLens();
     this.drawSource();

@@ -5,6 +5,11 @@ import { byId, grouped } from "./dom.js";
 /** In steps a second. */
 const SPEEDS = [1, 2, 5, 10, 30, 100, 300, 1000, 3000, 10000, 30000];
 
+/** At the first speed, the whole run takes no longer. */
+const PLAY_SECONDS = 60;
+/** Browsers limit how often an address may change. */
+const ADDRESS_DELAY_MS = 200;
+
 export class Player {
   /**
    * @param {import("./recording.js").Recording} recording
@@ -15,7 +20,9 @@ export class Player {
     this.recording = recording;
     this.timing = timing;
     this.draw = draw;
-    this.speed = SPEEDS.indexOf(10);
+    this.speed = Math.max(SPEEDS.indexOf(10), SPEEDS.findIndex((speed) => speed * PLAY_SECONDS >= recording.last));
+    /** The timer that will put the step into the address. */
+    this.addressing = 0;
     /** The request for the next frame, while it plays. */
     this.frame = 0;
     this.slider = /** @type {HTMLInputElement} */ (byId("slider"));
@@ -30,6 +37,7 @@ export class Player {
       ["step-back", ["ArrowLeft"], () => this.go(recording.position - 1)],
       ["line-on", ["ArrowDown"], () => this.go(recording.nextLine(1))],
       ["line-back", ["ArrowUp"], () => this.go(recording.nextLine(-1))],
+      ["event", ["o"], () => this.go(recording.nextEvent())],
       ["faster", ["+", "="], () => this.changeSpeed(1)],
       ["slower", ["-"], () => this.changeSpeed(-1)],
       ["", ["Escape"], () => this.escape()],
@@ -44,7 +52,8 @@ export class Player {
     addEventListener("keydown", (event) => {
       const action = controls.find(([, keys]) => keys.includes(event.key))?.[2];
       const typing = event.target === byId("watch") && event.key !== " " && event.key !== "Escape";
-      if (!action || typing || event.ctrlKey || event.metaKey || event.altKey) return;
+      const scrolls = event.target instanceof Element && event.target.matches(".scrolls:focus-visible") && /^(Arrow|Page)/.test(event.key);
+      if (!action || typing || scrolls || event.ctrlKey || event.metaKey || event.altKey) return;
       event.preventDefault();
       action();
     });
@@ -54,7 +63,9 @@ export class Player {
     const follow = () => this.go((Math.trunc(Number(location.hash.slice(1))) || 0) - recording.facts.first);
     addEventListener("hashchange", follow);
     this.changeSpeed(0);
-    follow();
+    const { opensAt, first } = recording.facts;
+    if (location.hash) follow();
+    else this.go(opensAt === null ? recording.firstLine() : opensAt - first);
   }
 
   /** @param {number} position */
@@ -63,6 +74,10 @@ export class Player {
     this.slider.valueAsNumber = this.recording.position;
     this.timing.column = 0;
     this.draw();
+    clearTimeout(this.addressing);
+    const address = `#${this.recording.facts.first + this.recording.position}`;
+    // Inside the playground the page has no address of its own.
+    if (location.protocol !== "about:") this.addressing = setTimeout(() => history.replaceState(null, "", address), ADDRESS_DELAY_MS);
   }
 
   /** @param {number} position */
@@ -84,7 +99,7 @@ export class Player {
     const beyond = column < 0 || column >= recording.runs().length;
     if (beyond && recording.position === (direction < 0 ? 0 : recording.last)) return;
     this.go(recording.position + (beyond ? direction : 0));
-    timing.column = beyond ? (direction < 0 ? recording.runs().length - 1 : 0) : column;
+    timing.column = beyond ? (direction < 0 ? Math.max(0, recording.runs().length - 1) : 0) : column;
     timing.draw();
   }
 

@@ -7,6 +7,8 @@
  * @property {string} core
  * @property {number} width
  * @property {number} first the step at which the recording begins
+ * @property {number | null} opensAt the step to show first
+ * @property {number} stepsPerMs
  * @property {string} ending
  * @property {boolean} cut
  * @property {[kind: string, name: string, origin: string][]} words
@@ -141,6 +143,22 @@ export class Recording {
     let at = this.position + direction;
     while (at > 0 && at < this.last && !this.steps[at].startsLine) at += direction;
     return at;
+  }
+
+  /** The first position that has a line of source. C has none while its interpreter starts. */
+  firstLine() {
+    const { sites, texts, files } = this.facts;
+    const shown = new Set(files.filter(([, lines]) => lines.length > 0).map(([name]) => name));
+    return Math.max(0, this.steps.findIndex(({ site }) => sites[site][1] > 0 && shown.has(texts[sites[site][0]])));
+  }
+
+  /** The next position at which a byte of output is whole, or a pin has changed. */
+  nextEvent() {
+    const { first, output, pins } = this.facts;
+    const byte = (output.find(([step]) => step > first + this.position)?.[0] ?? Infinity) - first;
+    const isPin = (/** @type {number} */ bit) => pins.some(([word]) => word === this.wordOf(bit));
+    const pin = this.steps.findIndex(({ flips }, at) => at >= this.position && flips.some(isPin));
+    return Math.min(byte, pin < 0 ? this.last : pin + 1);
   }
 
   /**

@@ -36,6 +36,11 @@ export class Timing {
   draw() {
     const [runs, context] = [this.recording.runs(), blank(this.canvas)];
     const { signals, core } = this.recording.facts;
+    if (runs.length === 0) {
+      byId("clock").textContent = "no clocks: this is the emulator alone";
+      this.values.forEach((value) => (value.textContent = ""));
+      return;
+    }
     const clocks = (/** @type {number} */ end) => runs.slice(0, end).reduce((sum, run) => sum + run.count, 0);
     const [first, last] = [clocks(this.column) + 1, clocks(this.column + 1)];
     const shown = last > first ? `clocks ${grouped(first)} to ${grouped(last)}` : `clock ${grouped(first)}`;
