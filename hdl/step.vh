@@ -76,9 +76,9 @@ always @* begin
   gives_output: assert (out_valid == offered && (!offered || out_bit == copied));
 end
 
-// What can be reached, without a reset.
-reg was_reset = 0;
-always @(posedge clk) was_reset <= was_reset || rst;
+// What can be reached, without a reset after the start.
+reg has_started = 0, was_reset = 0;
+always @(posedge clk) {has_started, was_reset} <= {has_started || !rst, was_reset || has_started && rst};
 wire flips = owed && target != memory[target_index];
 wire [N-1:0] next_index = word_of(c);
 always @* if (!was_reset) begin

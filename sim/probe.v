@@ -23,7 +23,11 @@ module bchdl_probe (
   always @(posedge peek) begin
     word = 0;
     for (entry = 0; entry < ENTRIES; entry = entry + 1)
+      `ifdef BCHDL_HIGHEST_FIRST
+      word = word << ENTRY_BITS | `BCHDL_MEMORY[peek_address * ENTRIES + entry];
+`else
       word[entry * ENTRY_BITS +: ENTRY_BITS] = `BCHDL_MEMORY[peek_address * ENTRIES + entry];
+`endif
     peek_data = {31'd0, ^word === 1'bx, word};
   end
 

@@ -25,7 +25,7 @@
 //! | `jit` | Compiles long cosimulations to machine code, with Cranelift. It has the only `unsafe` code |
 
 #![warn(missing_docs)]
-#![cfg_attr(not(feature = "jit"), forbid(unsafe_code))]
+#![cfg_attr(not(any(feature = "jit", feature = "web")), forbid(unsafe_code))]
 #![cfg_attr(not(feature = "cli"), allow(dead_code, unused_imports, reason = "commands use them"))]
 
 // Each module uses only those below it.
@@ -33,13 +33,28 @@
 mod cli;
 
 #[cfg(feature = "cli")]
+mod lsp;
+
+#[cfg(feature = "web")]
+mod playground;
+
+#[cfg(any(feature = "cli", feature = "web"))]
+mod assist;
+
+#[cfg(any(feature = "cli", feature = "web"))]
+mod examples;
+
+#[cfg(any(feature = "cli", feature = "web"))]
 mod view;
 
-#[cfg(feature = "cli")]
+#[cfg(any(feature = "cli", feature = "web"))]
 mod inspect;
 
 #[cfg(feature = "cli")]
 mod check;
+
+#[cfg(feature = "cli")]
+mod tapeout;
 
 #[cfg(feature = "cli")]
 mod board;

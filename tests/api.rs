@@ -38,7 +38,10 @@ fn errors_and_verilog_are_those_of_the_command_line() {
         let run = |program: Program| program.with_step_limit(99).run(b"");
         let error: Error = Program::from_file(&path).and_then(run).unwrap_err();
         let done = folder.run(&format!("run {} --max-steps 99", path.display())).exits(status);
-        assert_eq!((error.kind(), format!("{error}\n")), (kind, done.err));
+        // Only the command line names flags.
+        let advice = ["`bchdl run --unaligned` allows it.\n", " (--max-steps)"];
+        let said = advice.iter().fold(done.err, |said, advice| said.replace(advice, ""));
+        assert_eq!((error.kind(), format!("{error}\n")), (kind, said));
         assert_eq!(error.run().map_or(&[][..], |run| &run.output), done.bytes);
     }
     let design = Design::builder().top(Top::Stream).core(Core::Serial).words(100).build().unwrap();

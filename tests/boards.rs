@@ -232,7 +232,7 @@ fn a_program_that_is_too_big_is_refused_before_synthesis() {
         .exits(1)
         .says("3000 words")
         .says("holds 2048");
-    done.says("icebreaker, icesugar, hx8k-breakout, tang-nano-9k");
+    done.says("icebreaker, icesugar, hx8k-breakout, upduino3");
     folder
         .run("build huge.bbj --board icebreaker -o out")
         .exits(1)
@@ -291,5 +291,5 @@ fn boards_lists_their_memory() {
         row("icebreaker").contains("3584 words 32768 words")
             && row("icestick").contains("2048 words -")
     );
-    assert_eq!(done.out.lines().count(), 10);
+    assert_eq!(done.out.lines().count(), 14);
 }

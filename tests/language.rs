@@ -153,8 +153,8 @@ fn a_hex_image_for_another_width_is_named_by_every_command() {
     for command in
         ["asm", "run --max-steps 1", "cosim --max-steps 1", "debug", "gen --program", "gen --init"]
     {
-        folder.run(&format!("{command} short.hex")).says("warning").says("--width 16");
-        folder.run(&format!("{command} long.hex")).exits(1).says("--width 64");
+        folder.run(&format!("{command} short.hex")).says("warning").says("a width of 16");
+        folder.run(&format!("{command} long.hex")).exits(1).says("a width of 64");
     }
 }
 

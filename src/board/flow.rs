@@ -6,12 +6,12 @@ use std::path::PathBuf;
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 
-use crate::host::ownership::{Foreign, Ownership};
 use super::plan::{Candidate, Plan};
 use super::ram_check;
 use super::recipe::{Finish, PROGRAM, RELOADABLE, Recipe, log_file};
 use super::report::Report;
 use crate::host::output;
+use crate::host::ownership::{Foreign, Ownership};
 use crate::host::tool::{self, Call};
 use crate::machine::{Image, flash_image};
 use crate::platform::files::{GATEWARE, NETLIST, ROUTED, TIMING};

@@ -47,7 +47,7 @@ pub struct Args {
     pin_file: InputFile,
     #[command(flatten)]
     flags: Flags,
-    /// The top module: soc, stream or wishbone
+    /// The top module: soc, stream, wishbone or qspi
     #[arg(long, default_value = "soc", conflicts_with = "any_board", hide_possible_values = true)]
     top: Top,
     /// The simulator

@@ -7,26 +7,16 @@ use anyhow::{Context, Result, anyhow};
 
 use super::Exit;
 use super::streams::{self, say};
+use crate::examples;
 use crate::host::text;
 use crate::program::format::extension;
-
-macro_rules! examples {
-    ($($name:literal)*) => {
-        &[$(($name, include_str!(concat!("../../examples/", $name)))),*]
-    };
-}
-
-const EXAMPLES: &[(&str, &str)] = examples! {
-    "hello.bbj" "start.bbj" "blink.bbj" "button.bbj" "echo.bbj" "greeting.bbj" "shout.bbj" "factorials.bbj" "sieve.bbj" "hanoi.bbj"
-    "sort.bbj" "calculator.bbj" "brainfuck.bbj" "self.bbj" "start.c" "chase.c" "life.c" "mandelbrot.c" "nim.c"
-};
 
 /// By its file's name, or by the first part of that.
 fn find(name: &str) -> Result<&'static str> {
     let stem = |file: &'static str| file.split('.').next().unwrap_or(file);
-    let found = EXAMPLES.iter().find(|(file, _)| *file == name || stem(file) == name);
+    let found = examples::ALL.iter().find(|(file, _)| *file == name || stem(file) == name);
     found.map(|(_, source)| *source).ok_or_else(|| {
-        let close = text::closest(name, EXAMPLES.iter().map(|(file, _)| stem(file)));
+        let close = text::closest(name, examples::ALL.iter().map(|(file, _)| stem(file)));
         let help = close.map_or("`bchdl examples` lists them".into(), |close| {
             format!("did you mean `{close}`?")
         });
@@ -53,7 +43,7 @@ impl Args {
         };
         match &self.name {
             Some(name) => streams::print(find(name)?)?,
-            None => streams::print(&EXAMPLES.iter().map(row).collect::<String>())?,
+            None => streams::print(&examples::ALL.iter().map(row).collect::<String>())?,
         }
         Ok(Exit::Done)
     }

@@ -88,7 +88,11 @@ impl Args {
         let (spram, words) = (design.system.boots_from_flash(), design.system.shape.words());
         let held = design.program.image.words.len();
         let verilog = verilog::with_prefix(&text, &self.prefix);
-        if !self.has_memory() && (self.program.is_some() || self.init.is_some()) {
+        if self.top == Top::Qspi && self.program.is_some() {
+            say!(
+                "note: this system reads its program from the flash; `bchdl asm --format qspi` makes that image"
+            );
+        } else if !self.has_memory() && (self.program.is_some() || self.init.is_some()) {
             say!("note: this top has no memory, so the program only sets its size");
         } else if spram && self.program.is_some() {
             say!(

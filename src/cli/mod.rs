@@ -16,6 +16,7 @@ mod flash;
 mod generate;
 mod hardware;
 mod load;
+mod lsp;
 mod manual;
 mod pin_flags;
 mod program;
@@ -25,6 +26,7 @@ mod ring;
 mod run;
 mod selftest;
 mod streams;
+mod tapeout;
 mod trace_file;
 mod view;
 
@@ -45,7 +47,7 @@ struct Cli {
     #[command(subcommand)]
     command: Command,
     /// Take no defaults from bchdl.toml
-    #[arg(long)]
+    #[arg(long, global = true)]
     no_project: bool,
 }
 
@@ -76,8 +78,10 @@ enum Command {
     Console(console::Args),
     Selftest(selftest::Args),
     Boards(boards::Args),
+    Tapeout(tapeout::Args),
     Deps(deps::Args),
     Ring(ring::Args),
+    Lsp(lsp::Args),
     Completions(manual::Completions),
     Man(manual::Pages),
 }
@@ -129,7 +133,9 @@ fn run() -> Exit {
         Command::Console(args) => args.run(),
         Command::Selftest(args) => args.run(),
         Command::Boards(args) => args.run(),
+        Command::Tapeout(args) => args.run(),
         Command::Deps(args) => args.run(),
+        Command::Lsp(args) => args.run(),
         Command::Ring(args) => args.run(),
         Command::Completions(args) => args.run(),
         Command::Man(args) => args.run(),

@@ -20,8 +20,8 @@ use crate::host::{text, tool};
 
 const FILE: &str = "bchdl.toml";
 /// The commands that work on no project's program or board.
-const UNAFFECTED: [&str; 9] =
-    ["new", "examples", "doc", "cc", "boards", "ring", "completions", "man", "lsp"];
+const UNAFFECTED: [&str; 8] =
+    ["new", "examples", "doc", "cc", "boards", "ring", "completions", "man"];
 
 #[derive(Deserialize)]
 #[serde(untagged, expecting = "expected a number, a string, true or false, or a list of them")]
@@ -65,7 +65,7 @@ pub fn arguments(mut cli: Command, typed: Vec<OsString>) -> Result<Vec<OsString>
         return Ok(typed);
     };
     let Some((name, flags)) = given.subcommand() else { return Ok(typed) };
-    let project = if UNAFFECTED.contains(&name) || given.get_flag("no_project") {
+    let project = if UNAFFECTED.contains(&name) || typed.iter().any(|word| word == "--no-project") {
         None
     } else {
         Project::find()?

@@ -27,7 +27,7 @@ pub struct Args {
     /// The page
     #[arg(short, long, value_name = "FILE.html")]
     output: PathBuf,
-    /// The steps to show: FROM..TO, or FROM.. for 100,000 from there
+    /// The steps to show: FROM..TO, or FROM.. for 100,000 from there, or for C up to its first line of output
     #[arg(long, value_name = "RANGE", default_value = "0..", value_parser = cosim::range)]
     steps: Range<u64>,
     /// The cells, pins, constants or C variables to show [default: the program's first variables]
@@ -44,15 +44,15 @@ pub struct Args {
 impl Args {
     pub fn run(self) -> Result<Exit> {
         let Range { start, end } = self.steps;
-        let end = if end == u64::MAX { start.saturating_add(view::USUAL_STEPS) } else { end };
+        let program = self.flags.load(&self.program, Room::Hardware)?;
+        let end = if end == u64::MAX { view::usual_end(&program, start)? } else { end };
         ensure!(
             end - start <= view::MOST_STEPS,
             "a page holds at most {} steps, not {}",
             view::MOST_STEPS,
             end - start
         );
-        let program =
-            self.flags.load(&self.program, Room::Hardware)?.with_step_limit(end.saturating_add(1));
+        let program = program.with_step_limit(end.saturating_add(1));
         let design = self.hardware.builder(&self.flags, &program, false).build()?;
         let Design { system, program } = &design;
         let shape = system.shape;

@@ -12,7 +12,7 @@ use super::run::Bench;
 use super::scenario::Scenario;
 use super::simulator::{Error, Launch};
 use super::stimulus::RandomStimulus;
-use super::{bus, lockstep};
+use super::{bus, lockstep, qspi};
 use crate::host::signal::lock;
 use crate::machine::random;
 use crate::rtl::Top;
@@ -129,6 +129,8 @@ impl Bench<'_> {
         let system = &self.design.system;
         if system.top == Top::Soc {
             return self.run_random_soc(seed, listener);
+        } else if system.top == Top::Qspi {
+            return self.run_random_qspi(seed, listener);
         }
         let mut passed = Campaign::default();
         for corner in
@@ -148,12 +150,37 @@ impl Bench<'_> {
         Ok(outcome)
     }
 
+    fn random_image(&self, seed: u64) -> crate::machine::Image {
+        let system = &self.design.system;
+        let image = random::image_in(system.shape, seed);
+        if system.pins { random::with_pins(image, system.shape, seed) } else { image }
+    }
+
+    /// Every other run has a warm reset: in the boot, in a step, or after the end.
+    fn run_random_qspi(&self, seed: u64, listener: &mut dyn Listener) -> Result<Outcome, Error> {
+        const BOOT_CLOCKS_A_BIT: u64 = 9;
+        let system = &self.design.system;
+        let image = self.random_image(seed);
+        let noise = |value: u64| (value ^ seed).wrapping_mul(0x9e37_79b9_7f4a_7c15) >> 32;
+        let span = BOOT_CLOCKS_A_BIT * system.shape.bits() + RANDOM_STEPS * system.step_clocks();
+        let events = qspi::Events {
+            pins: &|clock| noise(clock) as u16,
+            reset_at: (seed % 2 == 1).then(|| 1 + noise(0) % span),
+        };
+        let mut checker = qspi::Checker::new(
+            system,
+            &image,
+            super::bus::Input::whole(random::input(seed)),
+            RANDOM_STEPS,
+        );
+        checker.avoids_pin_words = true;
+        let launch = Launch { noise_seed: seed as u32, ..Launch::default() };
+        qspi::drive(&mut *self.start_qspi(&image, launch)?, checker, system.uart, events, listener)
+    }
+
     fn run_random_soc(&self, seed: u64, listener: &mut dyn Listener) -> Result<Outcome, Error> {
         let system = &self.design.system;
-        let mut image = random::image_in(system.shape, seed);
-        if system.pins {
-            image = random::with_pins(image, system.shape, seed);
-        }
+        let mut image = self.random_image(seed);
         let mut stimulus = RandomStimulus::new(seed);
         let loads = system.has_loader() && seed % 8 == 1;
         if loads {

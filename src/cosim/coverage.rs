@@ -57,6 +57,7 @@ impl Coverage {
         let of_a_bus = [Event::EarlyAck, Event::HeldAck, Event::BusError];
         let impossible = match top {
             Top::Wishbone => of_a_uart.into(),
+            Top::Qspi => [&of_a_uart[..], &of_streams, &of_a_bus].concat(),
             Top::Stream => [&of_a_uart[..], &of_a_bus].concat(),
             _ => [&of_streams[..], &of_a_bus].concat(),
         };

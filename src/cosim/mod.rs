@@ -11,6 +11,7 @@ pub mod external;
 mod line;
 mod listener;
 mod lockstep;
+mod qspi;
 mod run;
 mod sample;
 #[cfg(feature = "cli")]

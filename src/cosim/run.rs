@@ -8,10 +8,10 @@ use super::checker::{Checker, Outcome};
 #[cfg(feature = "cli")]
 use super::external::{self, Model, UserVerilog};
 use super::listener::Listener;
-use super::lockstep;
 use super::sample::Sample;
 use super::sender::Sender;
 use super::simulator::{Error, Launch, Probe, Simulator};
+use super::{lockstep, qspi};
 use crate::design::Design;
 use crate::machine::Image;
 use crate::machine::pins::Inputs;
@@ -124,6 +124,19 @@ impl<'a> Bench<'a> {
             let mut sender = Sender::new(input, &surroundings.pins);
             return lockstep::drive(&mut *simulator, system.uart, checker, &mut sender, listener);
         }
+        if system.top == Top::Qspi {
+            let pins = |clock| surroundings.pins.at(clock, system.uart.millisecond_clocks()).0;
+            let checker =
+                qspi::Checker::new(system, image, bus::Input::on_demand(input), program.step_limit);
+            let events = qspi::Events { pins: &pins, reset_at: None };
+            return qspi::drive(
+                &mut *self.start_qspi(image, launch)?,
+                checker,
+                system.uart,
+                events,
+                listener,
+            );
+        }
         let checker =
             bus::Checker::new(system, image, bus::Input::on_demand(input), program.step_limit);
         bus::drive(&mut *self.start_streams(image, launch)?, checker, conditions, listener)
@@ -143,6 +156,14 @@ impl<'a> Bench<'a> {
         launch: Launch,
     ) -> Result<Box<dyn Simulator<bus::sample::Sample> + '_>, Error> {
         self.start(image, launch, |circuit| circuit.start_streams(&self.design.system, image))
+    }
+
+    pub(super) fn start_qspi(
+        &self,
+        image: &Image,
+        launch: Launch,
+    ) -> Result<Box<dyn Simulator<qspi::sample::Sample> + '_>, Error> {
+        self.start(image, launch, |circuit| circuit.start_qspi(&self.design.system, image))
     }
 
     /// `twin` starts the built-in simulator.

@@ -1,7 +1,7 @@
 //! The signals that a run can show, by name.
 
-use super::bus;
 use super::sample::{Clock, Flag};
+use super::{bus, qspi};
 use crate::machine::pins;
 use crate::rtl::{System, Top};
 
@@ -42,7 +42,9 @@ impl Source {
 pub fn signals(system: &System) -> [(&'static str, Vec<(String, Source)>); 3] {
     let geometry = system.core.geometry(system.shape);
     let (data, index) = (geometry.width, geometry.address_bits());
-    if system.top != Top::Soc {
+    if system.top == Top::Qspi {
+        return listed(qspi::sample::signals(system.pins, system.shape.width().bits()));
+    } else if system.top != Top::Soc {
         return listed(bus::sample::signals(system));
     }
     let mut outside = named(&[

@@ -3,7 +3,7 @@
 use super::Design;
 use crate::machine::{Image, Shape, Width, pins};
 use crate::program::{Error, Hint, Program};
-use crate::rtl::{BusOptions, Contents, Core, InitFile, System, Target, Top, UartTiming};
+use crate::rtl::{BusOptions, Contents, Core, InitFile, System, Target, Top, UartTiming, qspi};
 
 /// The default memory, and that of a system which boots from flash.
 const RAM_BITS: u64 = 64 << 10;
@@ -104,13 +104,18 @@ impl DesignBuilder {
         self.check_pins(pins, shape)?;
         self.check_bus(image)?;
         let clock_hz = self.clock_hz.unwrap_or(UartTiming::DEFAULT_CLOCK_HZ);
+        if self.top == Top::Qspi {
+            self.check_qspi(shape, clock_hz).map_err(Error::design)?;
+        }
         let uart = match self.top {
-            Top::Soc => UartTiming::new(clock_hz, self.baud.unwrap_or(UartTiming::DEFAULT_BAUD)),
+            Top::Soc | Top::Qspi => {
+                UartTiming::new(clock_hz, self.baud.unwrap_or(UartTiming::DEFAULT_BAUD))
+            }
             Top::Core => UartTiming::without_uart(UartTiming::DEFAULT_CLOCK_HZ),
             _ => UartTiming::without_uart(clock_hz),
         };
         let contents = match self.memory.clone() {
-            _ if self.top == Top::Wishbone => Contents::External,
+            _ if matches!(self.top, Top::Wishbone | Top::Qspi) => Contents::External,
             Memory::Inline => Contents::Image(image.clone()),
             Memory::File { name, exists } => {
                 let entries = exists.then(|| image.words.len() << self.core.word_shift(shape));
@@ -145,6 +150,30 @@ impl DesignBuilder {
         } else {
             Ok(())
         }
+    }
+
+    fn check_qspi(&self, shape: Shape, clock_hz: u64) -> Result<(), String> {
+        const LEAST_WORDS: usize = 8;
+        let width = shape.width();
+        let words = shape.words();
+        let most_words = width.words_in(8 * qspi::MOST_BYTES);
+        let least_hz = qspi::least_clock_hz(width);
+        let lack = if ![Width::W16, Width::W32].contains(&width) {
+            format!("a width of 16 or 32, not {width}")
+        } else if !words.is_power_of_two() || words < LEAST_WORDS || words as u64 > most_words {
+            format!(
+                "a memory of {LEAST_WORDS} to {most_words} words that is a power of two, not {words}"
+            )
+        } else if clock_hz < least_hz {
+            format!(
+                "a clock of {least_hz} Hz or more, or else a burst keeps the RAM from refreshing itself"
+            )
+        } else if self.core != Core::default() || !matches!(self.memory, Memory::Inline) {
+            "no choice of core or memory: it has its own core, and boots from its flash".into()
+        } else {
+            return Ok(());
+        };
+        Err(format!("the top qspi needs {lack}"))
     }
 
     fn check_bus(&self, image: &Image) -> Result<(), Error> {

@@ -20,12 +20,14 @@ pub fn header(design: &Design) -> String {
         Top::Wishbone => {
             (parameters(system) + &bus_parameters(system), [STREAM_PORTS, WISHBONE_PORTS].concat())
         }
+        Top::Qspi => {
+            let pins = if system.pins { QSPI_PIN_PORTS } else { "" };
+            (parameters(system) + &uart(system), [QSPI_PORTS, pins].concat())
+        }
         Top::Soc => {
-            let (baud, clocks) = (system.uart.baud(), system.uart.bit_clocks());
-            let uart = format!("  UART     {baud} baud, 8N1 ({clocks} clocks a bit)\n");
             let flash = if system.boots_from_flash() { FLASH_PORTS } else { "" };
             let pins = if system.pins { PIN_PORTS } else { "" };
-            (parameters(system) + &uart, [SOC_PORTS, flash, pins].concat())
+            (parameters(system) + &uart(system), [SOC_PORTS, flash, pins].concat())
         }
     };
     format!(
@@ -38,8 +40,13 @@ pub fn header(design: &Design) -> String {
     )
 }
 
+fn uart(System { uart, .. }: &System) -> String {
+    format!("  UART     {} baud, 8N1 ({} clocks a bit)\n", uart.baud(), uart.bit_clocks())
+}
+
 fn parameters(system: &System) -> String {
     let program = match &system.contents {
+        _ if system.top == Top::Qspi => "in the flash, from address 0".into(),
         Contents::Image(image) => format!("{} words", image.words.len()),
         Contents::File(file) => {
             format!("read from the file {}", text::printable(&String::from_utf8_lossy(&file.name)))
@@ -66,6 +73,23 @@ const PIN_PORTS: &str =
     "  in   pins_in      16 bits: BUTTON0 to 7, IN0 to 7; they are synchronised here
   out  pins_out     16 bits: LED0 to 7, OUT0 to 7
   out  pins_used    the program has asked for the pins
+";
+
+const QSPI_PORTS: &str = "  in   clk
+  in   rst          synchronous, active high; hold it for 150 microseconds at power-up
+  out  ram_cs_n, flash_cs_n, sck
+  out  sd_out       4 bits, for the data lines while sd_enable is high
+  out  sd_enable
+  in   sd_in        4 bits, from the data lines
+  in   uart_rx      a break is end of input, until the next byte
+  out  uart_tx
+  out  uart_cts_n   low while a frame may begin; there is room for one byte
+  out  halted       the program has halted, and its last byte has left
+  out  fault        likewise, for a fault; or the flash holds no image for this system
+";
+
+const QSPI_PIN_PORTS: &str = "  in   pins_in      4 bits: BUTTON0 to 3; they are synchronised here
+  out  pins_out     4 bits: LED0 to 3
 ";
 
 const STREAM_PORTS: &str = "  in   clk

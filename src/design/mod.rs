@@ -9,6 +9,7 @@ use crate::netlist::{Module, elaborate, verilog};
 use crate::program::Program;
 use crate::rtl::core::fast::FastCore;
 use crate::rtl::core::serial::SerialCore;
+use crate::rtl::top::qspi::QspiSoc;
 use crate::rtl::top::soc::Soc;
 use crate::rtl::top::stream::Stream;
 use crate::rtl::top::wishbone::Wishbone;
@@ -59,6 +60,7 @@ impl Design {
             Top::Core => "serial_core",
             Top::Stream => "stream",
             Top::Wishbone => "wishbone",
+            Top::Qspi => "qspi_soc",
             Top::Soc => match (system.boots_from_flash(), system.pins) {
                 (false, false) => "soc",
                 (true, false) => "flash_soc",
@@ -71,7 +73,7 @@ impl Design {
     pub(crate) fn netlist(&self) -> Module {
         let (name, system) = (self.module(), &self.system);
         let mut hidden = vec!["read_enable", "stall", "boot_address"];
-        if !system.boots_from_flash() {
+        if !system.boots_from_flash() && system.top != Top::Qspi {
             hidden.extend(["flash_cs_n", "flash_clk", "flash_mosi", "flash_miso"]);
         }
         if !system.pins {
@@ -81,6 +83,9 @@ impl Design {
             (Top::Core, Core::Fast) => elaborate(FastCore::new(system), name, &hidden, source),
             (Top::Core, Core::Serial) => elaborate(SerialCore::new(system), name, &hidden, source),
             (Top::Soc, _) => elaborate(Soc::new(system), name, &hidden, source),
+            (Top::Qspi, _) => {
+                elaborate(QspiSoc::new(system), name, &hidden, source).without_initial_values()
+            }
             (Top::Stream, _) => elaborate(Stream::new(system), name, &hidden, source),
             (Top::Wishbone, _) => elaborate(Wishbone::new(system), name, &hidden, source),
         }
@@ -92,7 +97,7 @@ impl fmt::Debug for Design {
         let System { shape, core, .. } = self.system;
         write!(
             f,
-            "Design({:?}, {core:?}, {} words, {:?})",
+            "Design({}, {core}, {} words, {:?})",
             self.system.top,
             shape.words(),
             self.program

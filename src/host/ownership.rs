@@ -61,9 +61,9 @@ impl<'a> Ownership<'a> {
     }
 
     /// Writes a file that a user might edit.
-    pub fn write(&mut self, name: &str, text: &str) -> Result<(), output::Error> {
-        output::write(&self.folder.join(name), text)?;
-        self.files.entry(name.into()).and_modify(|sum| *sum = Some(checksum(text.as_bytes())));
+    pub fn write(&mut self, name: &str, content: impl AsRef<[u8]>) -> Result<(), output::Error> {
+        output::write(&self.folder.join(name), &content)?;
+        self.files.entry(name.into()).and_modify(|sum| *sum = Some(checksum(content.as_ref())));
         self.save()
     }
 

@@ -8,6 +8,7 @@ mod image;
 pub mod pin_inputs;
 pub mod pins;
 mod port;
+pub mod qspi_image;
 pub mod random;
 pub mod read;
 #[cfg(feature = "cli")]

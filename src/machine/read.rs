@@ -87,7 +87,22 @@ fn read(
     width: Width,
     parse: fn(&str, &mut Builder) -> Result<(), Flaw>,
 ) -> Result<Image, Error> {
-    let content: String = text::read(path)?.content.chars().map(text::plain).collect();
+    build(path, &text::read(path)?.content, width, parse)
+}
+
+/// For a file that is on no disk. It is in hex, or else in decimals.
+#[cfg(feature = "web")]
+pub fn from_bytes(name: &Path, bytes: Vec<u8>, width: Width, is_hex: bool) -> Result<Image, Error> {
+    build(name, &text::decode(bytes).content, width, if is_hex { parse_hex } else { parse_decimal })
+}
+
+fn build(
+    path: &Path,
+    content: &str,
+    width: Width,
+    parse: fn(&str, &mut Builder) -> Result<(), Flaw>,
+) -> Result<Image, Error> {
+    let content: String = content.chars().map(text::plain).collect();
     let mut builder = Builder { image: Image::new(width, Vec::new()), next: 0 };
     parse(&content, &mut builder).map_err(|(line, cause)| Error::Content {
         path: path.into(),

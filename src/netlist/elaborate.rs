@@ -23,12 +23,17 @@ pub fn module(part: &Part, name: &str, sources: Sources) -> Module {
         index: None,
         notes: notes.statements.iter(),
         note: String::new(),
+        in_macro: false,
     };
     let (clocked, memory) = match &part.logic {
         Verilog::Combinatorial(logic) => (walker.block(logic, &mut drivers, true), None),
         Verilog::Custom(text) => (Vec::new(), Some(text.clone())),
         other => unimplemented!("{other:?}"),
     };
+    assert!(
+        memory.is_some() || walker.notes.next().is_none(),
+        "{name} has more lines that look like statements than it has statements, so its comments would slip"
+    );
     let instances = part.parts.iter().filter(|inner| inner.register().is_none()).map(|inner| {
         let input = |wire: &Wire| {
             let name = wire.name.strip_prefix(&inner.name)?.strip_prefix('$')?.to_owned();
@@ -60,6 +65,7 @@ pub fn module(part: &Part, name: &str, sources: Sources) -> Module {
         clocked: with_clock_enable(clocked),
         memory,
         notes,
+        has_initial_values: true,
     }
 }
 
@@ -109,6 +115,7 @@ struct Walker<'a> {
     /// The comments of the statements that are still to come, and one that has found no place yet.
     notes: std::slice::Iter<'a, String>,
     note: String,
+    in_macro: bool,
 }
 
 impl Walker<'_> {
@@ -118,7 +125,13 @@ impl Walker<'_> {
     }
 
     fn next_note(&mut self) {
-        self.note += self.notes.next().map_or("", String::as_str);
+        self.note += match self.notes.next() {
+            Some(note) => note,
+            None if self.in_macro => "",
+            None => panic!(
+                "a block has a statement that its text does not show, so its comments would slip"
+            ),
+        };
     }
 
     fn line(&mut self, line: &Line, drivers: &mut Drivers, outermost: bool) -> Vec<Statement> {
@@ -143,7 +156,9 @@ impl Walker<'_> {
             // Its lines are not in the text.
             Line::Macro(lines) => {
                 let notes = std::mem::take(&mut self.notes);
+                self.in_macro = true;
                 let statements = self.block(lines, drivers, outermost);
+                self.in_macro = false;
                 self.notes = notes;
                 statements
             }

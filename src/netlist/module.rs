@@ -18,6 +18,8 @@ pub struct Module {
     /// The body of a memory, which describes itself.
     pub memory: Option<String>,
     pub notes: Notes,
+    /// Its Verilog gives each register a value at power-up. A chip that is no FPGA cannot have that.
+    pub has_initial_values: bool,
 }
 
 #[derive(Clone)]
@@ -77,6 +79,14 @@ impl Instance {
 }
 
 impl Module {
+    pub fn without_initial_values(mut self) -> Self {
+        let bare = |instance: Instance| Instance {
+            module: instance.module.without_initial_values(),
+            ..instance
+        };
+        self.instances = self.instances.into_iter().map(bare).collect();
+        Self { has_initial_values: false, ..self }
+    }
     pub fn outputs(&self) -> impl Iterator<Item = &Port> {
         self.ports.iter().filter(|port| port.output)
     }

@@ -81,6 +81,15 @@ impl<'a> Emulator<'a> {
         self.machine.end() == Some(crate::machine::End::Halt)
     }
 
+    /// The next step reads input, a pin or the time.
+    #[cfg(feature = "cli")]
+    pub(crate) fn looks_outside(&self) -> bool {
+        let source = crate::machine::Address(self.machine.operand(0));
+        self.machine.wants_input()
+            || self.machine.has_pins()
+                && crate::machine::pins::is_sensed(self.machine.width(), source)
+    }
+
     /// The steps so far.
     pub fn steps(&self) -> u64 {
         self.machine.steps()

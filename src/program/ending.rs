@@ -13,7 +13,7 @@ impl Program {
             (status.steps, place(&self.map, machine.width(), status.pc, status.caller));
         let fault = |cause| Error::new(ErrorKind::Fault, format!("fault at step {steps}: {cause}"));
         let stopped = |place| {
-            let message = format!("stopped after {steps}  steps\n{place}");
+            let message = format!("stopped after {steps} steps\n{place}");
             Error::rendered(ErrorKind::StepLimit, message)
         };
         Err(match (status.end, &self.guest) {

@@ -25,7 +25,9 @@ impl Format {
         match extension(path).as_str() {
             "dec" | "run" => Self::Decimal,
             "hex" => Self::Hex,
-            "bin" | "flash" | "ihex" | "memb" | "mif" | "bits" | "mem" | "coe" => Self::WriteOnly,
+            "bin" | "flash" | "qspi" | "ihex" | "memb" | "mif" | "bits" | "mem" | "coe" => {
+                Self::WriteOnly
+            }
             "c" => Self::C,
             "elf" => Self::Elf,
             _ if path.extension().is_some_and(|name| name == "S") => {

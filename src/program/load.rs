@@ -186,7 +186,7 @@ impl ProgramBuilder {
         Some(Origin { builder: self.clone(), path, timed }.into())
     }
 
-    pub(super) fn link_again(&self, path: Option<&Path>, elf: &[u8]) -> Result<Program, Error> {
+    pub(crate) fn link_again(&self, path: Option<&Path>, elf: &[u8]) -> Result<Program, Error> {
         self.adopt(path.unwrap_or(Path::new("the program")), self.join(elf), Vec::new())
     }
 

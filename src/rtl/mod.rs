@@ -10,6 +10,7 @@ pub mod bus;
 mod cells;
 pub mod core;
 pub mod memory;
+pub mod qspi;
 pub mod system;
 pub mod top;
 pub mod uart;
@@ -54,5 +55,10 @@ pub fn source(module: &str) -> &'static str {
         "device_bridge" => "top/device_bridge.rs",
         "wishbone" => "top/wishbone.rs",
         "stream" => "top/stream.rs",
+        "qspi_soc" => "top/qspi.rs",
+        "qspi_core" => "qspi/core.rs",
+        "link" => "qspi/link.rs",
+        "byte_receiver" => "qspi/receiver.rs",
+        "bit_pins" => "qspi/pins.rs",
     }
 }

@@ -31,6 +31,8 @@ pub enum Top {
     Stream,
     /// bchdl_wishbone: the CPU as a Wishbone master, and an AXI4-Stream of bytes each way
     Wishbone,
+    /// bchdl_qspi_soc: a CPU of its own on a serial RAM, a UART, and a boot from QSPI flash
+    Qspi,
 }
 
 impl fmt::Display for Core {
@@ -49,6 +51,7 @@ impl fmt::Display for Top {
             Self::Core => "core",
             Self::Stream => "stream",
             Self::Wishbone => "wishbone",
+            Self::Qspi => "qspi",
         })
     }
 }
@@ -200,18 +203,20 @@ impl System {
         }
     }
 
-    /// The clocks of a step that writes to a memory inside the design.
+    /// The clocks of a step that writes to a memory inside the design. On a serial RAM, the fewest.
     pub fn step_clocks(&self) -> u64 {
         match (self.core, self.ports()) {
+            _ if self.top == Top::Qspi => super::qspi::least_step_clocks(self.shape.width()),
             (Core::Serial, _) => 3 * u64::from(self.shape.width().bits()) + 7,
             (Core::Fast, Ports::Separate) => 5,
             (Core::Fast, _) => 6,
         }
     }
 
-    /// Rounded up, so that no delay is too short. `None` where steps differ in length.
+    /// Rounded up, so that no delay is too short. `None` where a step's length is not known.
     pub fn steps_per_millisecond(&self) -> Option<u64> {
-        self.has_ram().then(|| self.uart.clock_hz().div_ceil(1000 * self.step_clocks()))
+        (self.has_ram() || self.top == Top::Qspi)
+            .then(|| self.uart.clock_hz().div_ceil(1000 * self.step_clocks()))
     }
 
     pub fn ports(&self) -> Ports {

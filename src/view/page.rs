@@ -54,7 +54,9 @@ fn payload(
     let names = |name: fn(u32) -> String| (0..16).map(name).collect::<Vec<_>>();
     let facts = json!({
         "title": title,
-        "core": format!("{:?}", system.core).to_lowercase(),
+        "core": system.core.to_string(),
+        "stepsPerMs": system.steps_per_millisecond(),
+        "opensAt": recording.opens_at,
         "width": width.bits(),
         "first": recording.first,
         "ending": recording.ending,

@@ -40,6 +40,8 @@ pub struct Recording<'a> {
     /// Each byte with the position at which it is whole.
     pub output: Vec<(u64, u8)>,
     pub ending: String,
+    /// The step that the page shows first, if not its own choice.
+    pub opens_at: Option<u64>,
     cut: bool,
 }
 
@@ -103,6 +105,31 @@ impl<'a> Recorder<'a> {
             let changed =
                 step.and_then(|step| step.flipped()).map(|bit| machine.width().word_of(bit));
             self.recording.values.follow(moment, self.position - self.range.start, changed);
+        }
+    }
+
+    /// Begins at `machine`, with the emulator alone, and so without clocks. `bytes` and `bits` are its output so far.
+    #[cfg(feature = "web")]
+    pub fn resume(&mut self, machine: &Machine, bytes: &[u8], bits: &[bool]) {
+        self.position = machine.steps();
+        self.word = machine.width().word_of(machine.pc());
+        self.recording.output = bytes.iter().map(|&byte| (0, byte)).collect();
+        self.partial =
+            bits.iter().fold(self.partial, |partial, &bit| partial >> 1 | u16::from(bit) << 8);
+        self.begin_if_due(machine);
+    }
+
+    #[cfg(feature = "web")]
+    pub fn emulated(&mut self, machine: &Machine, step: Step) {
+        self.move_on(machine, step);
+        self.begin_if_due(machine);
+    }
+
+    fn begin_if_due(&mut self, machine: &Machine) {
+        if self.position == self.range.start && self.memory.is_empty() {
+            self.memory = machine.memory().to_vec();
+            self.recording.memory = self.memory.clone();
+            self.record_values(machine, None);
         }
     }
 
@@ -217,11 +244,7 @@ impl Listener for Recorder<'_> {
         {
             self.move_on(clock.machine, step);
         }
-        if self.position == self.range.start && self.memory.is_empty() {
-            self.memory = clock.machine.memory().to_vec();
-            self.recording.memory = self.memory.clone();
-            self.record_values(clock.machine, None);
-        }
+        self.begin_if_due(clock.machine);
         if !self.memory.is_empty() {
             self.clocks.add(clock);
         }

@@ -123,7 +123,8 @@ impl Parser<'_> {
             return Ok(());
         }
         let lines = values.iter().map(|(name, value)| format!("%const {name} = ({value})\n"));
-        let file = self.sources.open(Root::built_in("<definitions>", lines.collect()), None);
+        let text = crate::host::text::Text { content: lines.collect(), legacy: false };
+        let file = self.sources.open(Root::at("<definitions>".as_ref(), text), None);
         self.file(&file, Within::File, out)?;
         self.defined = values.keys().map(|name| self.intern(name)).collect();
         Ok(())

@@ -5,6 +5,7 @@ mod flash_model;
 mod graph;
 #[cfg(feature = "jit")]
 mod jit;
+mod qspi;
 mod runner;
 mod schedule;
 mod soc;
@@ -43,6 +44,7 @@ impl Circuit {
         let mut graph = Graph::new(&top);
         let (inputs, outputs) = match design.system.top {
             Top::Soc => (soc::INPUTS, soc::OUTPUTS),
+            Top::Qspi => (qspi::INPUTS, qspi::OUTPUTS),
             Top::Stream => (streams::INPUTS, streams::STREAM_OUTPUTS),
             _ => (streams::INPUTS, streams::WISHBONE_OUTPUTS),
         };
@@ -59,7 +61,7 @@ impl Circuit {
         };
         let outputs: Vec<Id> = outputs.iter().map(|names| watch(names)).collect();
         let ports = ["ram.read_address", "ram.write_enable", "ram.write_address", "ram.write_data"];
-        let ram = (design.system.top != Top::Wishbone).then(|| ports.map(&mut watch));
+        let ram = design.system.has_ram().then(|| ports.map(&mut watch));
         let watched: Vec<Id> = outputs.iter().chain(ram.iter().flatten()).copied().collect();
         let ram = ram.map(|[read_address, write_enable, write_address, write_data]| {
             let read_data = find(&mut graph, "ram.read_data");
@@ -81,6 +83,10 @@ impl Circuit {
     /// `image` is what the memory holds, or the flash if the system has one.
     pub fn start_soc(&self, system: &System, image: &Image) -> soc::Soc<'_> {
         soc::Soc::new(self.power_up(system, image), system, image)
+    }
+
+    pub fn start_qspi(&self, system: &System, image: &Image) -> qspi::Qspi<'_> {
+        qspi::Qspi::new(self.power_up(system, image), system, image)
     }
 
     pub fn start_streams(&self, system: &System, image: &Image) -> streams::Streams<'_> {

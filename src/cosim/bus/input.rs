@@ -13,6 +13,7 @@ pub struct Input<'a> {
     bits_read: usize,
     /// To the hardware's bench.
     bytes_sent: usize,
+    marks_the_last: bool,
 }
 
 impl<'a> Input<'a> {
@@ -23,7 +24,7 @@ impl<'a> Input<'a> {
 
     /// It is on offer from the start.
     pub fn whole(bytes: Vec<u8>) -> Self {
-        Self { source: None, bytes, bits_read: 0, bytes_sent: 0 }
+        Self { source: None, bytes, bits_read: 0, bytes_sent: 0, marks_the_last: true }
     }
 
     pub fn rewind(&mut self) {
@@ -42,7 +43,7 @@ impl<'a> Input<'a> {
 
     /// A byte must say whether it is the last, so each waits until the one after it is known.
     fn sendable(&self) -> usize {
-        self.bytes.len().saturating_sub(self.source.is_some().into())
+        self.bytes.len().saturating_sub((self.marks_the_last && self.source.is_some()).into())
     }
 
     pub fn has_more_than(&self, bytes: usize) -> bool {
@@ -53,6 +54,18 @@ impl<'a> Input<'a> {
         let data = *self.bytes[..self.sendable()].get(self.bytes_sent)?;
         self.bytes_sent += 1;
         Some(Beat { data, last: self.bytes_sent == self.bytes.len() })
+    }
+
+    /// A frame needs no mark for the last byte.
+    pub fn next_for_uart(&mut self) -> Option<u8> {
+        let data = *self.bytes.get(self.bytes_sent)?;
+        self.bytes_sent += 1;
+        Some(data)
+    }
+
+    /// Lets the emulator have each byte as soon as it has come.
+    pub fn unmarked(self) -> Self {
+        Self { marks_the_last: false, ..self }
     }
 
     /// `None` is end of input.
@@ -68,7 +81,11 @@ impl<'a> Input<'a> {
             self.source.take_if(|_| count == 0);
         }
         let Some(byte) = self.bytes.get(index) else {
-            return if self.bytes.is_empty() { Err(Error::EmptyStream) } else { Ok(None) };
+            return if self.bytes.is_empty() && self.marks_the_last {
+                Err(Error::EmptyStream)
+            } else {
+                Ok(None)
+            };
         };
         let bit = byte >> (self.bits_read % 8) & 1 == 1;
         self.bits_read += 1;

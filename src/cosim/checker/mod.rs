@@ -6,7 +6,7 @@
 
 pub mod difference;
 mod fast;
-mod frames;
+pub mod frames;
 mod input;
 mod model;
 mod output;

@@ -26,6 +26,7 @@ impl Source {
 /// generated one has words.
 pub fn array(system: &System, verilog: Option<&UserVerilog>) -> Geometry {
     match verilog {
+        _ if system.top == Top::Qspi => Geometry { width: 8, depth: system.shape.bits() / 8 },
         None if system.has_ram() => system.ram_array(),
         Some(verilog) if system.has_ram() && verilog.contains("reg [0:0] words") => {
             Core::Serial.geometry(system.shape)
@@ -45,6 +46,7 @@ pub fn sources(design: &Design, verilog: Option<&UserVerilog>, runner: &str) -> 
     }
     let bench = match design.system.top {
         Top::Soc => include_str!("../../../sim/soc_probe.vh"),
+        Top::Qspi => include_str!("../../../sim/qspi_probe.vh"),
         _ => include_str!("../../../sim/bus_probe.vh"),
     };
     let unit = verilog.map_or("1us", UserVerilog::time_unit);
@@ -54,6 +56,7 @@ pub fn sources(design: &Design, verilog: Option<&UserVerilog>, runner: &str) -> 
         &macros(design, verilog),
         &include_str!("../../../sim/probe.v").replace("`include \"bench.vh\"", bench),
         include_str!("../../../sim/flash_model.v"),
+        include_str!("../../../sim/psram_model.v"),
         runner,
     ];
     sources.push(Source::new(BENCH_FILE, parts.concat()));

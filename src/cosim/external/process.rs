@@ -19,9 +19,9 @@ use super::user::MOST_FOLDERS_UP;
 use crate::cosim::simulator::{Error, Hold, Launch, Probe, SAMPLE_BYTES, Simulator, concatenate};
 use crate::host::output::{self, Scratch};
 use crate::host::tool::{Process, Watchdog};
-use crate::machine::{Image, flash_image};
-use crate::rtl::System;
+use crate::machine::{Image, flash_image, qspi_image};
 use crate::rtl::system::Geometry;
+use crate::rtl::{System, Top};
 
 const IMAGE_FILE: &str = "bchdl_image.hex";
 const TRACE_FILE: &str = "bchdl_trace.vcd";
@@ -101,10 +101,14 @@ impl Model {
     ) -> Result<PathBuf, output::Error> {
         let folder = furnish(root, &self.data)?;
         let put = |name: &str, text: String| output::write(&folder.join(name), text);
-        if system.boots_from_flash() {
-            let bytes: String =
-                flash_image::encode(image).iter().map(|byte| format!("{byte:02x}\n")).collect();
-            put("flash.hex", format!("@{:x}\n{bytes}", flash_image::OFFSET))?;
+        let put_flash = |offset: usize, bytes: Vec<u8>| {
+            let lines: String = bytes.iter().map(|byte| format!("{byte:02x}\n")).collect();
+            put("flash.hex", format!("@{offset:x}\n{lines}"))
+        };
+        if system.top == Top::Qspi {
+            put_flash(0, qspi_image::encode(image, system.shape.words()))?;
+        } else if system.boots_from_flash() {
+            put_flash(flash_image::OFFSET, flash_image::encode(image))?;
         } else {
             let words = image.padded(system.shape);
             let entries = self.array.split(&words, image.width.bits());
@@ -168,7 +172,8 @@ impl Model {
         // Our own design is compiled for Verilator without its program.
         let is_blank =
             !system.has_ram() || self.engine == Engine::Verilator && self.patience.is_none();
-        if (launch.overwrites || is_blank) && !system.boots_from_flash() {
+        if (launch.overwrites || is_blank) && !system.boots_from_flash() && system.top != Top::Qspi
+        {
             running.send(Action::Load, 0, 0);
         }
         Ok(running)

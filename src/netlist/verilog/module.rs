@@ -123,7 +123,9 @@ impl Printer<'_> {
                 "  always @(posedge clk) begin\n{}  end\n",
                 self.statements(&module.clocked, "    ")
             ));
-            sections.push(format!("  initial begin\n{initial}  end\n"));
+            if module.has_initial_values {
+                sections.push(format!("  initial begin\n{initial}  end\n"));
+            }
         }
         sections.retain(|section| !section.is_empty());
         sections.join("\n")

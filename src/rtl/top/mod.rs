@@ -3,6 +3,7 @@
 mod byte_streams;
 mod device_bridge;
 pub mod processor;
+pub mod qspi;
 pub mod soc;
 pub mod stream;
 pub mod timebase;
