@@ -168,3 +168,16 @@ fn a_command_makes_exactly_one_transfer_for_any_waits() {
         assert!(proof.induce("broken.v").is_err(), "{right}");
     }
 }
+
+#[test]
+#[ignore = "needs yosys and z3"]
+fn the_core_on_a_serial_ram_takes_the_same_step() {
+    for (width, words) in [(16, 2048), (32, 1 << 21)] {
+        assert_eq!(Proof::of_qspi(width, words).induce("core.v"), Ok(()), "{width}");
+    }
+    let proof = Proof::of_qspi(16, 16);
+    let text = proof.folder.read("core.v");
+    assert!(text.contains("late <= may_patch_c"));
+    proof.folder.write("wrong.v", text.replace("late <= may_patch_c", "late <= 1'b0"));
+    assert!(proof.induce("wrong.v").is_err());
+}

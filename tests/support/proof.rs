@@ -87,6 +87,17 @@ impl Proof {
         proof
     }
 
+    pub fn of_qspi(width: u32, words: u32) -> Self {
+        let proof = Self {
+            top: "bchdl_qspi_core",
+            properties: "qspi_proof",
+            ..Self::new(width, words, Core::OnePort)
+        };
+        proof.folder.run(&format!("gen --top qspi --width {width} --words {words} -o core.v")).ok();
+        proof.folder.write("fast_lemmas.ys", "");
+        proof
+    }
+
     /// The option of `read_verilog` that says which core it is.
     pub fn definition(&self) -> &'static str {
         if self.core == Core::Serial { "-DSERIAL" } else { "" }

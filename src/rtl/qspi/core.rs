@@ -289,7 +289,8 @@ impl Logic for QspiCore {
             {
                 self.a.d.next = self.a.q.val() << 4 | bits_of(self.patched.val(), self._a_bits);
             }
-            if self.state.q.val() == self.fetch_b.val() {
+            // B means nothing in the boot, but a simulation of gates needs it to be known.
+            if self.state.q.val() == self.fetch_b.val() || self.state.q.val() == self.boot_read.val() {
                 self.b.d.next = self.b.q.val() << 4 | bits_of(self.sd_in.val(), self._address_bits);
             }
             if self.state.q.val() == self.fetch_c.val() {
@@ -388,6 +389,7 @@ impl Logic for QspiCore {
             self.state.d.next = self.leave_qpi.val();
             self.pc.d.next = bits_of(0u64, self._address_bits);
             self.had_stray_one.d.next = false;
+            self.copied.d.next = false;
         }
     }
 }
