@@ -7,14 +7,20 @@
 
 enum { ADDRESS = 0x3c, SCL = BCHDL_LINE(0), SDA = BCHDL_LINE(1) };
 
-/* C is slow enough for the bus without a delay. Gives the level of SDA. */
-static unsigned pulse(unsigned level) {
-    unsigned pull = level ? 0 : SDA, lines;
+/* Lets the clock go, and waits while a slow device holds it low. Gives the level of SDA. */
+static unsigned rise(unsigned pull) {
+    unsigned lines;
     bchdl_set_outputs(SCL | pull);
     bchdl_set_outputs(pull);
-    while (!((lines = bchdl_lines()) & SCL)) {} /* a slow device holds the clock low */
-    bchdl_set_outputs(SCL | pull);
+    while (!((lines = bchdl_lines()) & SCL)) {}
     return lines & SDA;
+}
+
+/* C is slow enough for the bus without a delay. */
+static unsigned pulse(unsigned level) {
+    unsigned pull = level ? 0 : SDA, seen = rise(pull);
+    bchdl_set_outputs(SCL | pull);
+    return seen;
 }
 
 static unsigned missed; /* a byte was not acknowledged */
@@ -31,8 +37,7 @@ static void start(void) {
 }
 
 static void stop(void) {
-    bchdl_set_outputs(SCL | SDA);
-    bchdl_set_outputs(SDA);
+    rise(SDA);
     bchdl_set_outputs(0);
 }
 
