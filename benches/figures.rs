@@ -104,19 +104,10 @@ fn size(folder: &Folder) {
 }
 
 fn clock(folder: &Folder) {
-    let boards = [
-        "icestick",
-        "hx8k-breakout",
-        "icebreaker",
-        "icebreaker --spram",
-        "icesugar",
-        "go-board",
-        "tang-nano-9k",
-        "tang-nano-20k",
-        "ulx3s-12f",
-        "ulx3s-85f",
-    ];
-    for (board, core) in boards.into_iter().flat_map(|board| [(board, "fast"), (board, "serial")]) {
+    let listed = folder.run("boards").ok().out;
+    let names = listed.lines().skip(1).filter_map(|line| line.split(' ').next());
+    let boards = names.chain(["icebreaker --spram"]);
+    for (board, core) in boards.flat_map(|board| [(board, "fast"), (board, "serial")]) {
         let memory = board.split_once(' ').unwrap_or_default().1;
         let clocks: f64 = folder
             .run(&format!("cosim factorials.bbj --words 2048 --core {core} {memory} --stats"))
@@ -129,10 +120,11 @@ fn clock(folder: &Folder) {
         let report = folder.json("out/report.json");
         let [mhz, most] = ["clock_hz", "fmax_hz"].map(|name| report[name].as_f64().unwrap() / 1e6);
         let cells = &report["logic_cells"];
+        let seed = &report["seed"];
         row(
             &format!("{board}, {core}"),
             format!(
-                "{cells} logic cells, {mhz:.1} of {most:.1} MHz, {clocks:.2} clocks a step: {:.2} million steps a second",
+                "{cells} logic cells, {mhz:.1} of {most:.1} MHz at seed {seed}, {clocks:.2} clocks a step: {:.2} million steps a second",
                 mhz / clocks
             ),
         );

@@ -24,8 +24,10 @@ ICE40 = {
     "hx8k-breakout": (12, "ct256", "J3 B10 B12 C3 B3", ""),
     "icebreaker": (12, "sg48", "35 6 9 !37 !11", "10"),
     "icesugar": (12, "sg48", "35 4 6 !41 !40", ""),
+    "upduino3": (48, "sg48", "HFOSC 15 14 !39 !41", ""),
+    "tinyfpga-bx": (16, "cm81", "B2 - - B6 A6", ""),
 }
-OSCILLATORS = {"tang": 27, "ulx3s": 25}
+OSCILLATORS = {"tang": 27, "ulx3s": 25, "orangecrab": 48}
 # What Apicula puts into the LUT of a Gowin ALU: to start a chain with a 0 or a 1, and to add or subtract.
 ALU_TABLES = {"C2L": 0x0000, "ONE2C": 0x000F, "10": 0x609A}
 
@@ -60,6 +62,12 @@ def ice40(board, folder):
     nets = {}
     for name, comments in re.findall(r"^(?:wire|reg) (\w+)[^\n]*;\n((?://[^\n]*\n)+)", text, re.MULTILINE):
         nets.update({(int(x), int(y), wire): name for x, y, wire in re.findall(r"\((\d+), (\d+), '(.*?)'\)", comments)})
+    if clk == "HFOSC":
+        # Nor does it show the chip's own oscillator, which drives global net 4. Two bits of tile 0 16 divide that.
+        tile = next(iter(re.findall(r"^\.\w+ 0 16\n(?:.+\n)+", run("icebox_explain", "chip.asc"), re.MULTILINE)), "")
+        mhz >>= ("CBIT_3" in tile) + 2 * ("CBIT_4" in tile)
+        net = next(name for (_, _, wire), name in nets.items() if wire == "glb_netwk_4")
+        text = text.replace("module chip (", "module chip (input pin_HFOSC, ").replace("endmodule", f"assign {net} = pin_HFOSC;\nendmodule")
     blocks = ""
     for place, wires in icebox.spram_db["5k"].items() if package == "sg48" else []:
         if wires["CLOCK"] in nets:
@@ -96,7 +104,7 @@ def ice40(board, folder):
         text = text.replace(pll[0], model)
 
     ports = {clk: "oscillator" if pll else "clk", rx: "uart_rx", tx: "uart_tx", **dict.fromkeys(high.split(), "1'b1")}
-    wires = ""
+    wires = "assign uart_tx = 1;\n" if ports.pop("-", None) else ""
     for name, led in zip(["halted", "fault"], leds):
         ports[led.lstrip("!")] = f"{name}_pin"
         wires += f"wire {name}_pin;\n{'pullup' if '!' in led else 'pulldown'} ({name}_pin);\nassign {name} = {'!' * ('!' in led)}{name}_pin;\n"
@@ -201,6 +209,10 @@ def routed(board, folder):
             used.add(kind)
         elif kind in ("IBUF", "OBUF", "BUFG"):
             text += cell.drives("O", cell.input("I"))
+        elif kind == "IOBUF":
+            text += cell.drives("O", f"{cell.input('OEN')} || {cell.input('I')}")
+        elif kind == "TRELLIS_IO" and cell.settings["DIR"] == "BIDIR" and cell.output("O"):
+            text += cell.drives("O", f"{cell.input('T')} || {cell.input('I')}")
         elif kind == "TBUF":
             # Every such pin of these boards is dark, or has no effect, while it floats high.
             text += cell.drives("O", f"{cell.input('OEN')} || {cell.input('I')}")

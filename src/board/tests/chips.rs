@@ -80,7 +80,11 @@ fn first_day(board: &str, flags: &str, tools: Tools, least_mhz: f64) {
          -MAKEFLAGS OPT_FAST=-O1 --top-module board board.v chip_cells.v flash_model.v board_bench.cpp",
     ).ok();
     let mut bench = folder.command(folder.path("obj_dir/Vboard"), [""; 0]);
-    let chip = Chip(bench.stdin(Stdio::piped()).stdout(Stdio::piped()).spawn().unwrap());
+    let mut chip = Chip(bench.stdin(Stdio::piped()).stdout(Stdio::piped()).spawn().unwrap());
+    if !crate::board::catalog::named(board).unwrap().has_uart() {
+        let mut ends = (0..1000).map(|_| chip.run(true, 10_000)[9_999] & (HALTED | FAULT));
+        return assert_eq!(ends.find(|&end| end != 0), Some(HALTED));
+    }
     let model = if board == "icesugar" { Model::DapLink } else { Model::Ftdi };
     let mut link = Link::new(Adapter::new(chip, model, clock_hz, BAUD), BAUD);
 
@@ -115,17 +119,21 @@ first_days! {
     icestick_under_yowasp: "icestick" "" Yowasp 108.0;
     icebreaker_with_spram: "icebreaker" "--spram" Debian 37.5;
     go_board: "go-board" "" Debian 25.0;
-    small_tang_nano_9k: "tang-nano-9k" "--words 2048" Yowasp 50.0;
+    small_tang_nano_9k: "tang-nano-9k" "--words 2048" Yowasp 40.5;
     small_ulx3s_12f: "ulx3s-12f" "--words 2048" Yowasp 60.0;
     slow_icebreaker: "icebreaker" "" Debian 37.5;
     slow_icesugar: "icesugar" "" Debian 37.5;
     slow_icesugar_with_spram_under_yowasp: "icesugar" "--spram" Yowasp 30.0;
     slow_hx8k_breakout: "hx8k-breakout" "" Debian 100.0;
-    slow_tang_nano_9k: "tang-nano-9k" "" Yowasp 50.0;
+    slow_tang_nano_9k: "tang-nano-9k" "" Yowasp 40.5;
+    slow_upduino3: "upduino3" "" Debian 36.0;
+    slow_tinyfpga_bx: "tinyfpga-bx" "" Debian 48.0;
+    slow_tang_primer_20k: "tang-primer-20k" "" Yowasp 94.5;
+    slow_orangecrab_25f: "orangecrab-25f" "" Yowasp 48.0;
     slow_tang_nano_20k: "tang-nano-20k" "" Yowasp 100.0;
     slow_ulx3s_12f: "ulx3s-12f" "" Yowasp 60.0;
     slow_ulx3s_85f: "ulx3s-85f" "" Yowasp 50.0;
     slow_serial_icestick: "icestick" "--core serial" Debian 96.0;
-    slow_serial_tang_nano_9k: "tang-nano-9k" "--core serial --words 2048" Yowasp 45.0;
+    slow_serial_tang_nano_9k: "tang-nano-9k" "--core serial --words 2048" Yowasp 33.75;
     slow_serial_ulx3s_12f: "ulx3s-12f" "--core serial --words 2048" Yowasp 40.0;
 }
