@@ -64,6 +64,8 @@ fn the_other_pages_commands_work() {
         "docs/cosim.md",
         "docs/c.md",
         "docs/own-core.md",
+        "docs/devices.md",
+        "docs/tapeout.md",
     ]
     .into_iter()
     .for_each(follow);

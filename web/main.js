@@ -83,6 +83,7 @@ async function pause(reason) {
     throw error;
   }
   showPaused(true);
+  inspector.scrollIntoView({ block: "end" });
   inspector.addEventListener("load", () => inspector.focus(), { once: true });
   say(`${reason} Step both ways with the arrow keys; Continue goes on from where the run paused.`);
 }
