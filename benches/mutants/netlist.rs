@@ -35,7 +35,8 @@ pub trait Judge {
     }
 
     fn judge(&self, mutation: &str) -> Verdict {
-        let (folder, netlist) = (self.folder(), self.netlist());
+        let folder = self.folder();
+        let netlist = self.netlist();
         folder.yosys(&format!("{netlist}; {TO_AIG}; write_aiger -zinit -symbols design.aig"));
         folder.yosys(&format!("{netlist}; {mutation}; write_verilog -noattr mutant.v; {TO_AIG}; write_aiger -zinit -symbols mutant.aig"));
         let verdict = self.examine();

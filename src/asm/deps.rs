@@ -196,7 +196,8 @@ fn reduce(graph: &mut Graph) {
     edges.iter().for_each(|&(_, to)| *users.entry(to).or_insert(0) += 1);
     for (from, to) in edges.into_iter().filter(|(_, to)| users[to] > 1) {
         graph.entry(from).or_default().remove(&to);
-        let (mut seen, mut pending) = (BTreeSet::new(), vec![from]);
+        let mut seen = BTreeSet::new();
+        let mut pending = vec![from];
         while let Some(item) = pending.pop().filter(|_| !seen.contains(&to)) {
             pending.extend(graph[&item].iter().filter(|&&next| seen.insert(next)));
         }

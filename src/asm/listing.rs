@@ -9,7 +9,8 @@ use crate::machine::Image;
 pub fn listing(image: &Image, map: &SourceMap, out: &mut dyn Write) -> io::Result<()> {
     let width = image.width;
     let line_of = |word| map.written_at(word).map(|line| line.start);
-    let (mut word, mut heading) = (0, None);
+    let mut word = 0;
+    let mut heading = None;
     while word < image.words.len() {
         if let Some(line) = map.outer_line(word).filter(|line| heading != Some(line.start)) {
             heading = Some(line.start);

@@ -271,7 +271,8 @@ impl SourceMap {
         {
             return named.name.clone();
         }
-        let (word, globals) = (self.width.word_of(address), self.globals());
+        let word = self.width.word_of(address);
+        let globals = self.globals();
         let before = globals.partition_point(|label| label.word as usize <= word);
         let Some(nearest) = globals[..before].last().filter(|_| word < self.words()) else {
             return address.to_string();

@@ -183,7 +183,8 @@ impl Sources {
         let number = starts.partition_point(|&start| start <= span.start - file.base);
         let start = starts[number - 1];
         let end = starts.get(number).map_or(file.text.len(), |&next| next as usize - 1);
-        let (text, built_in) = (&file.text[start as usize..end], file.path.is_none());
+        let text = &file.text[start as usize..end];
+        let built_in = file.path.is_none();
         Line { file: &file.name, number, text, start: file.base + start, built_in }
     }
 }

@@ -137,7 +137,8 @@ impl<L: Line> Link<L> {
 
     /// What comes until the line has been `quiet` for so long, or `limit` has passed.
     pub fn listen(&mut self, quiet: Duration, limit: Duration) -> Result<Vec<u8>, Error> {
-        let (mut heard, end) = (Vec::new(), self.line.now() + limit);
+        let mut heard = Vec::new();
+        let end = self.line.now() + limit;
         while let Some(left) = end.checked_sub(self.line.now()).filter(|left| !left.is_zero())
             && self.read(&mut heard, quiet.min(left))? > 0
         {}

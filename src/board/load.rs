@@ -67,7 +67,8 @@ pub enum Error {
 /// Its answer to a knock comes while the host is at half rate, and is lost. So the host sends a
 /// wrong mark, which the loader answers too, and knocks again.
 pub fn knock(link: &mut Link<impl Line>) -> Result<Reply, Error> {
-    let (quiet, mut talks) = (2 * LATENCY + link.wire_time(4), false);
+    let quiet = 2 * LATENCY + link.wire_time(4);
+    let mut talks = false;
     let limit = ANSWER + link.wire_time(8);
     for frame in KNOCKS {
         talks |= !link.signal(&[frame])?.is_empty() | !link.listen(quiet, limit)?.is_empty();

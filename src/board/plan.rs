@@ -89,7 +89,8 @@ fn memory(board: &Board, builder: &DesignBuilder) -> Result<(u64, Memory), Error
     let needed = extent.max(builder.words.unwrap_or(0));
     if needed > board.most_words(width) {
         let what = if needed == extent { "the program takes" } else { "--words asks for" };
-        let (name, most) = (&board.name, board.most_words(width));
+        let name = &board.name;
+        let most = board.most_words(width);
         let advice = catalog::advice(width, needed);
         return Err(Error::design(format!(
             "{what} {needed} words, and {name} holds {most}\n{advice}"
@@ -116,7 +117,8 @@ fn memory(board: &Board, builder: &DesignBuilder) -> Result<(u64, Memory), Error
 
 /// `None` is for the oscillator's own frequency.
 fn pll(board: &Board, wanted_hz: u64) -> Result<Option<Pll>, Error> {
-    let (name, oscillator_hz) = (&board.name, board.oscillator.hz);
+    let name = &board.name;
+    let oscillator_hz = board.oscillator.hz;
     if wanted_hz == oscillator_hz {
         return Ok(None);
     } else if board.pll == Feed::None {

@@ -61,7 +61,8 @@ impl Trial {
             }
             result => result?,
         }
-        let (mut input, mut heard) = (Some(self.input.clone()), Vec::new());
+        let mut input = Some(self.input.clone());
+        let mut heard = Vec::new();
         let enough = self.expected.len() + usize::from(self.ends);
         Console {
             input: &mut || Ok(input.take().map_or(Typed::End, Typed::Bytes)),
@@ -82,7 +83,8 @@ impl Trial {
         let show = |byte: Option<&u8>| byte.map_or("nothing".into(), |byte| format!("{byte:#04x}"));
         let place = (0..enough).find(|&at| heard.get(at) != self.expected.get(at));
         Ok(place.map(|at| {
-            let (board, emulator) = (show(heard.get(at)), show(self.expected.get(at)));
+            let board = show(heard.get(at));
+            let emulator = show(self.expected.get(at));
             format!("at byte {at} the board gave {board}, and the emulator {emulator}")
         }))
     }
@@ -90,7 +92,8 @@ impl Trial {
 
 /// Those that fit a memory of `shape`.
 pub fn trials(shape: Shape, seed: u64) -> Vec<Trial> {
-    let (mut rng, width) = (ChaCha8Rng::seed_from_u64(seed), shape.width());
+    let mut rng = ChaCha8Rng::seed_from_u64(seed);
+    let width = shape.width();
     let assemble = |source: &str| {
         let builder = Program::builder().width(width.bits()).words(shape.words() as u64);
         builder.source(format!("{source}\n.include lib\n")).ok().map(|program| program.image)

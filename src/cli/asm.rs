@@ -46,7 +46,8 @@ impl Args {
                 "note: the image's delays are made for {rate} steps a millisecond; --steps-per-ms gives another rate"
             );
         }
-        let (image, map) = (&program.image, &program.map);
+        let image = &program.image;
+        let map = &program.map;
         if image.words.is_empty() {
             self.flags.warn([format!("warning: {} makes no words", self.program.display())])?;
         }

@@ -92,7 +92,8 @@ impl Session {
             say!("{}: Enter sends a line, Ctrl-D ends the input, Ctrl-C leaves.", link.line.name());
         }
         // However the session ends, the next terminal must find escapes off.
-        let (mut twin, escaping) = (link.line.try_clone()?, link.escaping.clone());
+        let mut twin = link.line.try_clone()?;
+        let escaping = link.escaping.clone();
         let leave =
             move || _ = escaping.load(Ordering::Relaxed).then(|| twin.write(&protocol::LEAVE));
         let ((), _guard) = signal::guarded(|| io::Result::Ok(((), leave)))?;

@@ -29,7 +29,8 @@ pub struct Args {
 
 impl Args {
     pub fn run(self) -> Result<Exit> {
-        let (builder, mut root) = (self.flags.builder(Room::Hardware), None);
+        let builder = self.flags.builder(Room::Hardware);
+        let mut root = None;
         if let Some(path) = &self.program {
             let is_source = Format::of(path) == Format::Source;
             ensure!(is_source, "{} is not a source, so it has no macros", path.display());

@@ -67,7 +67,8 @@ impl New {
                 "start.bbj"
             }
         };
-        let (source, name) = (find(template)?, self.name.display());
+        let source = find(template)?;
+        let name = self.name.display();
         std::fs::File::create_new(&self.name)
             .and_then(|mut file| file.write_all(source.as_bytes()))
             .with_context(|| format!("cannot create {name}"))?;

@@ -85,7 +85,8 @@ impl Args {
                 (if self.empty { design.skeleton() } else { design.verilog() }, design)
             })?,
         };
-        let (spram, words) = (design.system.boots_from_flash(), design.system.shape.words());
+        let spram = design.system.boots_from_flash();
+        let words = design.system.shape.words();
         let held = design.program.image.words.len();
         let verilog = verilog::with_prefix(&text, &self.prefix);
         if self.top == Top::Qspi && self.program.is_some() {
@@ -99,10 +100,8 @@ impl Args {
                 "note: this system reads its program from the flash; `bchdl asm --format flash` makes that image"
             );
         } else if let Some(path) = &self.init {
-            let (name, cure) = (
-                path.display(),
-                format!("`bchdl asm --words {words}` writes a file of the full length"),
-            );
+            let name = path.display();
+            let cure = format!("`bchdl asm --words {words}` writes a file of the full length");
             if !path.is_file() {
                 say!("note: yosys may lose the last words of a short {name}; {cure}");
             } else if held < words {

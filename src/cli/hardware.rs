@@ -37,7 +37,8 @@ pub struct Hardware {
 impl Hardware {
     pub fn builder(&self, flags: &Flags, program: &Program, spram: bool) -> DesignBuilder {
         let memory = if spram { Memory::Flash(None) } else { Memory::Inline };
-        let (words, clock_hz) = (flags.words, self.clock_hz);
+        let words = flags.words;
+        let clock_hz = self.clock_hz;
         let builder = DesignBuilder { words, clock_hz, memory, ..DesignBuilder::default() };
         builder.program(program).core(self.core).baud(self.baud)
     }

@@ -115,7 +115,9 @@ impl Flags {
 }
 
 pub fn print_stats(program: &Program, shape: Shape, status: Status, instructions: u64) {
-    let (words, memory, steps) = (program.image.words.len(), shape.words(), status.steps);
+    let words = program.image.words.len();
+    let memory = shape.words();
+    let steps = status.steps;
     say!("words: {words}\nmemory: {memory}\nsteps: {steps}");
     if let Some(guest) = &program.guest {
         say!("instructions: {instructions}");

@@ -24,7 +24,9 @@ pub struct Args {
 
 impl Args {
     pub fn run(self) -> Result<Exit> {
-        let (board, baud, seed) = (self.target.board()?, self.target.baud, self.seed);
+        let board = self.target.board()?;
+        let baud = self.target.baud;
+        let seed = self.seed;
         let print = |line: String| streams::print(&(line + "\n"));
         let mut link = self.port.open(board.as_ref(), baud)?;
         let gateware = load::knock(&mut link)?;
@@ -32,13 +34,15 @@ impl Args {
         let name = board.as_ref().map_or("a board", |board| &board.name);
         print(format!("bchdl {} on {OS} {ARCH}", env!("CARGO_PKG_VERSION")))?;
         board.iter().flat_map(|board| flow::versions(&board.chip)).try_for_each(print)?;
-        let (words, width) = (gateware.shape.words(), gateware.shape.width());
+        let words = gateware.shape.words();
+        let width = gateware.shape.width();
         print(format!(
             "{name} on {} at {baud} baud: {words} words of {width} bits; seed {seed}",
             link.line.name()
         ))?;
 
-        let (trials, mut failures) = (selftest::trials(gateware.shape, seed.into()), 0);
+        let trials = selftest::trials(gateware.shape, seed.into());
+        let mut failures = 0;
         for trial in &trials {
             let difference = trial.run(&mut link, board.as_ref().map(Board::has_cts))?;
             failures += usize::from(difference.is_some());

@@ -59,7 +59,8 @@ impl Line {
             |bit| ((f64::from(bit) * period).round() as u32).saturating_add_signed(skew(bit));
         let start = self.clock;
         for bit in 0..count {
-            let (level, clocks) = (levels >> bit & 1 == 1, edge(bit + 1) - edge(bit));
+            let level = levels >> bit & 1 == 1;
+            let clocks = edge(bit + 1) - edge(bit);
             let before = if flaws.glitch == 0 { clocks } else { (clocks - flaws.glitch) / 2 };
             self.hold(level, false, before);
             self.hold(!level, false, flaws.glitch);

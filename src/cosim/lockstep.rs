@@ -17,7 +17,8 @@ pub fn drive(
     // A simulator's pipes hold the commands for so many, and it waits while they are not collected.
     const MOST_AHEAD: usize = 256;
     let mut line = Line { uart, pins: 0, lines: 0, clock: 0, holds: Vec::new() };
-    let (mut samples, mut running) = (Vec::new(), Vec::new());
+    let mut samples = Vec::new();
+    let mut running = Vec::new();
     // The receiver must see the line idle before a frame.
     line.hold(true, false, 4);
 
@@ -61,7 +62,8 @@ fn check(
     let watched = listener.wants_clocks();
     for sample in samples {
         if watched {
-            let (expected, machine) = (checker.expectation(), &checker.model.machine);
+            let expected = checker.expectation();
+            let machine = &checker.model.machine;
             listener.clock(&Clock {
                 sample: *sample,
                 cycle: checker.model.cycle,

@@ -43,7 +43,8 @@ impl Stimulus for Sender<'_> {
         self.rest = RESTS.start;
         let available = self.input.fill_buf()?;
         let byte = available.first().copied();
-        (self.buffered, self.ended) = (available.len().saturating_sub(1), byte.is_none());
+        self.buffered = available.len().saturating_sub(1);
+        self.ended = byte.is_none();
         self.input.consume(byte.is_some().into());
         line.frame(byte, Flaws::default(), checker);
         Ok(())

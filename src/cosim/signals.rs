@@ -41,7 +41,8 @@ impl Source {
 /// The groups, which are also the scopes, with the signals in each. The clock stands apart.
 pub fn signals(system: &System) -> [(&'static str, Vec<(String, Source)>); 3] {
     let geometry = system.core.geometry(system.shape);
-    let (data, index) = (geometry.width, geometry.address_bits());
+    let data = geometry.width;
+    let index = geometry.address_bits();
     if system.top == Top::Qspi {
         return listed(qspi::sample::signals(system.pins, system.shape.width().bits()));
     } else if system.top != Top::Soc {

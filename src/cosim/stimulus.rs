@@ -30,8 +30,9 @@ pub struct RandomStimulus {
 impl RandomStimulus {
     pub fn new(seed: u64) -> Self {
         let mut rng = ChaCha8Rng::seed_from_u64(seed);
-        let (sloth, noisy, floods) =
-            ([0.0, 0.0, 0.3, 0.8][rng.gen_range(0..4)], rng.r#gen(), rng.gen_bool(0.7));
+        let sloth = [0.0, 0.0, 0.3, 0.8][rng.gen_range(0..4)];
+        let noisy = rng.r#gen();
+        let floods = rng.gen_bool(0.7);
         let reset_in = rng
             .gen_bool(0.4)
             .then(|| [rng.gen_range(0..4), rng.gen_range(0..30)][rng.gen_range(0..2)]);
@@ -50,7 +51,8 @@ impl RandomStimulus {
     fn flaws(&mut self, line: &Line) -> Flaws {
         // A shorter bit has no room for both a glitch and the filter, or for a rounded edge.
         let roomy = self.noisy && line.uart.bit_clocks() > 20;
-        let (bit, none) = (line.uart.bit_clocks() as i32, Flaws::default());
+        let bit = line.uart.bit_clocks() as i32;
+        let none = Flaws::default();
         let middle = (bit - 1) / 2;
         match self.rng.gen_range(0..6) {
             0 if roomy => Flaws { slowness: 0.02, ..none },
@@ -88,7 +90,8 @@ impl Stimulus for RandomStimulus {
             return Ok(());
         }
         self.reset_in = self.reset_in.map(|batches| batches - 1);
-        let (unread, flaws) = (checker.model.input.unread_bytes(), self.flaws(line));
+        let unread = checker.model.input.unread_bytes();
+        let flaws = self.flaws(line);
         if unread >= CAPACITY + usize::from(self.floods) || self.rng.gen_bool(self.sloth) {
             line.hold(true, false, self.rng.gen_range(1..12 * bit));
             return Ok(());

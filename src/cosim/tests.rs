@@ -20,12 +20,15 @@ fn design(shape: Shape, core: Core, image: &Image, spram: bool) -> Design {
 
 /// Runs `image` in lockstep, and holds the result against a run of the emulator alone.
 fn cosimulate(kind: Kind, design: Design, image: &Image, seed: u64) -> Outcome {
-    let (input, mut output, shape) = (random::input(seed), Vec::new(), design.system.shape);
+    let input = random::input(seed);
+    let mut output = Vec::new();
+    let shape = design.system.shape;
     let bench = Bench::new(kind, &design, None).unwrap();
     let outcome = bench.run(&mut &input[..], &Surroundings::default(), &mut output).unwrap();
     assert!(outcome.mismatch.is_none(), "{kind:?}, {shape:?}, seed {seed}: {:?}", outcome.mismatch);
 
-    let (mut machine, mut expected) = (Machine::new(image, shape), Vec::new());
+    let mut machine = Machine::new(image, shape);
+    let mut expected = Vec::new();
     let mut port = Port::new(&input[..], &mut expected, true);
     while machine.end().is_none() && machine.steps() < MAX_STEPS {
         machine.step(&mut port).unwrap();

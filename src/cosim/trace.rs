@@ -36,7 +36,8 @@ impl<W: Write> Trace<W> {
         let wanted = |names: &[&str]| {
             chosen.is_empty() || chosen.iter().any(|name| names.contains(&name.as_str()))
         };
-        let (mut writer, mut variables) = (Writer::new(out), Vec::new());
+        let mut writer = Writer::new(out);
+        let mut variables = Vec::new();
         writer.version(concat!("bchdl ", env!("CARGO_PKG_VERSION")))?;
         // A logic analyser's software makes a sample for every unit of time.
         writer.timescale(

@@ -195,7 +195,8 @@ impl DesignBuilder {
         let usual = image.width.words_in(bits).max(image.extent().next_power_of_two() as u64);
         let shape = image.shape(self.words.or(*words).unwrap_or(usual)).map_err(Error::design)?;
         // Far more than any FPGA holds.
-        let (most, words) = (Image::MAX_WORDS >> self.core.word_shift(shape), shape.words());
+        let most = Image::MAX_WORDS >> self.core.word_shift(shape);
+        let words = shape.words();
         match words <= most {
             true => Ok(shape),
             false => Err(Error::design(format!(

@@ -71,7 +71,8 @@ impl Design {
     }
 
     pub(crate) fn netlist(&self) -> Module {
-        let (name, system) = (self.module(), &self.system);
+        let name = self.module();
+        let system = &self.system;
         let mut hidden = vec!["read_enable", "stall", "boot_address"];
         if !system.boots_from_flash() && system.top != Top::Qspi {
             hidden.extend(["flash_cs_n", "flash_clk", "flash_mosi", "flash_miso"]);

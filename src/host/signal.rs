@@ -26,7 +26,8 @@ pub fn guarded<T, E, F: FnOnce() + Send + 'static>(
 ) -> Result<(T, Guard), E> {
     static NEXT: AtomicU64 = AtomicU64::new(0);
     let mut actions = lock(&ACTIONS);
-    let ((made, action), number) = (make()?, NEXT.fetch_add(1, Ordering::Relaxed));
+    let (made, action) = make()?;
+    let number = NEXT.fetch_add(1, Ordering::Relaxed);
     actions.insert(number, Box::new(action));
     Ok((made, Guard(number)))
 }

@@ -99,7 +99,8 @@ impl Tool {
 
     /// What tells it from other tools and from other versions of itself. One that is too old is an error.
     pub fn identity(self, progress: &dyn Fn(&str)) -> Result<String, Error> {
-        let (file, version) = (self.file(), self.version(progress)?);
+        let file = self.file();
+        let version = self.version(progress)?;
         if self.is_too_old(&version) {
             return Err(Error::TooOld { tool: self, version });
         }
@@ -275,8 +276,10 @@ pub struct Watchdog {
 
 impl Process {
     pub fn watchdog(&self, patience: Duration) -> Watchdog {
-        let ((arming, orders), fired) = (mpsc::channel(), Arc::new(AtomicBool::new(false)));
-        let (group, flag) = (self.child.id(), fired.clone());
+        let (arming, orders) = mpsc::channel();
+        let fired = Arc::new(AtomicBool::new(false));
+        let group = self.child.id();
+        let flag = fired.clone();
         std::thread::spawn(move || {
             let mut armed = false;
             loop {

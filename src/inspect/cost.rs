@@ -48,7 +48,8 @@ impl Cost {
             )
         };
         let place = |assembly: &Assembly, label| assembly.map.find(label, 0).unwrap_or_default();
-        let (alone, ready) = (assemble("")?, assemble(before)?);
+        let alone = assemble("")?;
+        let ready = assemble(before)?;
         let shape = ready
             .image
             .shape(ready.image.roomy_words())

@@ -112,7 +112,8 @@ impl<'a> DebugInfo<'a> {
             let made_by = |name| {
                 built_in && map.expansions(word).next().is_some_and(|part| part.name == name)
             };
-            let (calls, returns) = (made_by("call"), made_by("return"));
+            let calls = made_by("call");
+            let returns = made_by("return");
             Some(Belonging { line, statement: statement.unwrap_or((line, None)), calls, returns })
         };
         let own = (0..map.words()).take_while(|&word| guest.is_none() && !map.in_routine(word));
@@ -135,7 +136,8 @@ impl<'a> DebugInfo<'a> {
 
     /// Brings `location` up to date with the step that `machine` has just taken.
     pub fn follow(&self, location: &mut Location, machine: &Machine) {
-        (location.starts_statement, location.starts_line) = (false, false);
+        location.starts_statement = false;
+        location.starts_line = false;
         let word = machine.width().word_of(machine.pc());
         match self.guest {
             Some(guest) => {
@@ -183,7 +185,8 @@ fn is_tail_call(guest: &Guest, from: u32, to: u32) -> bool {
 }
 
 fn follow_instruction(guest: &Guest, location: &mut Location, machine: &Machine) {
-    let (pc, stack_pointer) = (guest.pc(machine), guest.stack_pointer(machine));
+    let pc = guest.pc(machine);
+    let stack_pointer = guest.stack_pointer(machine);
     let mut before = std::mem::replace(&mut location.guest_pc, pc);
     if guest.calls(before) {
         location.enter(before, stack_pointer, guest.arguments(machine));

@@ -46,8 +46,9 @@ impl<'a> Profile<'a> {
     }
 
     pub fn write(&self, out: &mut dyn Write) -> io::Result<()> {
-        let (mut lines, mut macros, mut routines) =
-            (BTreeMap::new(), BTreeMap::new(), BTreeMap::new());
+        let mut lines = BTreeMap::new();
+        let mut macros = BTreeMap::new();
+        let mut routines = BTreeMap::new();
         let mut texts = BTreeMap::new();
         for word in 0..self.words {
             if !self.map.in_routine(word) {

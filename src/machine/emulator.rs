@@ -104,7 +104,8 @@ impl Machine {
     pub fn new(image: &Image, shape: Shape) -> Self {
         let memory = image.padded(shape);
         let alignment = u64::from(shape.width().bits() - 1);
-        let (pc, own_end) = (Address(0), shape.width().address_of(image.own_words));
+        let pc = Address(0);
+        let own_end = shape.width().address_of(image.own_words);
         Self {
             shape,
             memory,
@@ -209,7 +210,9 @@ impl Machine {
 
     /// Goes on at address 0, with the memory as it is.
     pub fn reset(&mut self) {
-        (self.pc, self.caller, self.end) = (Address(0), Address(0), None);
+        self.pc = Address(0);
+        self.caller = Address(0);
+        self.end = None;
     }
 
     /// Replaces the word that starts at `address`, which must lie wholly inside memory.
@@ -259,7 +262,8 @@ impl Machine {
     #[inline]
     pub fn word_at(&self, address: Address) -> u64 {
         let width = self.width();
-        let (index, offset) = (width.word_of(address), width.offset_of(address));
+        let index = width.word_of(address);
+        let offset = width.offset_of(address);
         match offset {
             0 => self.memory[index],
             _ => {
@@ -298,7 +302,8 @@ impl Machine {
     /// Reads A and B at the program counter.
     #[inline]
     pub fn decode(&self) -> Result<Instruction, Fault> {
-        let (a, b) = (self.operand(0), self.operand(1));
+        let a = self.operand(0);
+        let b = self.operand(1);
         Ok(Instruction {
             from: self.place(a).ok_or(Fault::SourceOutside(self.width().signed(a)))?,
             to: self.place(b).ok_or(Fault::TargetOutside(self.width().signed(b)))?,

@@ -126,7 +126,8 @@ impl FastPath {
             match machine.target(machine.memory[last + 2]) {
                 Ok(next) => machine.pc = next,
                 Err(end) => {
-                    (machine.pc, machine.end) = (width.address_of(last), Some(end));
+                    machine.pc = width.address_of(last);
+                    machine.end = Some(end);
                     return;
                 }
             }
@@ -154,7 +155,8 @@ impl FastPath {
                 Op::Store { at, done } => {
                     let bit = source(memory, at).ok_or((at, done))?;
                     let target = Address(memory[at as usize + 1]);
-                    let (to, offset) = (width.word_of(target), width.offset_of(target));
+                    let to = width.word_of(target);
+                    let offset = width.offset_of(target);
                     if self.status.get(to).is_none_or(|&status| status == PINNED) {
                         return Err((at, done));
                     }
@@ -174,8 +176,11 @@ impl FastPath {
         }
         let width = machine.width();
         let first = self.ops.len();
-        let (mut at, mut last, mut steps) = (start, start, 0);
-        let (is_own, mut last_own) = (|word| width.address_of(word) < machine.own_end, None);
+        let mut at = start;
+        let mut last = start;
+        let mut steps = 0;
+        let is_own = |word| width.address_of(word) < machine.own_end;
+        let mut last_own = None;
         while steps < TRACE_STEPS && (is_own(last) || !is_own(at)) {
             self.decodings += 1;
             let Some(op) = self.decode_one(machine, at, steps as u16) else { break };
@@ -188,7 +193,8 @@ impl FastPath {
             if !self.ops[first..].last_mut().is_some_and(|previous| previous.absorb(op)) {
                 self.ops.push(op);
             }
-            (last, steps) = (at, steps + 1);
+            last = at;
+            steps = steps + 1;
             if is_own(at) {
                 last_own = Some(at as u32);
             }
@@ -213,7 +219,9 @@ impl FastPath {
             }
             Some(_) => None,
         };
-        let (a, b, at) = (operand(at)?, operand(at + 1)?, at as u32);
+        let a = operand(at)?;
+        let b = operand(at + 1)?;
+        let at = at as u32;
         Some(match (a, b) {
             (_, None) => Op::Store { at, done },
             (None, Some((to, offset))) => Op::Load { at, to, offset, done },

@@ -15,8 +15,10 @@ pub fn image(width: super::Width, seed: u64) -> (Image, Shape) {
 
 pub fn image_in(shape: Shape, seed: u64) -> Image {
     let mut rng = ChaCha8Rng::seed_from_u64(seed);
-    let (width, bits) = (shape.width(), shape.bits());
-    let (w, k) = (u64::from(width.bits()), u64::from(width.shift()));
+    let width = shape.width();
+    let bits = shape.bits();
+    let w = u64::from(width.bits());
+    let k = u64::from(width.shift());
     let count = (shape.words() as u64 * 4 / 15).clamp(1, 40);
     let data = (3 * count * w).min(bits - w)..bits;
     // Calm images run for long; wild ones soon halt or fault.
@@ -24,7 +26,8 @@ pub fn image_in(shape: Shape, seed: u64) -> Image {
     let port_share = [0.0, 0.1, 0.4][rng.gen_range(0..3)];
     let mut words: Vec<u64> = Vec::new();
     for n in 0..count {
-        let (here, next) = (3 * n * w, 3 * ((n + 1) % count) * w);
+        let here = 3 * n * w;
+        let next = 3 * ((n + 1) % count) * w;
         let mut a = if rng.gen_bool(port_share) { width.ones() } else { rng.gen_range(0..bits) };
         let mut b = match rng.gen_range(0..12) {
             _ if rng.gen_bool(port_share) => width.ones(),
@@ -72,7 +75,8 @@ pub fn image_in(shape: Shape, seed: u64) -> Image {
 /// `image` behind a start that asks for the pins, and then reads and writes them. Half of these
 /// starts are loops. The others are short, and lead on into the image.
 pub fn with_pins(mut image: Image, shape: Shape, seed: u64) -> Image {
-    let (mut rng, w) = (ChaCha8Rng::seed_from_u64(seed), u64::from(shape.width().bits()));
+    let mut rng = ChaCha8Rng::seed_from_u64(seed);
+    let w = u64::from(shape.width().bits());
     let loops = rng.r#gen();
     let count = (shape.words() as u64 / 3 - 2).min(if loops { 12 } else { 2 });
     let pin =

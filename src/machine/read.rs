@@ -165,7 +165,8 @@ fn parse_decimal(content: &str, builder: &mut Builder) -> Result<(), Flaw> {
 }
 
 fn parse_hex(content: &str, builder: &mut Builder) -> Result<(), Flaw> {
-    let (mut rest, mut line) = (content, 1);
+    let mut rest = content;
+    let mut line = 1;
     while let Some(first) = rest.chars().next() {
         let length = if first.is_whitespace() {
             first.len_utf8()

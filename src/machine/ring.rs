@@ -65,14 +65,17 @@ impl Ring {
     /// The length of the loop that `start` leads into, by Brent's method, or `None` if `limit`
     /// steps do not find it. `progress` hears the step count now and then.
     pub fn loop_size(self, start: u64, limit: u64, mut progress: impl FnMut(u64)) -> Option<u64> {
-        let (mut state, mut mark, mut marked_at) = (start, start, 0);
+        let mut state = start;
+        let mut mark = start;
+        let mut marked_at = 0;
         for steps in 1..=limit {
             state = self.next(state);
             if state == mark {
                 return Some(steps - marked_at);
             }
             if steps.is_power_of_two() {
-                (mark, marked_at) = (state, steps);
+                mark = state;
+                marked_at = steps;
             }
             if steps % (1 << 24) == 0 {
                 progress(steps);

@@ -41,7 +41,8 @@ pub const PINS_REMARK: &str = "bchdl: pins";
 /// Writes `image`, padded with zeros to `length` words.
 pub fn write(image: &Image, length: usize, format: Format, out: &mut dyn Write) -> io::Result<()> {
     let width = image.width;
-    let (bits, digits) = (width.bits() as usize, width.bits() as usize / 4);
+    let bits = width.bits() as usize;
+    let digits = width.bits() as usize / 4;
     let mut words = image.words.iter().copied().chain(iter::repeat(0)).take(length);
     match format {
         Format::Dec if image.pins => writeln!(out, "# {PINS_REMARK}")?,

@@ -17,7 +17,8 @@ use super::survey::{Part, value_of};
 type Drivers = Vec<Wire>;
 
 pub fn module(part: &Part, name: &str, sources: Sources) -> Module {
-    let (notes, mut drivers) = (Notes::of(sources(name)), Drivers::new());
+    let notes = Notes::of(sources(name));
+    let mut drivers = Drivers::new();
     let mut walker = Walker {
         symbols: symbols(part),
         index: None,
@@ -138,8 +139,10 @@ impl Walker<'_> {
         match line {
             Line::Assignment(Tree::Signal(target), value) => {
                 self.next_note();
-                let (path, note) = (self.resolve(target), std::mem::take(&mut self.note));
-                let (target, value) = (self.symbol(&path), self.expr(value));
+                let path = self.resolve(target);
+                let note = std::mem::take(&mut self.note);
+                let target = self.symbol(&path);
+                let value = self.expr(value);
                 if let Some(register) = path.strip_suffix("$d") {
                     assert_eq!(target.width, value.width, "the width of {path}");
                     // A register keeps its value anyway.
@@ -163,13 +166,16 @@ impl Walker<'_> {
                 statements
             }
             Line::Loop(each) => {
-                let (range, notes) = (each.from.as_usize()..each.to.as_usize(), self.notes.clone());
+                let range = each.from.as_usize()..each.to.as_usize();
+                let notes = self.notes.clone();
                 let mut walk = |value, drivers: &mut Drivers| {
-                    (self.index, self.notes) = (Some((each.index.clone(), value)), notes.clone());
+                    self.index = Some((each.index.clone(), value));
+                    self.notes = notes.clone();
                     self.block(&each.block, drivers, outermost)
                 };
                 let unrolled = range.clone().flat_map(|value| walk(Some(value), drivers)).collect();
-                let (index, body) = (each.index.clone(), walk(None, &mut drivers.clone()));
+                let index = each.index.clone();
+                let body = walk(None, &mut drivers.clone());
                 vec![Statement {
                     action: Action::For { index, range, body, unrolled },
                     note: String::new(),
@@ -195,13 +201,15 @@ impl Walker<'_> {
         otherwise: &[Line],
         drivers: &mut Drivers,
     ) -> Vec<Statement> {
-        let (note, mut if_true) = (std::mem::take(&mut self.note), drivers.clone());
+        let note = std::mem::take(&mut self.note);
+        let mut if_true = drivers.clone();
         let mut walk = |lines, drivers: &mut Drivers, taken| {
             // Where a parameter chooses, the comment goes to what it has chosen.
             self.note = if test.value() == Some(taken) { note.clone() } else { String::new() };
             self.block(lines, drivers, false)
         };
-        let (first, second) = (walk(then, &mut if_true, 1), walk(otherwise, drivers, 0));
+        let first = walk(then, &mut if_true, 1);
+        let second = walk(otherwise, drivers, 0);
         self.note.clear();
         match test.value() {
             Some(0) => return second,
@@ -281,7 +289,9 @@ impl Walker<'_> {
             Tree::Unary(Unary::Any, inner) => self.expr(inner).reduced(Kind::Any),
             Tree::Unary(Unary::All, inner) => self.expr(inner).reduced(Kind::All),
             Tree::Binary(left, operator, right) => {
-                let (op, left, mut right) = (op(operator), self.expr(left), self.expr(right));
+                let op = op(operator);
+                let left = self.expr(left);
+                let mut right = self.expr(right);
                 if !matches!(op, Op::Shl | Op::Shr) && right.value().is_some() {
                     right.width = left.width;
                 }
@@ -289,8 +299,8 @@ impl Walker<'_> {
             }
             Tree::Index(bus, index) => self.expr(bus).bit(self.expr(index)),
             Tree::IndexReplace(bus, index, bit) => {
-                let (bus, index) =
-                    (self.expr(bus), self.expr(index).value().expect("a fixed bit") as u32);
+                let bus = self.expr(bus);
+                let index = self.expr(index).value().expect("a fixed bit") as u32;
                 Expr::concat(vec![
                     bus.bits(index + 1, bus.width - index - 1),
                     self.expr(bit),

@@ -148,7 +148,8 @@ impl Expr {
                 let mut top = self.width;
                 let cut = |part: &Self| {
                     top -= part.width;
-                    let (from, to) = (low.max(top), (low + width).min(top + part.width));
+                    let from = low.max(top);
+                    let to = (low + width).min(top + part.width);
                     (from < to).then(|| part.bits(from - top, to - from))
                 };
                 Self::concat(parts.iter().filter_map(cut).collect())

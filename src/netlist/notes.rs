@@ -16,16 +16,19 @@ pub struct Notes {
 
 impl Notes {
     pub fn of(source: &'static str) -> Self {
-        let (mut notes, mut pending) = (Self::default(), String::new());
-        let (mut derives, mut in_block, mut in_logic) = (false, false, false);
+        let mut notes = Self::default();
+        let mut pending = String::new();
+        let mut derives = false;
+        let mut in_block = false;
+        let mut in_logic = false;
         for line in source.lines().map(str::trim) {
             if let Some(text) = line.strip_prefix("//!") {
                 notes.heading += &format!("{}\n", text.strip_prefix(' ').unwrap_or(text));
             } else if let Some(text) = line.strip_prefix("//") {
                 pending += &format!("{}\n", text.trim_start_matches('/').trim());
             } else if line.starts_with("#[") {
-                (derives, in_logic) =
-                    (line.contains("LogicBlock"), in_logic || line == "#[hdl_gen]");
+                derives = line.contains("LogicBlock");
+                in_logic = in_logic || line == "#[hdl_gen]";
             } else if std::mem::take(&mut derives) {
                 in_block = true;
                 if !pending.is_empty() {
@@ -36,7 +39,8 @@ impl Notes {
             {
                 notes.fields.insert(field, std::mem::take(&mut pending));
             } else if !in_logic {
-                (in_block, pending) = (in_block && line != "}", String::new());
+                in_block = in_block && line != "}";
+                pending = String::new();
             } else if line.contains(".next =")
                 || line.trim_start_matches("} else ").starts_with("if ")
             {

@@ -63,7 +63,8 @@ fn mark_statements(statements: &[Statement], live: &mut Names) -> bool {
 
 /// The nets of `module` on which the `wanted` ones depend.
 fn live(module: &Module, wanted: &Names) -> Names {
-    let (mut live, mut count) = (wanted.clone(), 0);
+    let mut live = wanted.clone();
+    let mut count = 0;
     while std::mem::replace(&mut count, live.len()) != live.len() {
         for wire in &module.wires {
             if live.contains(&wire.name) {

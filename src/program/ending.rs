@@ -9,8 +9,8 @@ use crate::riscv::{Ending, Lack};
 impl Program {
     /// An error, unless the program has halted.
     pub(crate) fn ending(&self, machine: &Machine, status: Status) -> Result<(), Error> {
-        let (steps, place) =
-            (status.steps, place(&self.map, machine.width(), status.pc, status.caller));
+        let steps = status.steps;
+        let place = place(&self.map, machine.width(), status.pc, status.caller);
         let fault = |cause| Error::new(ErrorKind::Fault, format!("fault at step {steps}: {cause}"));
         let stopped = |place| {
             let message = format!("stopped after {steps} steps\n{place}");

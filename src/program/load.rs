@@ -75,7 +75,8 @@ impl ProgramBuilder {
 
     /// Assembles `text`. Messages call it `<source>`.
     pub fn source(&self, text: impl AsRef<str>) -> Result<Program, Error> {
-        let (name, text) = ("<source>".to_owned(), text::decode(text.as_ref().into()));
+        let name = "<source>".to_owned();
+        let text = text::decode(text.as_ref().into());
         let root = Root { path: Some(name.clone().into()), name, text };
         stack::roomy(|| self.assemble(&root))
     }
@@ -141,7 +142,8 @@ impl ProgramBuilder {
         let width = self.options()?.width;
         let (image, shown) = read::hex(path, width).map_err(image_error)?;
         let warning = shown.map(|shown| {
-            let (name, hint) = (path.display(), read::other_width(shown));
+            let name = path.display();
+            let hint = read::other_width(shown);
             Report::warning(format!("{name} is read at width {width}\n{hint}"))
         });
         Ok(self.finish(Program { warnings: Vec::from_iter(warning), ..Program::bare(image) }))
@@ -149,7 +151,8 @@ impl ProgramBuilder {
 
     /// Takes the compact form if the plain one does not fit the width or the largest memory.
     pub(crate) fn assemble(&self, root: &Root) -> Result<Program, Error> {
-        let (options, mut notes) = (self.options()?, Vec::new());
+        let options = self.options()?;
+        let mut notes = Vec::new();
         let room = self.sizes().last().copied().unwrap_or(options.width.addressable_words());
         let words = |assembly: &Assembly| assembly.image.words.len() as u64;
         let mut result = asm::assemble(root, &options);
@@ -259,7 +262,8 @@ impl ProgramBuilder {
     ) -> Result<(Result<Linked, LinkError>, Vec<String>), Error> {
         let compiler = Compiler::new().map_err(Error::program)?;
         let attempt = |machine: &str, size| {
-            let (mut arguments, mut said) = (self.gcc_arguments(path, format), Vec::new());
+            let mut arguments = self.gcc_arguments(path, format);
+            let mut said = Vec::new();
             arguments.push(format!("-march={machine}").into());
             let built = compiler.build(&arguments, size, &mut said);
             let said = String::from_utf8_lossy(said.trim_ascii_end());

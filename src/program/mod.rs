@@ -83,7 +83,8 @@ impl Program {
     /// Runs it on the emulator until it halts. A fault and the step limit are errors, whose
     /// [`Error::run`] has the output so far.
     pub fn run(&self, input: &[u8]) -> Result<Run, Error> {
-        let (mut machine, mut output) = (self.machine(pins::World::default())?, Vec::new());
+        let mut machine = self.machine(pins::World::default())?;
+        let mut output = Vec::new();
         let mut port = Port::new(input, &mut output, false);
         self.emulate(&mut machine, &mut port, &mut ()).map_err(Error::program)?;
         let status = machine.status(port.partial_bits());

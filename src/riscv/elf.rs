@@ -137,10 +137,9 @@ pub fn read(bytes: &[u8]) -> Result<Executable, Error> {
     let code = code.start..code.end.next_multiple_of(4);
     let data_start = (code.end + 4).next_multiple_of(PAGE.into());
     let data = span(false).unwrap_or(data_start..data_start);
-    let (start, size) = (
-        file.entry(),
-        sections.iter().map(|section| section.addresses.end - section.addresses.start).sum::<u64>(),
-    );
+    let start = file.entry();
+    let size =
+        sections.iter().map(|section| section.addresses.end - section.addresses.start).sum::<u64>();
     let amiss = |cause: String| Err(Error::Addresses(cause));
     if size > u64::from(LAST_ADDRESS - FIRST_ADDRESS) {
         return Err(Error::TooLarge(size));
@@ -168,8 +167,8 @@ pub fn read(bytes: &[u8]) -> Result<Executable, Error> {
     let words: Vec<u32> =
         memory.as_chunks().0.iter().map(|&bytes| u32::from_le_bytes(bytes)).collect();
     check_extensions(&file, &words[code.start as usize / 4..code.end as usize / 4])?;
-    let (code, data) =
-        (code.start as u32..code.end as u32, data_start as u32..4 * words.len() as u32);
+    let code = code.start as u32..code.end as u32;
+    let data = data_start as u32..4 * words.len() as u32;
     let constants = file.section_by_name(".rodata").map_or(0..0, |section| {
         section.address() as u32..(section.address() + section.size()).min(data.end.into()) as u32
     });

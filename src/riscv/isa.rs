@@ -138,8 +138,11 @@ pub fn decode(word: u32, pc: u32) -> Instruction {
     use Instruction::*;
     use Operation::*;
     let field = |low: u32, count: u32| word >> low & ((1 << count) - 1);
-    let (rd, rs1, rs2) = (Register(field(7, 5)), Register(field(15, 5)), Register(field(20, 5)));
-    let (funct3, funct7) = (field(12, 3), word >> 25);
+    let rd = Register(field(7, 5));
+    let rs1 = Register(field(15, 5));
+    let rs2 = Register(field(20, 5));
+    let funct3 = field(12, 3);
+    let funct7 = word >> 25;
     let sign_from = |bit: u32| ((word as i32 >> 31) as u32) << bit;
     let immediate = sign_from(11) | field(20, 11);
     let operation = match (funct3, funct7) {

@@ -159,7 +159,8 @@ impl Linker<'_> {
 
     /// The stack's size, if there is room for it.
     fn stack_in(&self, layout: &Layout) -> Option<u32> {
-        let (free, heap) = (layout.free_bytes(), layout.has_heap());
+        let free = layout.free_bytes();
+        let heap = layout.has_heap();
         let usual = (if heap { free / 4 } else { free }).max(LEAST_STACK).max(free.min(2048) / 2);
         let bytes = self.stack.unwrap_or(usual).next_multiple_of(PAGE);
         (bytes + if heap { LEAST_STACK } else { 0 } <= free).then_some(bytes)
@@ -223,8 +224,8 @@ impl Linker<'_> {
         }
         let Executable { code, data, words, .. } = self.program;
         let pool_start = data.end.next_multiple_of(PAGE) as usize / 4;
-        let (mut encoder, mut contents) =
-            (Encoder::new(code.clone(), pool_start, form), words.clone());
+        let mut encoder = Encoder::new(code.clone(), pool_start, form);
+        let mut contents = words.clone();
         encoder.knows_the_pace = self.steps_per_millisecond.is_some();
         encoder.kinds.extend(self.devices.then_some("DEVICES"));
         contents[..data.start as usize / 4].fill(encode::trap());
@@ -262,7 +263,8 @@ impl Linker<'_> {
     }
 
     fn finish(&self, layout: Layout, stack_bytes: u32) -> Linked {
-        let (free, has_heap) = (layout.free(), layout.has_heap());
+        let free = layout.free();
+        let has_heap = layout.has_heap();
         let Layout {
             memory,
             encoder,
@@ -290,14 +292,17 @@ impl Linker<'_> {
         for allowed in [&[code][..], &[], &[data, &heap], &[&stack]] {
             image.words.extend(forbidden(allowed, page_map.len() / 4));
         }
-        (image.reserved_words, image.pins) = (memory as usize - image.words.len(), encoder.pins);
+        image.reserved_words = memory as usize - image.words.len();
+        image.pins = encoder.pins;
         Marks::new(encoder.lines, self.steps_per_millisecond.filter(|_| encoder.is_timed))
             .write(&mut image);
         if self.devices {
             image.words[devices::COMMAND] = devices::KEY;
         }
-        let (counter, fetched) = (Width::W32.word_of(label("fetch")), label("fetched"));
-        let (program, constants) = (self.program.clone(), encoder.pool.len());
+        let counter = Width::W32.word_of(label("fetch"));
+        let fetched = label("fetched");
+        let program = self.program.clone();
+        let constants = encoder.pool.len();
         let guest = Guest { program, stack, heap, counter, fetched, interpreter_words, constants };
         Linked {
             image,

@@ -150,12 +150,14 @@ impl<'a> Recorder<'a> {
             .map_or([0; 2], |instruction| [instruction.from, instruction.to].map(operand));
         let flags = u64::from(self.location.starts_line)
             | step.and_then(|step| step.bit).map_or(0, |bit| 2 | u64::from(bit) << 2);
-        let (recording, mut record) = (&mut self.recording, Vec::new());
+        let recording = &mut self.recording;
+        let mut record = Vec::new();
         let site = recording.sites.number(self.info, self.word, &self.location);
         let head = [site, self.word as u64, flags, a, b, flips.len() as u64];
         head.iter().chain(flips).for_each(|&number| put(&mut record, number));
         record.extend(self.clocks.take());
-        let (known, size) = (recording.records.len(), record.len());
+        let known = recording.records.len();
+        let size = record.len();
         recording.order.push(recording.records.number(record));
         self.bytes += if recording.records.len() > known { size } else { 0 };
         let last_bit = a.max(b).saturating_sub(2);
@@ -188,7 +190,8 @@ impl<'a> Recorder<'a> {
             let flips = self.flips(machine, step);
             self.record(Some(step), &flips);
         }
-        (self.position, self.word) = (machine.steps(), machine.width().word_of(machine.pc()));
+        self.position = machine.steps();
+        self.word = machine.width().word_of(machine.pc());
         self.info.follow(&mut self.location, machine);
         if !self.memory.is_empty() {
             self.record_values(machine, Some(step));

@@ -25,7 +25,8 @@ pub fn words(
     image_words: usize,
 ) -> Value {
     let describe = |word: usize| {
-        let (address, pc) = (width.address_of(word), 4 * word as u32);
+        let address = width.address_of(word);
+        let pc = 4 * word as u32;
         match guest.map(|guest| (guest, guest.owns(word))) {
             Some((guest, Some(Part::Code))) => json!([
                 "code",

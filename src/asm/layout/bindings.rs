@@ -57,7 +57,8 @@ impl Bindings {
         for binding in self.stack.drain(mark.height..).rev() {
             self.latest[binding.name.index()] = binding.hidden;
         }
-        (self.floor, self.scopes) = (mark.floor, self.scopes - 1);
+        self.floor = mark.floor;
+        self.scopes = self.scopes - 1;
     }
 
     pub fn bind(&mut self, name: Name, value: Value, role: Role) {

@@ -306,12 +306,14 @@ impl<'a> Evaluator<'a> {
         if fresh {
             self.object.nodes.set(node, Node::Open(meant, Some(Origin { span, ..self.origin })));
             if let Global::Constant { index, .. } = global {
-                let (mark, current, origin) =
-                    (self.bindings.open(true), self.current.take(), self.origin);
+                let mark = self.bindings.open(true);
+                let current = self.current.take();
+                let origin = self.origin;
                 let value =
                     self.nested(|this| this.landed(this.syntax.constants[index as usize].value));
                 self.bindings.close(mark);
-                (self.current, self.origin) = (current, origin);
+                self.current = current;
+                self.origin = origin;
                 self.object.nodes.define(node, value.map_err(|error| error.caused_by([span]))?);
             }
         }

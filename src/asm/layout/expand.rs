@@ -176,7 +176,8 @@ impl<'a> Expander<'a> {
     fn label(&mut self, name: Name, span: Span) -> Result<()> {
         self.eval.origin.span = span;
         self.eval.spend(1)?;
-        let (address, local) = (self.eval.here(), self.eval.bindings.label(name));
+        let address = self.eval.here();
+        let local = self.eval.bindings.label(name);
         match local {
             Some(node) if matches!(self.eval.object.nodes.get(node), Node::Known(_)) => {
                 let mut earlier = self.eval.object.layout.labels.iter().rev();
@@ -272,7 +273,8 @@ impl<'a> Expander<'a> {
     }
 
     fn find_macro(&self, call: &Call) -> Result<(Name, &'a Macro)> {
-        let (syntax, given) = (self.eval.syntax, call.arguments.len());
+        let syntax = self.eval.syntax;
+        let given = call.arguments.len();
         let text = &syntax.names[call.name];
         let Some((name, definition)) = syntax.find_macro(call.name) else {
             let help = if DIRECTIVES.contains(&text) {
@@ -315,10 +317,13 @@ impl<'a> Expander<'a> {
         });
         let values: Vec<Value> = values.collect::<Result<_>>()?;
 
-        let (outer, records) = (self.eval.origin, self.eval.object.records());
-        let (start, rules) = (self.eval.object.words.len(), self.eval.object.rules.arguments.len());
+        let outer = self.eval.origin;
+        let records = self.eval.object.records();
+        let start = self.eval.object.words.len();
+        let rules = self.eval.object.rules.arguments.len();
         self.open_frame(Frame { parent: outer.frame, name, site: call.span, routine: false });
-        let (frame, caller) = (self.eval.origin.frame, self.eval.current.replace(definition));
+        let frame = self.eval.origin.frame;
+        let caller = self.eval.current.replace(definition);
         let mark = self.eval.bindings.open(true);
         // Of two parameters with one name, the first counts.
         for (&parameter, &value) in definition.parameters.iter().zip(&values).rev() {
@@ -328,7 +333,8 @@ impl<'a> Expander<'a> {
         self.scope(&definition.scope)?;
         self.calls.pop();
         self.eval.bindings.close(mark);
-        (self.eval.current, self.eval.origin) = (caller, outer);
+        self.eval.current = caller;
+        self.eval.origin = outer;
 
         let object = &mut self.eval.object;
         let next_word = object.words.len();
@@ -350,7 +356,8 @@ impl<'a> Expander<'a> {
             Some((from, to)) => Some((self.eval.number(from)?, self.eval.number(to)?)),
             None => None,
         };
-        let (usage, rules) = (declaration.usage, &mut self.eval.object.rules.arguments);
+        let usage = declaration.usage;
+        let rules = &mut self.eval.object.rules.arguments;
         let Some(OpenCall { call, definition, values, caller, start }) = self.calls.last() else {
             return Ok(());
         };
@@ -397,7 +404,8 @@ impl<'a> Expander<'a> {
         let from = repeat.from.map_or(Ok(0), |from| self.eval.number(from))?;
         let to = self.eval.number(repeat.to)?;
         if to.saturating_sub(from) > limits::EXPANSION_STEPS.into() {
-            let (count, limit) = (to.abs_diff(from), limits::EXPANSION_STEPS);
+            let count = to.abs_diff(from);
+            let limit = limits::EXPANSION_STEPS;
             return Err(self
                 .eval
                 .error(format!("{count} repetitions take more than {limit} steps, the limit")));

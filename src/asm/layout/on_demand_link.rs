@@ -36,7 +36,8 @@ pub fn append(expander: &mut Expander) -> Result<()> {
                     && !std::mem::replace(&mut appended[index as usize], true)
                 {
                     let routine = &syntax.routines[index as usize];
-                    let (name, site) = (routine.name, routine.span);
+                    let name = routine.name;
+                    let site = routine.span;
                     expander.open_frame(Frame { parent: FrameId::ROOT, name, site, routine: true });
                     let frame = expander.eval.origin.frame;
                     expander
@@ -61,7 +62,8 @@ pub fn append(expander: &mut Expander) -> Result<()> {
 fn place_literal(expander: &mut Expander, id: NodeId, index: u32) -> Result<()> {
     let literal;
     (literal, expander.eval.origin) = expander.eval.literals[index as usize];
-    let (Origin { span, frame }, name) = (expander.eval.origin, expander.eval.syntax.literal_pool);
+    let Origin { span, frame } = expander.eval.origin;
+    let name = expander.eval.syntax.literal_pool;
     expander.open_frame(Frame { parent: frame, name, site: span, routine: true });
     let address = expander.eval.here();
     expander.eval.object.nodes.define(id, address);

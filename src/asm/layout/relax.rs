@@ -65,7 +65,9 @@ fn lay_out(syntax: &Syntax, width: Width, address_bits: u32) -> Trial {
 pub fn relax(syntax: &mut Syntax, &Options { width, compact, .. }: &Options) -> Settled {
     let most_bits = width.bits() - 1;
     let mut address_bits = width.shift() + 2;
-    let (mut skipped, mut last_reach, mut given_up) = (Skipped::default(), None, None);
+    let mut skipped = Skipped::default();
+    let mut last_reach = None;
+    let mut given_up = None;
     for _ in 0..limits::TRIALS {
         let mut trial = lay_out(syntax, width, address_bits);
         if !trial.skipped.is_subset(&skipped) {
@@ -85,7 +87,8 @@ pub fn relax(syntax: &mut Syntax, &Options { width, compact, .. }: &Options) -> 
             given_up = given_up.or((!trial.whole).then_some(trial.errors));
             // Compact code may shrink as the bits grow, so it first tries one bit less.
             let next = (needed.min(most_bits) - u32::from(compact)).max(address_bits + 1);
-            (address_bits, last_reach) = (next, Some(highest));
+            address_bits = next;
+            last_reach = Some(highest);
             skipped.clear();
             syntax.declare_globals(&skipped);
             continue;

@@ -16,8 +16,9 @@ use crate::asm::value::{Base, Sort};
 
 /// Gives the warnings, and the calls that they are about.
 pub fn check(linked: &Linked, whole: bool) -> (Vec<Diagnostic>, FxHashSet<FrameId>) {
-    let (mut warnings, mut faulty, mut seen) =
-        (Vec::new(), FxHashSet::default(), FxHashSet::default());
+    let mut warnings = Vec::new();
+    let mut faulty = FxHashSet::default();
+    let mut seen = FxHashSet::default();
     let named = LazyCell::new(|| words_named(linked));
     let ended = LazyCell::new(|| strings_that_end(linked));
     for rule in linked.object.rules.arguments.iter().filter(|rule| !rule.trusted) {
@@ -40,7 +41,8 @@ pub fn check(linked: &Linked, whole: bool) -> (Vec<Diagnostic>, FxHashSet<FrameI
         };
         if let Some((what, cure)) = complaint {
             faulty.insert(rule.frame);
-            let (name, parameter) = (&linked.names[rule.called], &linked.names[rule.parameter]);
+            let name = &linked.names[rule.called];
+            let parameter = &linked.names[rule.parameter];
             if seen.insert(rule.argument.span.start) {
                 let message = format!("{parameter} of `.{name}` {what}");
                 warnings.push(linked.warning(rule.argument, message, cure));
@@ -62,7 +64,8 @@ fn cell(
     text: &str,
     named: impl Fn(usize) -> bool,
 ) -> Option<Complaint> {
-    let (width, writes) = (linked.object.width, rule.usage == Usage::Writes);
+    let width = linked.object.width;
+    let writes = rule.usage == Usage::Writes;
     let own_cell = || "write to a cell of your own, such as `x` after `x: %word 0`".to_owned();
     match rule.value.sort {
         Sort::Number => {
@@ -106,7 +109,8 @@ fn number(rule: &ArgumentRule, text: &str) -> Option<Complaint> {
             cure,
         ));
     }
-    let (number, (from, to)) = (rule.number?, rule.range?);
+    let number = rule.number?;
+    let (from, to) = rule.range?;
     let cure = format!("give a number from {from} to {}", to.saturating_sub(1));
     (!(from..to).contains(&number))
         .then(|| (format!("is {number}, which is out of its range"), cure))

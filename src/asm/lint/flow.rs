@@ -50,11 +50,13 @@ pub fn check(
     faulty: &FxHashSet<FrameId>,
     warnings: &mut Vec<Diagnostic>,
 ) -> Vec<Stray> {
-    let (walk, end) = (Walk::new(linked), linked.object.layout.own_words);
+    let walk = Walk::new(linked);
+    let end = linked.object.layout.own_words;
     let calls = linked.object.rules.arguments.iter().filter(|rule| rule.usage == Usage::Calls);
     let calls: FxHashMap<usize, &ArgumentRule> = calls.map(|rule| (rule.start, rule)).collect();
-    let (mut strays, mut seen, mut returning) =
-        (Vec::new(), vec![false; end + 1], FxHashMap::default());
+    let mut strays = Vec::new();
+    let mut seen = vec![false; end + 1];
+    let mut returning = FxHashMap::default();
     let mut ways = vec![Way { from: 0, to: 0, falls: true }];
     while let Some(way) = ways.pop().filter(|_| end > 0 && warnings.len() < limits::WARNINGS) {
         let excused =
@@ -103,7 +105,9 @@ fn is_never_taken(linked: &Linked, way: Way) -> bool {
     const LESS: u8 = 1;
     const EQUAL: u8 = 2;
     const GREATER: u8 = 4;
-    let (mut cases, mut compared, mut word) = (0, None, way.to);
+    let mut cases = 0;
+    let mut compared = None;
+    let mut word = way.to;
     while cases != LESS | EQUAL | GREATER {
         let mut calls = word
             .checked_sub(1)
@@ -178,8 +182,8 @@ impl<'a> Walk<'a> {
         let object = linked.object;
         let mut pointers = vec![0u8; object.words.len()];
         let named = object.words.iter().enumerate().filter_map(|(word, &value)| {
-            let ((slot, sort), target) =
-                (linked.role(word), (value >> object.width.shift()) as usize);
+            let (slot, sort) = linked.role(word);
+            let target = (value >> object.width.shift()) as usize;
             let points = slot == Slot::B || slot != Slot::C && sort != Sort::Number;
             (points && target != word).then_some(target)
         });
@@ -209,8 +213,10 @@ impl<'a> Walk<'a> {
 
     /// `None` if the instruction at word `at` jumps to an address that only a run can tell.
     fn ways_from(&self, at: usize) -> Option<Vec<Way>> {
-        let (linked, c) = (self.linked, at + 2);
-        let (shift, bits) = (linked.object.width.shift(), i128::from(linked.object.width.bits()));
+        let linked = self.linked;
+        let c = at + 2;
+        let shift = linked.object.width.shift();
+        let bits = i128::from(linked.object.width.bits());
         let way = |address: i128, falls| Some(Way { from: at, to: self.word_at(address)?, falls });
         if linked.role(c).1 == Sort::Routine
             || linked.role(c).1 == Sort::Unknown && linked.built_in(c)
@@ -226,7 +232,9 @@ impl<'a> Walk<'a> {
             let ways = own.filter_map(|rule| way(rule.number?, false)).chain(next).collect();
             return (ending.continues || !targets.is_empty()).then_some(ways);
         }
-        let (a, b, target) = (self.signed(at), self.signed(at + 1), self.signed(c));
+        let a = self.signed(at);
+        let b = self.signed(at + 1);
+        let target = self.signed(c);
         if a.min(b) < -1 {
             return Some(Vec::new());
         }
@@ -250,7 +258,8 @@ impl<'a> Walk<'a> {
     }
 
     fn may_return(&self, start: usize) -> bool {
-        let (mut seen, mut pending) = (FxHashSet::default(), vec![start]);
+        let mut seen = FxHashSet::default();
+        let mut pending = vec![start];
         while let Some(at) = pending.pop() {
             if at + 3 <= self.linked.object.layout.own_words && seen.insert(at) {
                 let Some(ways) = self.ways_from(at) else { return true };
@@ -262,7 +271,8 @@ impl<'a> Walk<'a> {
 
     /// `%word` can make instructions too, so what it placed is data only if it cannot be one.
     fn stray(&self, Way { to, falls, .. }: Way) -> Option<&'static str> {
-        let (linked, end) = (self.linked, self.linked.object.layout.own_words);
+        let linked = self.linked;
+        let end = self.linked.object.layout.own_words;
         if to == end {
             return Some(OFF_THE_END);
         }

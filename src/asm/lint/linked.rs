@@ -35,8 +35,9 @@ impl<'a> Linked<'a> {
                 .collect()
         };
         let cells = words(&[Usage::Reads, Usage::Writes, Usage::Tests, Usage::Text]);
-        let (written, filled, calls) =
-            (words(&[Usage::Writes]), FxHashSet::default(), FxHashMap::default());
+        let written = words(&[Usage::Writes]);
+        let filled = FxHashSet::default();
+        let calls = FxHashMap::default();
         let mut linked =
             Self { object, names, sources, cells, written, filled, follows_pointers: false, calls };
         for rule in object.rules.arguments.iter().filter(|rule| !rule.trusted) {

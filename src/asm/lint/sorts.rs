@@ -16,7 +16,8 @@ fn complaint(what: &str, cure: String) -> Option<Complaint> {
 
 /// What the address alone shows, so that it can be said of a program that does not link.
 pub fn of_address(linked: &Linked, rule: &ArgumentRule, text: &str) -> Option<Complaint> {
-    let (object, width) = (linked.object, linked.object.width);
+    let object = linked.object;
+    let width = linked.object.width;
     let word = linked.word_of(rule)?;
     let askew = rule.number? % i128::from(width.bits()) != 0;
     let is_pin = ["LED", "OUT", "BUTTON", "IN"]

@@ -29,7 +29,8 @@ impl Parser<'_> {
         let start = line.position() - 1;
         let mut body = Vec::new();
         self.labels(line, &mut body)?;
-        let (head, span) = (body.len(), line.since(start));
+        let head = body.len();
+        let span = line.since(start);
         self.words_or_call(line, &mut body)?;
         match within {
             Within::Block => {

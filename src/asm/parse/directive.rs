@@ -97,7 +97,8 @@ impl Parser<'_> {
 
     /// `%reads X Y`, or `%number N: FROM..TO`.
     fn declaration(&mut self, line: &mut Scanner, usage: Usage) -> Result<Statement> {
-        let (mut parameters, mut range) = (Vec::new(), None);
+        let mut parameters = Vec::new();
+        let mut range = None;
         while parameters.is_empty() || !self.at_end(line) {
             let (name, span) = self.name(line, "the name of an argument")?;
             if !self.parameters.contains(&name) {
@@ -144,7 +145,8 @@ impl Parser<'_> {
 
     fn choice(&mut self, line: &mut Scanner, lines: &mut Lines, opener: Span) -> Result<Statement> {
         let mut condition = Some(self.condition(line)?);
-        let (mut branches, mut id) = (Vec::new(), opener.start);
+        let mut branches = Vec::new();
+        let mut id = opener.start;
         loop {
             let mut body = Vec::new();
             let closer = self.statements(lines, Within::Block, &mut body)?;

@@ -122,8 +122,8 @@ impl<'a, 'b> Reader<'a, 'b> {
         } else if self.line.eat('!') {
             Expr::Binary(Operator::Equal, self.syntax.push(Expr::number(0)), self.term()?)
         } else if self.line.eat('~') {
-            let (zero, one) =
-                (self.syntax.push(Expr::number(0)), self.syntax.push(Expr::number(1)));
+            let zero = self.syntax.push(Expr::number(0));
+            let one = self.syntax.push(Expr::number(1));
             let ones = self.syntax.push(Expr::Binary(Operator::Subtract, zero, one));
             Expr::Binary(Operator::Xor, ones, self.term()?)
         } else if let Some(bytes) = self.line.literal('"')? {

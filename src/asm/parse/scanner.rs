@@ -32,7 +32,8 @@ impl<'a> Scanner<'a> {
 
     fn take(&mut self, bytes: usize) -> &'a str {
         let (taken, rest) = self.rest.split_at(bytes);
-        (self.rest, self.position) = (rest, self.position + bytes as u32);
+        self.rest = rest;
+        self.position = self.position + bytes as u32;
         taken
     }
 
@@ -87,7 +88,9 @@ impl<'a> Scanner<'a> {
 
     /// A run of `wanted` characters and of `??`, which stands for the width.
     fn run(&mut self, wanted: impl Fn(u8) -> bool) -> Cow<'a, str> {
-        let (bytes, mut length, mut sized) = (self.rest.as_bytes(), 0, false);
+        let bytes = self.rest.as_bytes();
+        let mut length = 0;
+        let mut sized = false;
         loop {
             match bytes[length..] {
                 [b'?', b'?', ..] => (length, sized) = (length + 2, true),
@@ -139,7 +142,8 @@ impl<'a> Scanner<'a> {
 
     /// The bytes of a literal that stands between two `quote`s, if one starts here.
     pub fn literal(&mut self, quote: char) -> Result<Option<Vec<u8>>> {
-        let (start, straight) = (self.position, self.rest.starts_with(quote));
+        let start = self.position;
+        let straight = self.rest.starts_with(quote);
         if !self.eat(quote) {
             return Ok(None);
         }

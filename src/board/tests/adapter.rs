@@ -107,8 +107,8 @@ impl<P: Pins> Adapter<P> {
 
     /// Samples each bit in its middle. A byte without its stop bit is passed on too.
     fn receive(&mut self, outputs: u8, period: u64) {
-        let (level, before) =
-            (outputs & UART_TX, std::mem::replace(&mut self.outputs, outputs) & UART_TX);
+        let level = outputs & UART_TX;
+        let before = std::mem::replace(&mut self.outputs, outputs) & UART_TX;
         self.receiving = match self.receiving {
             None => (level < before).then_some((0, 0)),
             Some((age, byte)) if age % period != period / 2 => Some((age + 1, byte)),
@@ -150,7 +150,8 @@ impl<P: Pins> Line for Adapter<P> {
     fn set_baud(&mut self, baud: u32) -> io::Result<()> {
         self.baud = baud;
         if self.model == Model::DapLink {
-            (self.sending, self.receiving) = (1, None);
+            self.sending = 1;
+            self.receiving = None;
             self.unsent.clear();
             self.held.clear();
         }

@@ -56,7 +56,8 @@ fn first_day(board: &str, flags: &str, tools: Tools, least_mhz: f64) {
         build.env("PATH", support::path_with(&[&support::tool("venv/bin")]));
     }
     finish(&mut build, b"").ok().says("synthesis").shows("maximum clock: ");
-    let (report, log) = (folder.json("out/report.json"), folder.read("out/yosys.log"));
+    let report = folder.json("out/report.json");
+    let log = folder.read("out/yosys.log");
     assert_eq!(log.contains("Yosys 0.71"), tools == Tools::Yowasp);
     println!("{report}");
     let figure = |name: &str| report[name].as_u64().unwrap();

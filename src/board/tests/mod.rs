@@ -30,7 +30,8 @@ fn load(link: &mut Link<impl Line>, image: &Image) -> Result<(), load::Error> {
 
 /// What the board says to `input` and its end.
 fn talk(link: &mut Link<impl Line>, input: &[u8]) -> Result<String, console::Error> {
-    let (mut input, mut heard) = (Some(input.to_vec()), Vec::<u8>::new());
+    let mut input = Some(input.to_vec());
+    let mut heard = Vec::<u8>::new();
     Console {
         input: &mut || Ok(input.take().map_or(Typed::End, Typed::Bytes)),
         output: &mut |bytes| {

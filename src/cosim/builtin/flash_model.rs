@@ -37,7 +37,9 @@ impl FlashModel {
             if self.bits == 8 && self.command as u8 == 0xab {
                 self.waking.get_or_insert(self.wake_clocks);
             }
-            (self.listening, self.bits, self.miso) = (self.waking == Some(0), 0, true);
+            self.listening = self.waking == Some(0);
+            self.bits = 0;
+            self.miso = true;
         } else if sck && !was_high {
             if self.bits < 32 {
                 self.command = self.command << 1 | u32::from(mosi);

@@ -124,7 +124,8 @@ impl Graph {
                     _ = next.insert(register, (self.expr(scope, value), value.width))
                 }
                 Action::If(test, then, otherwise) => {
-                    let (test, mut if_true) = (self.expr(scope, test), next.clone());
+                    let test = self.expr(scope, test);
+                    let mut if_true = next.clone();
                     self.clock(scope, then, &mut if_true);
                     self.clock(scope, otherwise, next);
                     for (register, (value, width)) in next.iter_mut() {
@@ -274,7 +275,8 @@ impl Graph {
                 self.node(Code::Equal, &operands, 0)
             }
             Kind::Binary(op, left, right) => {
-                let (a, b) = (self.expr(scope, left), self.expr(scope, right));
+                let a = self.expr(scope, left);
+                let b = self.expr(scope, right);
                 self.binary(*op, a, b, left.mask())
             }
             Kind::Choice(test, one, zero) => {

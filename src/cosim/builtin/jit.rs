@@ -119,7 +119,8 @@ impl Writer<'_, '_> {
     /// 0 if the two of each pair are the same, and `start` is 0.
     fn differences(&mut self, start: Value, pairs: &[(Id, Id)]) -> Value {
         pairs.iter().fold(start, |all, &(a, b)| {
-            let (a, b) = (self.get(a), self.get(b));
+            let a = self.get(a);
+            let b = self.get(b);
             let differs = self.builder.ins().bxor(a, b);
             self.builder.ins().bor(all, differs)
         })
@@ -127,8 +128,9 @@ impl Writer<'_, '_> {
 
     /// Does `work` only if `test` is not 0.
     fn when(&mut self, test: Value, work: impl FnOnce(&mut Self)) {
-        let (then, after, known) =
-            (self.builder.create_block(), self.builder.create_block(), self.known.clone());
+        let then = self.builder.create_block();
+        let after = self.builder.create_block();
+        let known = self.known.clone();
         self.builder.ins().brif(test, then, &[], after, &[]);
         self.builder.switch_to_block(then);
         work(self);
@@ -172,7 +174,8 @@ impl Writer<'_, '_> {
     fn table(&mut self, rows: u64, inputs: &[Id]) -> Value {
         let Some((&last, rest)) = inputs.split_last() else { return self.constant(rows) };
         let ones = (1 << (1 << rest.len())) - 1;
-        let (low, high) = (rows & ones, rows >> (1 << rest.len()));
+        let low = rows & ones;
+        let high = rows >> (1 << rest.len());
         if low == high {
             return self.table(low, rest);
         }
@@ -215,7 +218,8 @@ impl Writer<'_, '_> {
                 .table(data, &operands[..operands.iter().take_while(|&&id| id != 0).count()]);
         }
         let [a, b, c] = [0, 1, 2].map(|n| self.get(operands[n]));
-        let (constant, one) = (self.constant(data), self.constant(1));
+        let constant = self.constant(data);
+        let one = self.constant(1);
         let instruction = self.builder.ins();
         let (value, mask) = match code {
             Code::Or if operands[1] == 0 => return a,
@@ -260,10 +264,11 @@ mod tests {
         for builder in [board.baud(2_000_000), Design::builder().top(Top::Wishbone)] {
             for core in [Core::Fast, Core::Serial] {
                 let circuit = Circuit::new(&builder.clone().core(core).build().unwrap());
-                let (schedule, mut rng) =
-                    (&circuit.runner.schedule, rand_chacha::ChaCha8Rng::seed_from_u64(1));
+                let schedule = &circuit.runner.schedule;
+                let mut rng = rand_chacha::ChaCha8Rng::seed_from_u64(1);
                 let compiled = Compiled::new(schedule).expect("Cranelift knows this processor");
-                let (mut ours, mut theirs) = (schedule.power_up(), schedule.power_up());
+                let mut ours = schedule.power_up();
+                let mut theirs = schedule.power_up();
                 let registers: Vec<_> =
                     schedule.groups.iter().flat_map(|group| &group.registers).collect();
                 for clock in 0..20_000 {

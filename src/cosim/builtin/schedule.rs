@@ -172,7 +172,8 @@ impl Schedule {
 fn run(operations: &[Operation], values: &mut Values) {
     for Operation { node: Node { code, operands, data }, result } in operations {
         let operand = |n: usize| values[operands[n] as usize];
-        let (a, b) = (operand(0), operand(1));
+        let a = operand(0);
+        let b = operand(1);
         values[*result as usize] = match code {
             Code::Table => {
                 data.wrapping_shr((a | b << 1 | operand(2) << 2 | operand(3) << 3) as u32) & 1

@@ -31,7 +31,8 @@ impl Blame {
     pub fn explain(&self) -> String {
         let Some([a, b, c]) = self.instruction else { return String::new() };
         let place = |bit, port: &str| if bit == -1 { port.into() } else { format!("bit {bit}") };
-        let (from, to) = (place(a, "a bit of input"), place(b, "the output"));
+        let from = place(a, "a bit of input");
+        let to = place(b, "the output");
         format!("\n  instruction: {a} {b} {c}, which copies {from} to {to}, and then reads C")
     }
 }

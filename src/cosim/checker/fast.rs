@@ -33,8 +33,8 @@ impl Fast {
 
     #[inline]
     pub fn expect(self, model: &Model) -> Expectation {
-        let (machine, mut expected) =
-            (&model.machine, Expectation { state: 1 << self.state as u8, ..Default::default() });
+        let machine = &model.machine;
+        let mut expected = Expectation { state: 1 << self.state as u8, ..Default::default() };
         let width = machine.width();
         match self.state {
             State::ReadA | State::ReadB => {

@@ -57,13 +57,16 @@ impl Input {
             .enumerate()
             .filter(|(_, frame)| frame.byte.is_some())
             .map(|(place, _)| place);
-        (self.crowding, self.flooding) = (bytes.nth(CROWD - 1), bytes.nth(CAPACITY - CROWD));
+        self.crowding = bytes.nth(CROWD - 1);
+        self.flooding = bytes.nth(CAPACITY - CROWD);
     }
 
     /// Forgets what has come by `cycle`.
     pub fn reset(&mut self, cycle: u64) {
         self.unread.retain(|frame| frame.end > cycle + self.bit_clocks);
-        (self.bits_read, self.waiting, self.lost) = (0, false, false);
+        self.bits_read = 0;
+        self.waiting = false;
+        self.lost = false;
         self.recount();
     }
 

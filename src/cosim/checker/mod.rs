@@ -188,7 +188,8 @@ impl<'a> Checker<'a> {
         self.compare_core(sample, &expected)?;
         let running = self.started_at.is_some() || self.starts(sample)?;
         flag("the core's reset", sample, Flag::Holding, !running)?;
-        let (model, stopped) = (&mut self.model, self.timing.stopped());
+        let model = &mut self.model;
+        let stopped = self.timing.stopped();
         let end = model.machine.end().filter(|_| stopped);
         if running {
             match &mut self.timing {
@@ -226,7 +227,8 @@ impl<'a> Checker<'a> {
             if cycle < sent {
                 return Err(differ("the start after a load", "running", "waiting for the image"));
             }
-            (self.loading, self.started_at) = (None, Some(cycle));
+            self.loading = None;
+            self.started_at = Some(cycle);
             return Ok(false);
         } else if cycle > sent + 3 * self.system.shape.bits() + 100 * self.system.uart.bit_clocks()
         {
@@ -241,7 +243,8 @@ impl<'a> Checker<'a> {
     /// The core must wait for the memory, and no longer.
     #[cold]
     fn starts(&mut self, sample: &Sample) -> Verdict<bool> {
-        let (uart, waited) = (self.system.uart, self.model.cycle - self.awake_at);
+        let uart = self.system.uart;
+        let waited = self.model.cycle - self.awake_at;
         let (earliest, slack) = match self.system.boots_from_flash() {
             true => (uart.clocks_in(100), 1000 + 3 * self.system.shape.bits()),
             false => (uart.clocks_in(RAM_WAIT_MICROSECONDS), 1),
@@ -275,9 +278,13 @@ impl<'a> Checker<'a> {
         model.output.reset();
         model.pins.iter_mut().for_each(Pins::reset);
         model.coverage.note_if(true, Event::Reset);
-        (model.result, model.cycle) = (None, model.cycle + 1);
-        (self.timing, self.awake_at) = (timing(self.system), model.cycle);
-        (self.started_at, self.ended_at, self.stopped_clocks) = (None, None, 0);
+        model.result = None;
+        model.cycle = model.cycle + 1;
+        self.timing = timing(self.system);
+        self.awake_at = model.cycle;
+        self.started_at = None;
+        self.ended_at = None;
+        self.stopped_clocks = 0;
         Ok(())
     }
 
@@ -290,7 +297,8 @@ impl<'a> Checker<'a> {
 
     #[inline]
     fn compare_core(&mut self, sample: &Sample, expected: &Expectation) -> Verdict {
-        let (core, shape) = (self.system.core, self.system.shape);
+        let core = self.system.core;
+        let shape = self.system.shape;
         if sample.state != expected.state {
             return Err(differ(
                 "the state",

@@ -96,7 +96,8 @@ impl Model {
     #[inline]
     fn execute(&mut self, input: Option<bool>) -> bool {
         let step = self.machine.execute(input);
-        (self.last_step, self.owing) = (Some(step), true);
+        self.last_step = Some(step);
+        self.owing = true;
         self.coverage.note_step(&self.machine, step);
         step.instruction.is_some()
     }

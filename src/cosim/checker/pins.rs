@@ -36,7 +36,8 @@ impl Pins {
     }
 
     pub fn reset(&mut self) {
-        (self.age, self.outputs) = (0, [0; 2]);
+        self.age = 0;
+        self.outputs = [0; 2];
     }
 
     /// The inputs and the time, for a read whose address goes out in this clock.
@@ -63,8 +64,9 @@ impl Pins {
         if new != old {
             self.changes.push((self.age / self.millisecond_clocks, old, new));
         }
-        (self.outputs, self.sampled, self.age) =
-            ([old, new], sample.pins_in, self.age + u64::from(running));
+        self.outputs = [old, new];
+        self.sampled = sample.pins_in;
+        self.age = self.age + u64::from(running);
         Ok(())
     }
 }

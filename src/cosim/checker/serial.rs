@@ -35,8 +35,8 @@ impl Serial {
 
     #[inline]
     pub fn expect(self, model: &Model) -> Expectation {
-        let (machine, mut expected) =
-            (&model.machine, Expectation { state: 1 << self.word, ..Default::default() });
+        let machine = &model.machine;
+        let mut expected = Expectation { state: 1 << self.word, ..Default::default() };
         let bits = machine.width().bits();
         match self.phase {
             Phase::Fetch(clock) => {
@@ -90,7 +90,8 @@ impl Serial {
         expected: &Expectation,
     ) -> Verdict<Phase> {
         let machine = &model.machine;
-        let (bits, size) = (u64::from(machine.width().bits()), machine.shape().bits());
+        let bits = u64::from(machine.width().bits());
+        let size = machine.shape().bits();
         let sound = match self.word {
             2 if machine.end() == Some(End::Halt) => return Ok(Phase::Halted),
             2 => {

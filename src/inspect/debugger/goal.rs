@@ -21,7 +21,8 @@ pub enum Goal {
 impl Goal {
     /// With `by_machine`, a step is one of the machine, be it within a RISC-V instruction.
     pub fn new(motion: Motion, by_machine: bool, view: View) -> Result<Self, Error> {
-        let (map, location) = (view.info.map, view.location);
+        let map = view.info.map;
+        let location = view.location;
         Ok(match motion {
             Motion::Continue | Motion::ReverseContinue => Self::Never,
             Motion::Step | Motion::ReverseStep if by_machine => Self::Step,

@@ -104,7 +104,8 @@ impl<'a> Timeline<'a> {
 
     /// Forgets the run, with what was set and typed.
     pub fn restart(&mut self) {
-        (self.now, self.furthest) = (self.first.clone(), 0);
+        self.now = self.first.clone();
+        self.furthest = 0;
         self.history.clear();
         self.checkpoints.clear();
         self.edits.clear();

@@ -111,7 +111,9 @@ impl<'a> View<'a> {
     }
 
     pub fn value(self, word: u64) -> String {
-        let (map, width, address) = (self.info.map, self.machine.width(), Address(word));
+        let map = self.info.map;
+        let width = self.machine.width();
+        let address = Address(word);
         let mut text = format!("{} ({word:#x}", width.signed(word));
         let labelled = || {
             width.offset_of(address) == 0 && map.labels_at(width.word_of(address)).next().is_some()
@@ -164,7 +166,8 @@ impl<'a> View<'a> {
 
     /// The instruction at `address` as it is now, which must lie inside memory.
     fn instruction(self, address: Address) -> String {
-        let (map, width) = (self.info.map, self.machine.width());
+        let map = self.info.map;
+        let width = self.machine.width();
         let words = (0..3).map(|n| {
             let at = Address(address.0 + width.address_of(n).0);
             let labels = map.labels_at(width.word_of(at)).filter(|_| width.offset_of(at) == 0);
@@ -200,7 +203,8 @@ impl<'a> View<'a> {
     }
 
     pub fn position(self) -> String {
-        let (steps, instruction) = (self.machine.steps(), self.instruction(self.machine.pc()));
+        let steps = self.machine.steps();
+        let instruction = self.instruction(self.machine.pc());
         match (self.machine.end(), self.info.guest) {
             (Some(End::Halt), _) => format!("halted at step {steps}\n"),
             (Some(End::Fault(fault)), None) => {
@@ -221,10 +225,8 @@ impl<'a> View<'a> {
                 format!("step {steps}{}\n{instruction}", line.unwrap_or_default())
             }
             (None, Some(guest)) => {
-                let (pc, inner) = (
-                    self.location.guest_pc,
-                    if self.location.starts_instruction { "" } else { &instruction },
-                );
+                let pc = self.location.guest_pc;
+                let inner = if self.location.starts_instruction { "" } else { &instruction };
                 format!(
                     "step {steps}, {}\n{}{inner}",
                     describe::guest_line(self.info.map, guest, pc),

@@ -11,7 +11,8 @@ use crate::netlist::{Action, Instance, Kind, Module, Statement};
 /// Appends `module`, and then the modules in it.
 pub fn print(module: &Module, out: &mut String) {
     let printer = Printer { module, names: Names::of(module) };
-    let (heading, ports) = (printer.comment(&module.notes.heading, ""), printer.ports());
+    let heading = printer.comment(&module.notes.heading, "");
+    let ports = printer.ports();
     let body = module.memory.clone().unwrap_or_else(|| printer.body());
     let _ =
         write!(out, "\n{heading}module bchdl_{} (\n{ports}\n);\n{body}endmodule\n", module.name);
@@ -63,8 +64,10 @@ impl Printer<'_> {
     }
 
     fn body(&self) -> String {
-        let (module, names) = (self.module, &self.names);
-        let (mut constants, mut used) = (BTreeMap::new(), BTreeSet::new());
+        let module = self.module;
+        let names = &self.names;
+        let mut constants = BTreeMap::new();
+        let mut used = BTreeSet::new();
         module.visit(&mut |expr| {
             expr.visit(&mut |part| match &part.kind {
                 Kind::Constant(value, Some(name)) => {
@@ -96,7 +99,8 @@ impl Printer<'_> {
             }
         }
         let assignments = module.wires.iter().filter_map(|wire| {
-            let (name, value) = (names.get(&wire.name), names.wrapped(&wire.value, "  "));
+            let name = names.get(&wire.name);
+            let value = names.wrapped(&wire.value, "  ");
             (name != value)
                 .then(|| format!("{}  assign {name} = {value};\n", self.comment(&wire.note, "  ")))
         });
@@ -112,10 +116,8 @@ impl Printer<'_> {
                 );
                 format!("{note}    .{}({net})", port.name)
             });
-            let (note, connections) = (
-                self.comment(module.notes.field(name), "  "),
-                connections.collect::<Vec<_>>().join(",\n"),
-            );
+            let note = self.comment(module.notes.field(name), "  ");
+            let connections = connections.collect::<Vec<_>>().join(",\n");
             sections.push(format!("{note}  bchdl_{} {name} (\n{connections}\n  );\n", inner.name));
         }
         if !module.registers.is_empty() {
@@ -133,10 +135,12 @@ impl Printer<'_> {
 
     /// Their declarations, and their values at power-up.
     fn registers(&self) -> (String, String) {
-        let (mut declarations, mut values) = (String::new(), String::new());
+        let mut declarations = String::new();
+        let mut values = String::new();
         let stem = |name: &str| name.split('[').next().unwrap_or_default().to_owned();
         for elements in self.module.registers.chunk_by(|a, b| stem(&a.name) == stem(&b.name)) {
-            let (name, width) = (stem(&elements[0].name), elements[0].width);
+            let name = stem(&elements[0].name);
+            let width = elements[0].width;
             let value = literal(elements[0].initial, width);
             if let count @ 2.. = elements.len() {
                 declarations += &self.declare(

@@ -120,7 +120,8 @@ impl Family for Ecp5 {
     }
 
     fn placement(&self, Chip { device, package, .. }: &Chip) -> Step {
-        let (size, package) = (&device.name[6..8], package.to_uppercase());
+        let size = &device.name[6..8];
+        let package = package.to_uppercase();
         let options = format!(
             "--{size}k --package {package} --lpf {} --textcfg {PLACED}",
             self.constraints_file()

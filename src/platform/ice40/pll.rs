@@ -50,7 +50,8 @@ impl Setting {
         } else {
             ("SB_PLL40_CORE", "REFERENCECLK")
         };
-        let (Self { divr, divf, divq, .. }, filter) = (self, self.filter_range());
+        let Self { divr, divf, divq, .. } = self;
+        let filter = self.filter_range();
         format!(
             "{primitive} #(
     .FEEDBACK_PATH(\"SIMPLE\"), .DIVR(4'd{divr}), .DIVF(7'd{divf}), .DIVQ(3'd{divq}), .FILTER_RANGE(3'd{filter})

@@ -105,8 +105,11 @@ pub struct ImageParser {
 
 impl ImageParser {
     pub fn new(system: &System) -> Self {
-        let (shape, width, flash) = (system.shape, system.shape.width(), system.boots_from_flash());
-        let (position_bits, count_bits) = (width.shift().max(5), width_for(shape.words() as u64));
+        let shape = system.shape;
+        let width = system.shape.width();
+        let flash = system.boots_from_flash();
+        let position_bits = width.shift().max(5);
+        let count_bits = width_for(shape.words() as u64);
         Self {
             crc: Crc::new(),
             mark: register(flash),

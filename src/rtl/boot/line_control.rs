@@ -56,8 +56,8 @@ pub struct LineControl {
 
 impl LineControl {
     pub fn new(uart: UartTiming) -> Self {
-        let (byte, ticks) =
-            (|value| Parameter::new(bits_of(value, 8)), protocol::pause_ticks(uart.baud()));
+        let byte = |value| Parameter::new(bits_of(value, 8));
+        let ticks = protocol::pause_ticks(uart.baud());
         Self {
             paused_for: register(constant(ticks).val()),
             plain_knock: byte(protocol::KNOCK),

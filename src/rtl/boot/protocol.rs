@@ -53,7 +53,8 @@ impl Reply {
     }
 
     pub fn decode(bytes: [u8; 4]) -> Option<Self> {
-        let (bits, verdict) = (u32::from_le_bytes(bytes), bytes[0] & 15);
+        let bits = u32::from_le_bytes(bytes);
+        let verdict = bytes[0] & 15;
         let shape = Shape::new(Width::ALL[bits as usize >> 4 & 3], (bits >> 8).into()).ok()?;
         (bits & 0x80 != 0 && verdict.count_ones() <= 1).then_some(Self {
             verdict,

@@ -54,8 +54,10 @@ pub struct Classifier {
 
 impl Classifier {
     pub fn new(system: &System) -> Self {
-        let (shape, ports) = (system.shape, system.ports());
-        let (width, offset_bits) = (shape.width().bits(), shape.width().shift());
+        let shape = system.shape;
+        let ports = system.ports();
+        let width = shape.width().bits();
+        let offset_bits = shape.width().shift();
         let address_bits = offset_bits + shape.index_bits();
         let block_bits = shape.bits().trailing_zeros();
         let blocks = constant(shape.bits() >> block_bits);

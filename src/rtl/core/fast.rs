@@ -47,7 +47,8 @@ pub struct FastCore {
 
 impl FastCore {
     pub fn new(system: &System) -> Self {
-        let (shape, ports) = (system.shape, system.ports());
+        let shape = system.shape;
+        let ports = system.ports();
 
         Self {
             read_data: input(shape.width().bits()),

@@ -68,7 +68,8 @@ pub struct Pins {
 
 impl Pins {
     pub fn new(system: &System) -> Self {
-        let (shape, geometry) = (system.shape, system.core.geometry(system.shape));
+        let shape = system.shape;
+        let geometry = system.core.geometry(system.shape);
         let bitwise = system.core == Core::Serial;
         // Where an address names a bit, 16 addresses make a row.
         let row_shift = if bitwise { 4 } else { 0 };

@@ -33,8 +33,9 @@ pub struct RamModel {
 impl RamModel {
     /// At power-up, if `system` was generated with `image`.
     pub fn new(system: &System, image: &Image) -> Self {
-        let (shape, geometry, one_port) =
-            (system.shape, system.ram_geometry(), system.boots_from_flash());
+        let shape = system.shape;
+        let geometry = system.ram_geometry();
+        let one_port = system.boots_from_flash();
         // Not zeros: a memory that is booted starts with noise.
         let words =
             if one_port { vec![0xa5a5_a5a5_a5a5_a5a5; shape.words()] } else { image.padded(shape) };
@@ -48,8 +49,8 @@ impl RamModel {
         let read = self.entries.get(read_address as usize).copied();
         let Some((address, data)) = write else { return read };
         let bit = address * u64::from(self.write_bits);
-        let (low, mask) =
-            (bit & u64::from(self.entry_bits - 1), u64::MAX >> (64 - self.write_bits));
+        let low = bit & u64::from(self.entry_bits - 1);
+        let mask = u64::MAX >> (64 - self.write_bits);
         if let Some(entry) =
             self.entries.get_mut((bit >> self.entry_bits.trailing_zeros()) as usize)
         {

@@ -290,7 +290,9 @@ impl Logic for QspiCore {
                 self.a.d.next = self.a.q.val() << 4 | bits_of(self.patched.val(), self._a_bits);
             }
             // B means nothing in the boot, but a simulation of gates needs it to be known.
-            if self.state.q.val() == self.fetch_b.val() || self.state.q.val() == self.boot_read.val() {
+            if self.state.q.val() == self.fetch_b.val()
+                || self.state.q.val() == self.boot_read.val()
+            {
                 self.b.d.next = self.b.q.val() << 4 | bits_of(self.sd_in.val(), self._address_bits);
             }
             if self.state.q.val() == self.fetch_c.val() {

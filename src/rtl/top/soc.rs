@@ -56,7 +56,8 @@ pub struct Soc {
 
 impl Soc {
     pub fn new(system: &System) -> Self {
-        let (shape, has_boot) = (system.shape, system.has_boot());
+        let shape = system.shape;
+        let has_boot = system.has_boot();
         Self {
             pins_in: input(16),
             processor: Processor::new(system),

@@ -39,7 +39,8 @@ pub struct Timebase {
 impl Timebase {
     pub fn new(system: &System) -> Self {
         let wait = system.uart.clocks_in(RAM_WAIT_MICROSECONDS);
-        let (ticks, settled_bit) = (system.pins || system.has_loader(), width_for(wait));
+        let ticks = system.pins || system.has_loader();
+        let settled_bit = width_for(wait);
         let first = (1 << settled_bit) - wait;
         let last = first + if ticks { system.uart.millisecond_clocks() - 1 } else { wait };
         let bits = width_for(last);

@@ -51,8 +51,8 @@ pub struct Receiver {
 
 impl Receiver {
     pub fn new(uart: UartTiming) -> Self {
-        let (timer_bits, dissent_bits) =
-            (width_for(uart.bit_clocks() - 1), width_for(uart.glitch_clocks()));
+        let timer_bits = width_for(uart.bit_clocks() - 1);
+        let dissent_bits = width_for(uart.glitch_clocks());
         Self {
             synchroniser: register(bits_of(0b11u64, 2)),
             dissent: zeros(dissent_bits),

@@ -48,8 +48,8 @@ pub struct RxFifo {
 
 impl RxFifo {
     pub fn new(may_reverse: bool) -> Self {
-        let (slots, empty) =
-            (std::array::from_fn(|_| zeros(8)), register(!bits_of(0u64, DEPTH as u32)));
+        let slots = std::array::from_fn(|_| zeros(8));
+        let empty = register(!bits_of(0u64, DEPTH as u32));
         Self {
             slots,
             empty,

@@ -45,7 +45,8 @@ impl UartTiming {
             return Err(Error::TooSlow { clock_hz, baud });
         }
         let uart = Self { clock_hz, baud };
-        let (clocks, exact) = (uart.bit_clocks(), clock_hz as f64 / baud as f64);
+        let clocks = uart.bit_clocks();
+        let exact = clock_hz as f64 / baud as f64;
         // The stop bit is sampled this long after the start edge, and up to a clock later. By then
         // a slow sender must have begun it. A fast sender must not have ended it.
         let sample = (9 * clocks + uart.half_bit_clocks()) as f64;
