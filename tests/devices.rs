@@ -111,7 +111,7 @@ fn decoded(line: &str, decoder: &str, annotation: &str) -> Vec<String> {
     let folder = Folder::new();
     folder.run(&format!("cosim {line} --vcd t.vcd --vcd-signals out0")).exits(4);
     let done = folder
-        .tool(&format!("sigrok-cli -I vcd:downsample=10000 -i t.vcd -P {decoder} -A {annotation}"))
+        .tool(&format!("sigrok-cli -I vcd:downsample=10 -i t.vcd -P {decoder} -A {annotation}"))
         .ok();
     done.out.lines().filter_map(|line| Some(line.split_once(": ")?.1.into())).collect()
 }

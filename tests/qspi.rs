@@ -95,10 +95,10 @@ fn a_tile_is_small_and_passes_its_test_as_verilog_and_as_gates() {
     folder.run("tapeout p.bbj -o tile").ok();
     with_python(&folder, "make", &["-C", "tile/test"]).shows("PASS=1 FAIL=0");
 
-    with_python(&folder, &tool("venv/bin/python3"), &[&project("tests/tools/sky130.py")]);
+    with_python(&folder, &tool("venv/bin/python3"), &[&project("tests/tools/cell_library.py")]);
     let log = folder.yosys(
         "read_verilog tile/src/project.v tile/src/bchdl.v; synth -flatten -top tt_um_bchdl; dfflibmap -liberty areas.lib; \
-         abc -liberty areas.lib -script +strash;dc2;dch;amap,-m; opt_clean -purge; stat -liberty areas.lib; \
+         abc -liberty areas.lib; opt_clean -purge; stat -liberty areas.lib; \
          write_verilog -noattr tile/test/gate_level_netlist.v",
     );
     let area: f64 =

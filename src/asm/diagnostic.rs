@@ -5,6 +5,7 @@ use super::names::Name;
 use super::report::{Place, Report, Severity};
 use super::source::{Sources, Span};
 
+/// What a stage gives, or the first error that it met.
 pub type Result<T> = std::result::Result<T, Box<Diagnostic>>;
 
 /// Calls shown at each end of a long chain.

@@ -14,6 +14,7 @@ use super::syntax::Slot;
 use super::value::Sort;
 use crate::machine::{Address, Width, pins};
 
+/// One expansion of a macro, or one routine that was linked.
 #[derive(Clone, Copy)]
 pub(super) struct Frame {
     pub parent: FrameId,

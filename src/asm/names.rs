@@ -26,6 +26,7 @@ impl Name {
     }
 }
 
+/// The text of every name, by its number.
 #[derive(Default)]
 pub struct Names {
     texts: Texts,

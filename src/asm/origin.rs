@@ -11,6 +11,7 @@ impl FrameId {
     pub const ROOT: Self = Self(u32::MAX);
 }
 
+/// A place in the source, with the expansion that it was reached in.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Origin {
     pub span: Span,

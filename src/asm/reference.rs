@@ -2,6 +2,7 @@
 
 use super::library;
 
+/// One public macro.
 pub struct Entry {
     pub name: &'static str,
     pub parameters: Vec<Parameter>,
@@ -11,6 +12,7 @@ pub struct Entry {
     pub source: &'static str,
 }
 
+/// A macro's parameter, with what the macro declares about it.
 pub struct Parameter {
     pub name: &'static str,
     /// The directives that declare it, without their `%`.

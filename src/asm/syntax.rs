@@ -9,6 +9,7 @@ use super::names::{Name, Names};
 use super::source::Span;
 use super::value::Operator;
 
+/// The place of an expression in [`Syntax`].
 #[derive(Clone, Copy, Debug)]
 pub struct ExprId(pub u32);
 
@@ -77,18 +78,21 @@ pub enum Usage {
     Calls,
 }
 
+/// A directive that says how a macro uses its arguments.
 pub struct Declaration {
     pub usage: Usage,
     pub parameters: Vec<Name>,
     pub range: Option<(Operand, Operand)>,
 }
 
+/// An expression, and where it was written.
 #[derive(Clone, Copy, Debug)]
 pub struct Operand {
     pub expr: ExprId,
     pub span: Span,
 }
 
+/// A label, a word, a call or a directive.
 pub enum Statement {
     Label(Name, Span),
     Word(Operand, Slot),
@@ -105,6 +109,7 @@ pub enum Statement {
     Pins(Span),
 }
 
+/// A use of a macro.
 pub struct Call {
     pub name: Name,
     pub arguments: Vec<Operand>,
@@ -118,6 +123,7 @@ pub struct Scope {
     pub body: Vec<Statement>,
 }
 
+/// A `%rep` block.
 pub struct Repeat {
     pub index: Option<Name>,
     pub from: Option<Operand>,
@@ -130,6 +136,7 @@ pub struct If {
     pub branches: Vec<Branch>,
 }
 
+/// One arm of an `%if`.
 pub struct Branch {
     /// The position of its directive, which also tells branches apart.
     pub id: u32,
@@ -140,6 +147,7 @@ pub struct Branch {
 /// The branches that an expansion passed over.
 pub type Skipped = FxHashSet<u32>;
 
+/// What a `.def` defines.
 pub struct Macro {
     pub span: Span,
     pub parameters: Vec<Name>,
@@ -173,6 +181,7 @@ pub enum Global {
     },
 }
 
+/// What each name means outside all macros.
 #[derive(Default)]
 pub struct Globals(Vec<Option<Global>>);
 
@@ -194,6 +203,7 @@ pub struct Constant {
     pub default: bool,
 }
 
+/// All the files of a program, parsed.
 #[derive(Default)]
 pub struct Syntax {
     pub names: Names,

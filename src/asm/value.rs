@@ -3,6 +3,7 @@
 use super::names::Name;
 use super::origin::Origin;
 
+/// An operator of expressions.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Operator {
     Add,
@@ -67,6 +68,7 @@ impl Operator {
     }
 }
 
+/// The place of a node in [`Nodes`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct NodeId(pub u32);
 
@@ -116,6 +118,7 @@ impl Sort {
     }
 }
 
+/// What a value is counted from.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Base {
     Zero,
@@ -160,6 +163,7 @@ pub enum Failure {
     Other(&'static str),
 }
 
+/// The calculations that must wait for the layout.
 #[derive(Default)]
 pub struct Nodes {
     nodes: Vec<Node>,

@@ -16,6 +16,7 @@ const AFTER_PAUSE: Duration = Duration::from_millis(250);
 /// At a low rate a pause lasts for so many bytes instead.
 const PAUSE_BYTES: usize = 13;
 
+/// Why a console has ended early.
 #[derive(Debug, thiserror::Error)]
 pub enum Error {
     #[error(transparent)]
@@ -35,12 +36,14 @@ pub enum Error {
     Output(#[source] io::Error),
 }
 
+/// What comes from the user's side.
 pub enum Typed {
     Bytes(Vec<u8>),
     NotYet,
     End,
 }
 
+/// Passes bytes both ways between the user and a board.
 pub struct Console<'a> {
     pub input: &'a mut dyn FnMut() -> io::Result<Typed>,
     /// It may end the session.

@@ -25,6 +25,7 @@ const MARGIN: f64 = 1.05;
 /// divided by the square root of n. That is 20% after one seed, and 5% after 16.
 const SHORTFALL: f64 = 0.2;
 
+/// Why a build has left no bitstream.
 #[derive(Debug, thiserror::Error)]
 pub enum Error {
     #[error(transparent)]

@@ -33,6 +33,7 @@ pub trait Line {
     fn now(&self) -> Duration;
 }
 
+/// A failure of the line.
 #[derive(Debug, thiserror::Error)]
 #[error("the serial line failed; is the board still plugged in? ({0})")]
 pub struct Error(#[from] io::Error);

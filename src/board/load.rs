@@ -25,6 +25,7 @@ const ANSWER: Duration = Duration::from_millis(200);
 /// The board clears its memory before it answers an image.
 const VERDICT: Duration = Duration::from_secs(2);
 
+/// Why a program has not been loaded.
 #[derive(Debug, thiserror::Error)]
 pub enum Error {
     #[error(transparent)]

@@ -19,6 +19,7 @@ const RANDOM_STEPS: u64 = 3000;
 /// No board is slower than this, so none is silent for longer than a trial's steps take at this rate.
 const SLOWEST_STEPS_A_SECOND: u64 = 100_000;
 
+/// Why a board could not be tested.
 #[derive(Debug, thiserror::Error)]
 pub enum Error {
     #[error(transparent)]
@@ -27,6 +28,7 @@ pub enum Error {
     Console(#[from] console::Error),
 }
 
+/// One program for a board to run.
 pub struct Trial {
     pub name: String,
     image: Image,

@@ -9,6 +9,7 @@ use super::catalog;
 use super::link::Line;
 use super::usb::{FT2232, UsbId};
 
+/// Why no port is open.
 #[derive(Debug, thiserror::Error)]
 pub enum Error {
     #[error("no USB serial port was found\nPlug the board in, or name its port with --port.")]

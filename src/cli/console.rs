@@ -57,6 +57,7 @@ pub fn needs_a_uart(board: &Board) -> Result<()> {
     Ok(())
 }
 
+/// The flags that choose a serial port.
 #[derive(clap::Args)]
 pub struct PortFlag {
     /// The serial port [default: that of the only board that is plugged in]

@@ -20,7 +20,6 @@ impl BusFlags {
 }
 
 /// The CPU, its clock and its UART.
-
 #[derive(clap::Args)]
 pub struct Hardware {
     /// The CPU

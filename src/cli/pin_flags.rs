@@ -9,6 +9,7 @@ use crate::machine::pins::{self, Inputs, World};
 use crate::machine::{Image, Machine};
 use crate::program::{Program, Room};
 
+/// The flag for a file of input levels.
 #[derive(clap::Args)]
 pub struct InputFile {
     /// What the input pins do: lines such as `250 button0=1`, with the time in milliseconds, which may have decimals
@@ -26,6 +27,7 @@ impl InputFile {
     }
 }
 
+/// That, and the pace of the emulator.
 #[derive(clap::Args)]
 pub struct PinFlags {
     #[command(flatten)]

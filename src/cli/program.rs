@@ -13,6 +13,7 @@ use crate::program::{Error, Program, ProgramBuilder, Room};
 
 pub const PROGRAM_HELP: &str = "A source (.bbj, or - for stdin), an image (.dec, .run, .hex) or a RISC-V program (.c, .S, .elf)";
 
+/// How a program is loaded.
 #[derive(clap::Args)]
 pub struct Flags {
     /// Bits in a word: 8, 16, 32 or 64

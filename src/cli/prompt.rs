@@ -41,6 +41,7 @@ impl highlight::Highlighter for Names {}
 impl validate::Validator for Names {}
 impl Helper for Names {}
 
+/// Reads commands from a terminal.
 pub struct Prompt {
     editor: Editor<Names, DefaultHistory>,
     pub interactive: bool,

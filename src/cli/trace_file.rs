@@ -11,6 +11,7 @@ use crate::host::signal::{self, Guard, lock};
 /// A trace of this size gets a note.
 const LARGE_BYTES: usize = 100_000_000;
 
+/// A trace that is being written.
 pub struct TraceFile {
     file: Arc<Mutex<Option<Output>>>,
     bytes: usize,

@@ -12,6 +12,7 @@ use crate::machine::{Image, flash_image};
 use crate::rtl::System;
 use crate::rtl::protocol::{KNOCK, RUNS, Reply};
 
+/// One seed's choices for the line, the pins and `rst`.
 pub struct RandomStimulus {
     rng: ChaCha8Rng,
     /// The chance of a pause in place of a frame.

@@ -18,6 +18,7 @@ static GENERATED: Mutex<Vec<PathBuf>> = Mutex::new(Vec::new());
 
 const SOURCE_EXTENSIONS: [&str; 8] = ["bbj", "c", "h", "s", "cc", "cpp", "cxx", "hpp"];
 
+/// Why a file has not been written.
 #[derive(Debug, thiserror::Error)]
 #[error("cannot write {}: {cause}", path.display())]
 pub struct Error {

@@ -9,10 +9,12 @@ use crate::host::output;
 /// A line for each file that a build has written. One that a user might edit has its checksum too.
 pub const LIST: &str = ".bchdl-files";
 
+/// A file that is someone else's.
 #[derive(Debug, thiserror::Error)]
 #[error("{} was not written by a build, or has been edited since\nMove it away, or choose another folder with -o.", .0.display())]
 pub struct Foreign(PathBuf);
 
+/// The files in a folder that are ours to replace.
 pub struct Ownership<'a> {
     folder: &'a Path,
     files: BTreeMap<String, Option<String>>,

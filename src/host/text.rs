@@ -10,6 +10,7 @@ use super::output;
 /// The size of the largest text file that is read.
 pub const MAX_BYTES: usize = 128 << 20;
 
+/// Why a file could not be read, or what is wrong on one of its lines.
 #[derive(Debug, thiserror::Error)]
 pub enum Error {
     #[error("cannot read {}: {cause}", path.display())]

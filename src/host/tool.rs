@@ -16,6 +16,7 @@ use super::signal::{self, Guard};
 /// Of a tool that prints without end, no more than this is kept.
 const MOST_SAID_BYTES: usize = 64 << 20;
 
+/// Why a tool has given no result.
 #[derive(Debug, thiserror::Error)]
 pub enum Error {
     #[error(
@@ -38,6 +39,7 @@ pub enum Error {
     Log(#[from] output::Error),
 }
 
+/// An outside program, and how to install it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Tool {
     pub name: &'static str,

@@ -7,6 +7,7 @@ use crate::machine::{Machine, Width};
 
 const INPUT: &[u8] = b"1234\n";
 
+/// The words and the steps that one call takes.
 pub struct Cost {
     /// Words of the call, and words that it links.
     pub call: usize,

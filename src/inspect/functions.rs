@@ -6,6 +6,7 @@ use std::io::{self, Write};
 use crate::machine::Machine;
 use crate::riscv::Guest;
 
+/// The counts so far.
 pub struct FunctionProfile<'a> {
     guest: &'a Guest,
     /// Instructions and steps, by the index of the instruction's word.

@@ -47,6 +47,7 @@ struct Trace {
     last_own: Option<u32>,
 }
 
+/// Runs a machine that nobody watches.
 pub struct FastPath {
     /// For each word, one more than the index of the trace that starts there, or 0.
     starts: Vec<u32>,

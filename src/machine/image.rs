@@ -61,6 +61,7 @@ pub struct Shape {
     words: usize,
 }
 
+/// Why a memory cannot hold an image.
 #[derive(Debug, thiserror::Error)]
 pub enum SizeError {
     #[error("the program takes {program} words, and the memory has only {memory}")]

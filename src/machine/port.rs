@@ -2,6 +2,7 @@
 
 use std::io::{self, BufRead, BufReader, BufWriter, Read, Write};
 
+/// A reader and a writer, with the byte that each is in the middle of.
 pub struct Port<R, W: Write> {
     input: BufReader<R>,
     ended: bool,

@@ -4,6 +4,7 @@
 
 use std::io::Write;
 
+/// What a step does to the row.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[cfg_attr(feature = "cli", derive(clap::ValueEnum))]
 pub enum Rule {
@@ -13,12 +14,14 @@ pub enum Rule {
     Xor,
 }
 
+/// A rule, for rows of one length.
 #[derive(Clone, Copy, Debug)]
 pub struct Ring {
     rule: Rule,
     bits: u32,
 }
 
+/// Why there is no such machine.
 #[derive(Debug, thiserror::Error)]
 pub enum Error {
     #[error("a ring has 1 to 64 bits, not {0}")]

@@ -5,6 +5,7 @@ use std::iter;
 
 use super::{Image, Width, flash_image};
 
+/// A form in which an image can be written.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[cfg_attr(feature = "cli", derive(clap::ValueEnum))]
 pub enum Format {

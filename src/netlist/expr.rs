@@ -1,5 +1,6 @@
 //! Expressions with widths. The constructors fold whatever is constant.
 
+/// An operator with two operands.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Op {
     Add,
@@ -17,12 +18,14 @@ pub enum Op {
     Ge,
 }
 
+/// A value of so many bits.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Expr {
     pub kind: Kind,
     pub width: u32,
 }
 
+/// How a value is made.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Kind {
     /// With its name, if it is a parameter.

@@ -5,6 +5,7 @@ use std::ops::Range;
 use super::expr::Expr;
 use super::notes::Notes;
 
+/// One block, as plain data.
 pub struct Module {
     /// Without the prefix.
     pub name: String,
@@ -22,6 +23,7 @@ pub struct Module {
     pub has_initial_values: bool,
 }
 
+/// A name for an expression, with its comment.
 #[derive(Clone)]
 pub struct Wire {
     pub name: String,
@@ -29,6 +31,7 @@ pub struct Wire {
     pub note: String,
 }
 
+/// An input or an output.
 pub struct Port {
     pub name: String,
     pub width: u32,
@@ -37,17 +40,20 @@ pub struct Port {
     pub watched: bool,
 }
 
+/// Flip-flops on the module's clock.
 pub struct Register {
     pub name: String,
     pub width: u32,
     pub initial: u64,
 }
 
+/// A line of the clocked logic, with its comment.
 pub struct Statement {
     pub action: Action,
     pub note: String,
 }
 
+/// What a statement does.
 pub enum Action {
     /// An element of an array is a register whose name has the index: `slots[3]`.
     Set(String, Expr),
@@ -61,6 +67,7 @@ pub enum Action {
     },
 }
 
+/// A module within another, and what drives its inputs.
 pub struct Instance {
     pub name: String,
     pub module: Module,

@@ -5,6 +5,7 @@ use std::collections::BTreeMap;
 /// The source of each block, by the name of its module.
 pub type Sources = fn(&str) -> &'static str;
 
+/// The comments of one block.
 #[derive(Default)]
 pub struct Notes {
     pub heading: String,

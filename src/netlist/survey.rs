@@ -4,6 +4,7 @@ use rust_hdl::core::ast::VerilogLiteral;
 use rust_hdl::core::atom::{Atom, AtomKind};
 use rust_hdl::prelude::*;
 
+/// A signal or a constant of a block.
 pub struct Net {
     pub name: String,
     pub kind: AtomKind,
@@ -12,6 +13,7 @@ pub struct Net {
     pub value: u64,
 }
 
+/// A block as rust-hdl shows it, with the blocks within it.
 pub struct Part {
     pub name: String,
     /// What its module is called, if that is not `name`.

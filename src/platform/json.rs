@@ -5,6 +5,7 @@ use std::collections::BTreeMap;
 use serde::Deserialize;
 use serde_json::Value;
 
+/// The part of such a file that bchdl reads.
 #[derive(Deserialize)]
 pub struct Netlist {
     modules: BTreeMap<String, Module>,
@@ -17,6 +18,7 @@ struct Module {
     cells: BTreeMap<String, Cell>,
 }
 
+/// One primitive, with its parameters.
 #[derive(Deserialize)]
 pub struct Cell {
     #[serde(rename = "type")]

@@ -4,6 +4,7 @@ use std::fs::File;
 use std::io::Read;
 use std::path::Path;
 
+/// The kinds of file that a program can come from.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Format {
     Source,

@@ -46,6 +46,7 @@ const GCC: Tool = Tool {
     )
 };
 
+/// Why there is no ELF file.
 #[derive(Debug, thiserror::Error)]
 pub enum Error {
     #[error(transparent)]

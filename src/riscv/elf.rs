@@ -23,6 +23,7 @@ const REBUILD: &str = "Build it with `-march=rv32i -mabi=ilp32`, as `bchdl cc` d
 const RELINK: &str =
     "Link it with `-nostartfiles -T bchdl.ld`; `bchdl cc --print script` gives that file.";
 
+/// Why an ELF file is refused.
 #[derive(Debug, thiserror::Error)]
 pub enum Error {
     #[error("it is damaged, or no ELF file ({0})")]
@@ -47,6 +48,7 @@ impl From<object::Error> for Error {
     }
 }
 
+/// What an ELF file puts into memory.
 #[derive(Clone)]
 pub struct Executable {
     pub start: u32,

@@ -61,6 +61,7 @@ pub enum Constant {
     HeapEnd,
 }
 
+/// The state of one program's rewriting.
 pub struct Encoder {
     /// The addresses of the instructions.
     code: Range<u32>,

@@ -8,6 +8,7 @@ pub const REGISTERS: [&str; 32] = [
     "t5", "t6",
 ];
 
+/// One of x0 to x31.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Register(pub u32);
 
@@ -30,12 +31,14 @@ pub fn register_number(name: &str) -> Option<usize> {
     REGISTERS.iter().position(|known| *known == name).or_else(plain)
 }
 
+/// A register or a constant.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Operand {
     Register(Register),
     Constant(u32),
 }
 
+/// What an instruction computes.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Operation {
     Add,
@@ -63,6 +66,7 @@ pub enum Product {
     Remu,
 }
 
+/// What a branch tests.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Condition {
     Eq,
@@ -228,6 +232,70 @@ impl fmt::Display for Register {
     }
 }
 
+impl Operation {
+    fn mnemonic(self) -> &'static str {
+        match self {
+            Self::Add => "add",
+            Self::Sub => "sub",
+            Self::Sll => "sll",
+            Self::Slt => "slt",
+            Self::Sltu => "sltu",
+            Self::Xor => "xor",
+            Self::Srl => "srl",
+            Self::Sra => "sra",
+            Self::Or => "or",
+            Self::And => "and",
+        }
+    }
+}
+
+impl Product {
+    fn mnemonic(self) -> &'static str {
+        match self {
+            Self::Mul => "mul",
+            Self::Mulh => "mulh",
+            Self::Mulhsu => "mulhsu",
+            Self::Mulhu => "mulhu",
+            Self::Div => "div",
+            Self::Divu => "divu",
+            Self::Rem => "rem",
+            Self::Remu => "remu",
+        }
+    }
+}
+
+impl Condition {
+    fn mnemonic(self) -> &'static str {
+        match self {
+            Self::Eq => "eq",
+            Self::Ne => "ne",
+            Self::Lt => "lt",
+            Self::Ge => "ge",
+            Self::Ltu => "ltu",
+            Self::Geu => "geu",
+        }
+    }
+}
+
+impl Service {
+    fn mnemonic(self) -> &'static str {
+        match self {
+            Self::Halt => "halt",
+            Self::Fail => "fail",
+            Self::Put => "put",
+            Self::Get => "get",
+            Self::Outputs => "outputs",
+            Self::Inputs => "inputs",
+            Self::Time => "time",
+            Self::HeapStart => "heapstart",
+            Self::HeapEnd => "heapend",
+            Self::Lines => "lines",
+            Self::Sleep => "sleep",
+            Self::SleepLimit => "sleeplimit",
+        }
+    }
+}
+
 impl fmt::Display for Pointer {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
         write!(f, "{}({})", self.1 as i32, self.0)
@@ -236,26 +304,25 @@ impl fmt::Display for Pointer {
 
 impl fmt::Display for Instruction {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        let name = |part: &dyn fmt::Debug| format!("{part:?}").to_lowercase();
         let size = |bytes: u32| ["b", "h", "w"][bytes.ilog2() as usize];
         match *self {
             Self::Constant(rd, value) => write!(f, "li {rd}, {value:#x}"),
             Self::Calculate(operation, rd, rs1, Operand::Register(rs2)) => {
-                write!(f, "{} {rd}, {rs1}, {rs2}", name(&operation))
+                write!(f, "{} {rd}, {rs1}, {rs2}", operation.mnemonic())
             }
             Self::Calculate(operation, rd, rs1, Operand::Constant(value)) => {
                 write!(
                     f,
                     "{} {rd}, {rs1}, {}",
-                    (name(&operation) + "i").replace("ui", "iu"),
+                    format!("{}i", operation.mnemonic()).replace("ui", "iu"),
                     value as i32
                 )
             }
             Self::Multiply(product, rd, rs1, rs2) => {
-                write!(f, "{} {rd}, {rs1}, {rs2}", name(&product))
+                write!(f, "{} {rd}, {rs1}, {rs2}", product.mnemonic())
             }
             Self::Branch(condition, rs1, rs2, target) => {
-                write!(f, "b{} {rs1}, {rs2}, {target:#x}", name(&condition))
+                write!(f, "b{} {rs1}, {rs2}, {target:#x}", condition.mnemonic())
             }
             Self::Jal(rd, target) => write!(f, "jal {rd}, {target:#x}"),
             Self::Jalr(rd, target) => write!(f, "jalr {rd}, {target}"),
@@ -268,7 +335,7 @@ impl fmt::Display for Instruction {
                 )
             }
             Self::Store { value, to, bytes } => write!(f, "s{} {value}, {to}", size(bytes)),
-            Self::Service(service, _) => write!(f, "service {}", name(&service)),
+            Self::Service(service, _) => write!(f, "service {}", service.mnemonic()),
             Self::Illegal(word) => write!(f, ".word {word:#010x}"),
             Self::Fence | Self::Ecall | Self::Ebreak => f.write_str(&name(self)),
         }

@@ -24,6 +24,7 @@ const AMPLE: u32 = 16 << 10;
 /// In bytes. Quicker parts take at most half of the stack, and leave it at least this.
 const KEPT_STACK: u32 = 8 << 10;
 
+/// Why a program cannot be joined to the interpreter.
 #[derive(Debug, thiserror::Error)]
 pub enum Error {
     #[error(transparent)]

@@ -24,6 +24,7 @@ const MOST_BYTES: usize = 64 << 20;
 const FIRST_STATE: u8 = 1;
 const STOPPED_STATES: u8 = 1 << 5;
 
+/// All that a page shows of a run.
 #[derive(Default)]
 pub struct Recording<'a> {
     pub first: u64,
@@ -56,6 +57,7 @@ impl Recording<'_> {
     }
 }
 
+/// Listens to a run, and makes its recording.
 pub struct Recorder<'a> {
     info: &'a DebugInfo<'a>,
     range: Range<u64>,

@@ -3,6 +3,7 @@
 use crate::asm::names::Name;
 use crate::asm::value::{Base, NodeId, Value};
 
+/// What a name stands for in its scope.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Role {
     Parameter,
@@ -29,6 +30,7 @@ pub struct Bindings {
     scopes: usize,
 }
 
+/// A point in the bindings, to which they can be taken back.
 pub struct Mark {
     height: usize,
     floor: usize,

@@ -17,6 +17,7 @@ use crate::machine::{devices, pins};
 /// A literal takes as much memory as this many other records.
 const LITERAL_RECORDS: usize = 6;
 
+/// A constant cell, which all its uses share.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub enum Literal<'a> {
     Cell(Value),

@@ -7,6 +7,7 @@ use crate::asm::origin::{FrameId, Origin};
 use crate::asm::syntax::Usage;
 use crate::asm::value::Value;
 
+/// One thing that a macro asks of one argument.
 pub struct ArgumentRule {
     pub usage: Usage,
     pub value: Value,
@@ -33,6 +34,7 @@ pub struct Ending {
     pub continues: bool,
 }
 
+/// The rules of all the calls in a program.
 #[derive(Default)]
 pub struct ArgumentRules {
     pub arguments: Vec<ArgumentRule>,

@@ -12,6 +12,7 @@ use crate::asm::source::{Sources, Span};
 use crate::asm::syntax::{Slot, Usage};
 use crate::asm::value::Sort;
 
+/// A program whose words all have their values.
 pub struct Linked<'a> {
     pub object: &'a Object,
     pub names: &'a Names,

@@ -19,6 +19,7 @@ pub trait Pins {
     fn run(&mut self, uart_rx: bool, clocks: u32) -> Vec<u8>;
 }
 
+/// The real adapter whose habits are copied.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Model {
     /// It passes on each byte at once.
@@ -33,6 +34,7 @@ pub enum Model {
 
 pub const MODELS: [Model; 4] = [Model::Ideal, Model::Ftdi, Model::DapLink, Model::Bl616];
 
+/// The host's end of a simulated line.
 pub struct Adapter<P> {
     pub board: P,
     model: Model,

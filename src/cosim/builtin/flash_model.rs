@@ -2,6 +2,7 @@
 
 use crate::machine::flash_image;
 
+/// An SPI flash that starts asleep.
 pub struct FlashModel {
     /// What the flash holds from [`flash_image::OFFSET`] on. The rest is blank.
     image: Vec<u8>,

@@ -13,6 +13,7 @@ pub type Id = u16;
 const TABLE_INPUTS: usize = 4;
 const ZERO: Id = 0;
 
+/// What a node computes.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub enum Code {
     /// `data`
@@ -39,6 +40,7 @@ pub enum Code {
     ShiftRight,
 }
 
+/// One operation, with its operands.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub struct Node {
     pub code: Code,
@@ -46,6 +48,7 @@ pub struct Node {
     pub data: u64,
 }
 
+/// All the logic of a design.
 #[derive(Default)]
 pub struct Graph {
     pub nodes: Vec<Node>,

@@ -14,6 +14,7 @@ use rustc_hash::FxHashMap;
 use super::graph::{Code, Id, Node};
 use super::schedule::{Group, Operation, Schedule, Values};
 
+/// The machine code for one clock.
 pub struct Compiled {
     clock: extern "C" fn(&mut Values),
     /// It owns the code. The mutex only makes it `Sync`.

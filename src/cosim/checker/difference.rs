@@ -37,6 +37,7 @@ impl Blame {
     }
 }
 
+/// What the hardware showed, and what was due.
 #[derive(Debug)]
 pub struct Difference {
     pub what: String,
@@ -47,8 +48,10 @@ pub struct Difference {
     pub blame: Option<Blame>,
 }
 
+/// The result of one check.
 pub type Verdict<T = ()> = Result<T, Box<Difference>>;
 
+/// A difference, with its clock and its step.
 #[derive(Debug)]
 pub struct Mismatch {
     pub cycle: u64,

@@ -16,6 +16,7 @@ enum State {
     Faulted,
 }
 
+/// Where the fast core should be in its step.
 #[derive(Clone, Copy)]
 pub struct Fast {
     state: State,

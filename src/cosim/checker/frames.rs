@@ -1,5 +1,6 @@
 //! Decodes `uart_tx`, and holds every clock of a frame to the baud rate.
 
+/// A receiver that allows no error in a bit's length.
 pub struct FrameDecoder {
     bit_clocks: u64,
     /// Within a frame: the bit, and how many clocks of it have passed.

@@ -20,6 +20,7 @@ struct Frame {
     end: u64,
 }
 
+/// The bytes that have been sent and not read.
 #[derive(Default)]
 pub struct Input {
     bit_clocks: u64,
@@ -34,6 +35,7 @@ pub struct Input {
     lost: bool,
 }
 
+/// What the core finds at the port.
 pub enum Reading {
     Waits,
     /// `None` is end of input.

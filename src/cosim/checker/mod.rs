@@ -73,6 +73,7 @@ impl Outcome {
     }
 }
 
+/// The judge of a system with a UART.
 pub struct Checker<'a> {
     pub model: Model,
     system: &'a System,

@@ -20,6 +20,7 @@ pub struct Expectation {
     pub output: Option<bool>,
 }
 
+/// The emulator, with the port and the pins around it.
 pub struct Model {
     pub machine: Machine,
     pub input: Input,

@@ -10,6 +10,7 @@ use crate::machine::End;
 /// Clocks that `halted` and `fault` may take to rise.
 const SHOW_CLOCKS: u64 = 2;
 
+/// The bits that the core has given, and the line has yet to show.
 pub struct Output {
     tx: FrameDecoder,
     bit_clocks: u64,

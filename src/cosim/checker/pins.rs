@@ -5,6 +5,7 @@ use crate::cosim::sample::{Flag, Sample};
 use crate::machine::pins;
 use crate::rtl::System;
 
+/// The levels and the time as the hardware should have them.
 pub struct Pins {
     used: bool,
     millisecond_clocks: u64,

@@ -15,6 +15,7 @@ enum Phase {
     Faulted,
 }
 
+/// Where the serial core should be in its step.
 #[derive(Clone, Copy)]
 pub struct Serial {
     phase: Phase,

@@ -57,6 +57,7 @@ const DEVICES: &[Device] = &[
     Device { spram: Some(SPRAM), ..device("up5k", 28, ULTRA) },
 ];
 
+/// The iCE40 family.
 pub struct Ice40;
 
 impl Family for Ice40 {

@@ -2,6 +2,7 @@
 
 use crate::platform::Feed;
 
+/// The dividers for one frequency.
 #[derive(Clone, Copy)]
 pub struct Setting {
     input_hz: u64,

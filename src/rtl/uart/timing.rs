@@ -7,6 +7,7 @@ pub struct UartTiming {
     baud: u64,
 }
 
+/// Why a clock and a baud rate do not work together.
 #[derive(Debug, thiserror::Error)]
 pub enum Error {
     #[error(

@@ -20,7 +20,7 @@ MUXES = {
 
 def function(cell, inputs):
     """As a sum of the rows of its truth table that give 1."""
-    model = LIBRARY / f"cells/{cell}/sky130_fd_sc_hd__{cell}.functional.v"
+    model = LIBRARY / f"cells/{cell}/sky130_fd_sc_hd__{cell}_1.functional.v"
     said = subprocess.check_output(["yosys", "-p", f"read_verilog {model}; eval -table {','.join(inputs)} -show {OUTPUT[cell]}"], text=True)
     names = re.search(r"^ *((?:\\\w+ +)+)\|", said, re.MULTILINE)[1].replace("\\", "").split()
     rows = re.findall(r"^ *((?:1'\d +)+)\| +1'1", said, re.MULTILINE)
@@ -48,11 +48,7 @@ for folder in sorted((LIBRARY / "cells").iterdir()):
     pins = "".join(f"pin ({name}) {{ direction : input; }}\n" for name in inputs)
     pins += f'pin ({OUTPUT[cell]}) {{ direction : output; function : "{value}"; }}\n'
     liberty += f"cell (sky130_fd_sc_hd__{cell}_1) {{\narea : {width * height:.4f};\n{state}{pins}}}\n"
-    models += flattened(folder / f"sky130_fd_sc_hd__{cell}.functional.v", included)
-    names = ", ".join([OUTPUT[cell], *inputs])
-    joins = ", ".join(f".{name}({name})" for name in [OUTPUT[cell], *inputs])
-    models += f"module sky130_fd_sc_hd__{cell}_1 ({names});\noutput wire {OUTPUT[cell]};\ninput wire {', '.join(inputs)};\n"
-    models += f"sky130_fd_sc_hd__{cell} base ({joins});\nendmodule\n"
+    models += flattened(folder / f"sky130_fd_sc_hd__{cell}_1.functional.v", included)
 
 Path("areas.lib").write_text(f"library (areas) {{\n{liberty}}}\n")
 Path("cells.v").write_text(models.replace("`default_nettype none", ""))
