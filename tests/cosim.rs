@@ -34,8 +34,8 @@ fn the_text_without_a_fault_passes() {
 #[ignore = "needs Icarus or Verilator"]
 fn a_stale_c_is_reported_with_its_place_and_both_values() {
     for sim in ["icarus", "verilator"] {
-        let done =
-            planted(sim, "hello.bbj", &[(".operand(write_data[", ".operand(read_data[")]).exits(5);
+        let done = planted(sim, "hello.bbj", &[(".operand(datapath_word[", ".operand(read_data[")])
+            .exits(5);
         done.says("the program counter at cycle")
             .says(", step ")
             .says("hardware: ")

@@ -137,12 +137,18 @@ impl Walker<'_> {
 
     fn line(&mut self, line: &Line, drivers: &mut Drivers, outermost: bool) -> Vec<Statement> {
         match line {
-            Line::Assignment(Tree::Signal(target), value) => {
+            Line::Assignment(Tree::Signal(target), tree) => {
                 self.next_note();
                 let path = self.resolve(target);
                 let note = std::mem::take(&mut self.note);
                 let target = self.symbol(&path);
-                let value = self.expr(value);
+                let value = self.expr(tree);
+                // The parameters may have removed all the logic that the comment is about.
+                let is_gone = matches!(
+                    tree,
+                    Tree::Binary(_, VerilogOp::LogicalAnd | VerilogOp::LogicalOr, _)
+                ) && matches!(value.kind, Kind::Net(_) | Kind::Constant(..));
+                let note = if is_gone { String::new() } else { note };
                 if let Some(register) = path.strip_suffix("$d") {
                     assert_eq!(target.width, value.width, "the width of {path}");
                     // A register keeps its value anyway.

@@ -11,6 +11,8 @@ pub struct Notes {
     pub heading: String,
     /// What each field is.
     fields: BTreeMap<&'static str, String>,
+    /// The blank lines before each field, which part the fields into groups.
+    groups: BTreeMap<&'static str, usize>,
     /// The comment before each assignment and `if` of the logic, in the order of the text.
     pub statements: Vec<String>,
 }
@@ -22,7 +24,9 @@ impl Notes {
         let mut derives = false;
         let mut in_block = false;
         let mut in_logic = false;
+        let mut blank_lines = 0;
         for line in source.lines().map(str::trim) {
+            blank_lines += usize::from(line.is_empty());
             if let Some(text) = line.strip_prefix("//!") {
                 notes.heading += &format!("{}\n", text.strip_prefix(' ').unwrap_or(text));
             } else if let Some(text) = line.strip_prefix("//") {
@@ -38,6 +42,7 @@ impl Notes {
             } else if in_block
                 && let Some((field, _)) = line.trim_start_matches("pub ").split_once(':')
             {
+                notes.groups.insert(field, blank_lines);
                 notes.fields.insert(field, std::mem::take(&mut pending));
             } else if !in_logic {
                 in_block = in_block && line != "}";
@@ -50,6 +55,10 @@ impl Notes {
         }
         notes.heading = notes.heading.replace("```text\n", "").replace("```\n", "");
         notes
+    }
+
+    pub fn are_grouped(&self, field: &str, other: &str) -> bool {
+        self.groups.get(field) == self.groups.get(other)
     }
 
     pub fn field(&self, name: &str) -> &str {

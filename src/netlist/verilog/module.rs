@@ -43,7 +43,12 @@ impl Printer<'_> {
 
     fn ports(&self) -> String {
         let Module { ports, registers, notes, memory, .. } = self.module;
-        let ports = ports.iter().map(|port| {
+        let ports = ports.iter().enumerate().map(|(index, port)| {
+            let gap = if notes.are_grouped(&port.name, &ports[index.saturating_sub(1)].name) {
+                ""
+            } else {
+                "\n"
+            };
             let register =
                 registers.iter().find(|register| self.names.get(&register.name) == port.name);
             let kind = match (port.output, register.is_some() || memory.is_some()) {
@@ -53,7 +58,7 @@ impl Printer<'_> {
             };
             let own = Some(notes.field(&port.name)).filter(|note| !note.is_empty());
             let note = own.or(register.map(|register| notes.field(&register.name))).unwrap_or("");
-            format!("{}  {kind} {}{}", self.comment(note, "  "), range(port.width), port.name)
+            format!("{gap}{}  {kind} {}{}", self.comment(note, "  "), range(port.width), port.name)
         });
         ports.collect::<Vec<_>>().join(",\n")
     }

@@ -8,7 +8,8 @@ use crate::netlist::{Kind, Module};
 pub struct Names(BTreeMap<String, String>);
 
 impl Names {
-    /// A local wire takes the name of its source. The source of an output takes the output's.
+    /// A local wire takes the name of its source. The source of an output takes the output's, unless
+    /// it is an instance's output that serves another purpose here too.
     pub fn of(module: &Module) -> Self {
         let is_port = |name: &str| module.ports.iter().any(|port| port.name == name);
         let mut names = Self(BTreeMap::new());
@@ -18,7 +19,7 @@ impl Names {
                 let source = names.get(source).to_owned();
                 if !outputs {
                     names.0.insert(wire.name.clone(), source);
-                } else if !is_port(&source) {
+                } else if !is_port(&source) && !has_another_use(module, &source, &wire.name) {
                     names.0.insert(source, wire.name.clone());
                 }
             }
@@ -38,4 +39,21 @@ impl Names {
             .map(|(n, part)| if n % 2 == 1 { self.get(part) } else { part });
         parts.collect::<Vec<_>>().join("`")
     }
+}
+
+/// `source` comes from an instance, where it is not called `output`, and another instance reads it.
+fn has_another_use(module: &Module, source: &str, output: &str) -> bool {
+    let is_called_otherwise = module.instances.iter().any(|instance| {
+        instance
+            .module
+            .outputs()
+            .any(|port| instance.wire(&port.name) == source && port.name != output)
+    });
+    let mut is_read = false;
+    for input in module.instances.iter().flat_map(|instance| &instance.inputs) {
+        input
+            .value
+            .visit(&mut |part| is_read |= matches!(&part.kind, Kind::Net(name) if name == source));
+    }
+    is_called_otherwise && is_read
 }

@@ -92,6 +92,7 @@ impl Logic for Receiver {
         }
         self.was_high.d.next = self.line.q.val();
 
+        // The tick is a register, so that the comparison is on no long path. So it is asked for two clocks early.
         if self.tick.q.val() || !self.busy.q.val() {
             self.tick.d.next = false;
         } else if self.starting.q.val() {
@@ -99,6 +100,7 @@ impl Logic for Receiver {
         } else {
             self.tick.d.next = !(!self.timer.q.val() & self.before_tick.val()).any();
         }
+        // Here `busy` is 1. To add it in place of a constant saves the cell that would start an iCE40's carry chain.
         if self.busy.q.val() && !self.tick.q.val() {
             self.timer.d.next = self.timer.q.val() + bits_of(self.busy.q.val(), self._timer_bits);
         } else {
@@ -108,12 +110,14 @@ impl Logic for Receiver {
         self.complete.d.next = false;
         self.incomplete.d.next = false;
         if !self.busy.q.val() {
+            // A frame begins at an edge, and not at a level, so that a long break is only one.
             self.busy.d.next = self.was_high.q.val() && !self.line.q.val();
             self.starting.d.next = true;
             self.stopping.d.next = false;
         } else if self.tick.q.val() {
             self.starting.d.next = false;
             if self.starting.q.val() {
+                // A start bit that is over by its middle was noise. The marker saves a counter of bits.
                 self.busy.d.next = !self.line.q.val();
                 self.shifter.d.next = bits_of(0x80u64, 8);
             } else if !self.stopping.q.val() {

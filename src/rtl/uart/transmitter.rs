@@ -67,7 +67,8 @@ impl Logic for Transmitter {
 
         self.starts.next = !self.out_ready.val() && (!self.may_pause.val() || !self.pause.val());
 
-        // Counting up, the timer first has all these ones when it is that number.
+        // Counting up, the timer first has all these ones when it is that number, so its zeros need no logic.
+        // It never stops: a frame waits for the next tick, which saves the logic to start it.
         self.tick.d.next =
             !(!self.timer.q.val() & self.before_tick.val()).any() && !self.tick.q.val();
         if self.tick.q.val() {
@@ -81,6 +82,7 @@ impl Logic for Transmitter {
         if self.shifting.val() {
             self.shifter.d.next = (self.shifter.q.val() >> 1).replace_bit(7, self.out_bit.val());
         }
+        // Eight shifts in and eight out wrap the counter, so nothing has to clear it.
         self.shifts.d.next = self.shifts.q.val() + bits_of(self.shifting.val(), 4);
         if self.tick.q.val() {
             self.stopping.d.next = self.sending.q.val();
