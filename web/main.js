@@ -40,6 +40,7 @@ function attempt(action) {
 }
 
 const board = new Board();
+/** @type {Editor} */
 const editor = new Editor(byId("editor"), { edited: attempt(() => save(editor.text)), run: attempt(() => start()), say });
 
 async function keepRunning() {

@@ -195,7 +195,7 @@ impl FastPath {
                 self.ops.push(op);
             }
             last = at;
-            steps = steps + 1;
+            steps += 1;
             if is_own(at) {
                 last_own = Some(at as u32);
             }

@@ -337,7 +337,9 @@ impl fmt::Display for Instruction {
             Self::Store { value, to, bytes } => write!(f, "s{} {value}, {to}", size(bytes)),
             Self::Service(service, _) => write!(f, "service {}", service.mnemonic()),
             Self::Illegal(word) => write!(f, ".word {word:#010x}"),
-            Self::Fence | Self::Ecall | Self::Ebreak => f.write_str(&name(self)),
+            Self::Fence => f.write_str("fence"),
+            Self::Ecall => f.write_str("ecall"),
+            Self::Ebreak => f.write_str("ebreak"),
         }
     }
 }

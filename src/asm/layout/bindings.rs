@@ -60,7 +60,7 @@ impl Bindings {
             self.latest[binding.name.index()] = binding.hidden;
         }
         self.floor = mark.floor;
-        self.scopes = self.scopes - 1;
+        self.scopes -= 1;
     }
 
     pub fn bind(&mut self, name: Name, value: Value, role: Role) {

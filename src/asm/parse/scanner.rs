@@ -33,7 +33,7 @@ impl<'a> Scanner<'a> {
     fn take(&mut self, bytes: usize) -> &'a str {
         let (taken, rest) = self.rest.split_at(bytes);
         self.rest = rest;
-        self.position = self.position + bytes as u32;
+        self.position += bytes as u32;
         taken
     }
 

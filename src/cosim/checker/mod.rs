@@ -280,7 +280,7 @@ impl<'a> Checker<'a> {
         model.pins.iter_mut().for_each(Pins::reset);
         model.coverage.note_if(true, Event::Reset);
         model.result = None;
-        model.cycle = model.cycle + 1;
+        model.cycle += 1;
         self.timing = timing(self.system);
         self.awake_at = model.cycle;
         self.started_at = None;

@@ -67,7 +67,7 @@ impl Pins {
         }
         self.outputs = [old, new];
         self.sampled = sample.pins_in;
-        self.age = self.age + u64::from(running);
+        self.age += u64::from(running);
         Ok(())
     }
 }
