@@ -30,6 +30,7 @@ pub const CIRCULAR: &str = "this value depends on itself";
 const OVERFLOW: &str = "this calculation overflows 128 bits";
 
 impl Operator {
+    #[inline]
     pub fn apply(self, a: i128, b: i128) -> Result<i128, &'static str> {
         match self {
             Self::Divide | Self::Remainder if b == 0 => return Err("this divides by zero"),

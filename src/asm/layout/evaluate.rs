@@ -164,6 +164,7 @@ impl<'a> Evaluator<'a> {
         self.spend(1)?;
         let value = match self.syntax.expr(expr) {
             Expr::Number { high, low } => Value::known(i128::from(high) << 32 | i128::from(low)),
+            Expr::Name(name, position, 0) => self.name(name, position)?,
             Expr::Name(name, position, offset) => {
                 let value = self.name(name, position)?;
                 self.apply(Operator::Add, value, Value::known(offset.into()))?
@@ -247,8 +248,16 @@ impl<'a> Evaluator<'a> {
         })
     }
 
+    /// Most calculations are of plain numbers, and those need no nodes.
+    #[inline]
     fn apply(&mut self, operator: Operator, a: Value, b: Value) -> Result<Value> {
-        self.object.nodes.apply(operator, a, b).map_err(|cause| self.error(cause))
+        let is_plain = |value: Value| value.base == Base::Zero && value.sort == Sort::Number;
+        let result = if is_plain(a) && is_plain(b) {
+            operator.apply(a.offset, b.offset).map(Value::known)
+        } else {
+            self.object.nodes.apply(operator, a, b)
+        };
+        result.map_err(|cause| self.error(cause))
     }
 
     fn literal(&mut self, literal: Literal<'a>, author: Author) -> Value {

@@ -70,7 +70,10 @@ fn first_day(board: &str, flags: &str, tools: Tools, least_mhz: f64) {
     if board.starts_with("tang") {
         let device = if board.ends_with("9k") { "GW1N-9C" } else { "GW2A-18C" };
         let arguments = [&support::project("tests/tools/gowin_ram.py"), device, "out"];
-        let ones: u32 = finish(&mut folder.command(support::tool("venv/bin/python3"), arguments), b"").ok().stat("ones");
+        let ones: u32 =
+            finish(&mut folder.command(support::tool("venv/bin/python3"), arguments), b"")
+                .ok()
+                .stat("ones");
         let image = program(&folder.read("factorials.bbj")).image;
         assert_eq!(ones, image.words.iter().map(|word| word.count_ones()).sum::<u32>());
     }
