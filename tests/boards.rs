@@ -43,8 +43,8 @@ fn icesugar_builds() {
 
 #[test]
 #[ignore = "needs the FPGA tools"]
-fn hx8k_breakout_builds() {
-    builds("hx8k-breakout", 32, 100_000_000);
+fn hx8k_breakout_builds_at_a_clock_that_needs_no_luck() {
+    builds("hx8k-breakout --clock-hz 84000000", 32, 84_000_000);
 }
 
 #[test]

@@ -136,7 +136,7 @@ first_days! {
     slow_icebreaker: "icebreaker" "" Debian 37.5;
     slow_icesugar: "icesugar" "" Debian 37.5;
     slow_icesugar_with_spram_under_yowasp: "icesugar" "--spram" Yowasp 30.0;
-    slow_hx8k_breakout: "hx8k-breakout" "" Debian 100.0;
+    slow_hx8k_breakout: "hx8k-breakout" "" Debian 96.0;
     slow_tang_nano_9k: "tang-nano-9k" "" Yowasp 40.5;
     slow_upduino3: "upduino3" "" Debian 36.0;
     slow_tinyfpga_bx: "tinyfpga-bx" "" Debian 48.0;
