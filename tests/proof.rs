@@ -125,8 +125,9 @@ fn a_broken_wishbone_top_fails_it() {
     let proof = Proof::of_wishbone(8, 16, Core::OnePort);
     let top = proof.folder.read("core.v");
     for (right, wrong) in [
-        ("wb_ack_i && !wb_we_o", "!wb_we_o && !wb_ack_i"),
-        ("wants_bus && !bus_error;", "wants_bus;"),
+        ("ends && !wb_we_o", "!wb_we_o && !ends"),
+        ("wants_bus && !bus_error &&", "wants_bus &&"),
+        (" && !rest;", ";"),
         (" && !timebase_hold;", ";"),
         ("if (!stall) begin", "begin"),
         ("current <= s_axis_tdata", "current <= ~s_axis_tdata"),
@@ -143,11 +144,12 @@ fn a_broken_wishbone_top_fails_it() {
 #[ignore = "needs yosys and z3"]
 fn every_cover_of_the_wishbone_top_is_reachable() {
     let files = ["step.vh", "streams.vh", "wishbone_proof.v"];
-    // The core starts after 240 clocks.
-    assert_eq!(
-        Proof::of_wishbone(8, 11, Core::OnePort).reached_covers(&files, 320),
-        covers(&files)
-    );
+    let proof = Proof::of_wishbone(8, 11, Core::OnePort);
+    // At this clock the core starts at once.
+    let folder = &proof.folder;
+    folder.run("gen --top wishbone --width 8 --words 11 --clock-hz 100000 -o core.v").ok();
+    folder.write("wishbone_proof.ys", folder.read("wishbone_proof.ys").replace("clocks[8]", "clocks[2]"));
+    assert_eq!(proof.reached_covers(&files, 60), covers(&files));
 }
 
 #[test]

@@ -30,6 +30,10 @@ impl<'a> Qspi<'a> {
         sample.sd = if sample.sd_enable { sd_out as u8 } else { lines };
         // The checker has the same memories, and reports a breach.
         let _ = self.memories.clock(&sample);
+        if sample.ram_cs_n && sample.flash_cs_n {
+            // A chip lets go at once.
+            sample.sd = self.memories.lines();
+        }
         sample
     }
 }
