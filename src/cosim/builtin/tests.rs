@@ -133,7 +133,6 @@ fn every_top_does_what_rust_hdl_does_interpreted_and_compiled() {
         plain.top(Top::Wishbone),
     ];
     for builder in builders {
-        println!("{builder:?}");
         let mut changes = 0;
         for seed in 0..6 {
             let shape = Shape::new(Width::ALL[1 + seed as usize % 3], 30 + 17 * seed).unwrap();

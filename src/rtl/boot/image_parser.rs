@@ -127,7 +127,7 @@ impl ImageParser {
             word_shift: constant(width.shift().into()),
             top_bit: Parameter::new(bits_of(width.bits() - 1, position_bits)),
             right_mark: Parameter::new(bits_of(flash_image::mark(width, false), 32)),
-            pins_bit: constant(flash_image::PINS_BIT.into()),
+            pins_bit: Parameter::new(bits_of(flash_image::PINS_BIT, position_bits)),
             words: Parameter::new(bits_of(shape.words() as u64, 32)),
             _position_bits: position_bits,
             _offset_bits: width.shift(),
