@@ -177,6 +177,11 @@ impl Nodes {
     }
 
     pub fn push(&mut self, node: Node, sort: Sort) -> NodeId {
+        // To double a list that is near its limit would ask for half a gigabyte, most of it in vain.
+        const LONG: usize = 1 << 20;
+        if self.nodes.len() == self.nodes.capacity() && self.nodes.len() >= LONG {
+            self.nodes.reserve_exact(self.nodes.len() / 4);
+        }
         self.nodes.push(node);
         self.sorts.push(sort);
         NodeId(self.nodes.len() as u32 - 1)
