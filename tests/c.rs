@@ -257,7 +257,7 @@ fn what_cannot_run_is_refused_with_the_cure() {
     folder.run("run far.elf").exits(1).says("-T bchdl.ld");
     folder.run("cc -c p.c -o object.elf").ok();
     folder.run("run object.elf").exits(1).says("not a linked program");
-    folder.run("run p.c --width 16").exits(1).says("--width 32");
+    folder.run("run p.c --width 16").exits(1).says("a width of 32").says("--width");
     folder.run("cc p.c -o p.c").exits(1).says("overwrite");
     finish(folder.bchdl("run p.c").env("PATH", ""), b"")
         .exits(1)

@@ -131,7 +131,8 @@ fn every_example_is_in_the_binary_and_draws_no_warning() {
     let list = folder.run("examples").ok().out;
     for entry in std::fs::read_dir(support::project("examples")).unwrap() {
         let name = entry.unwrap().file_name().into_string().unwrap();
-        if name.ends_with(".rs") || name.ends_with(".v") {
+        // The two files for LiteX need each other, and LiteX.
+        if name.ends_with(".rs") || name.ends_with(".v") || name.starts_with("litex") {
             continue;
         }
         assert!(list.contains(&name), "{name}");

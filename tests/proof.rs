@@ -148,7 +148,10 @@ fn every_cover_of_the_wishbone_top_is_reachable() {
     // At this clock the core starts at once.
     let folder = &proof.folder;
     folder.run("gen --top wishbone --width 8 --words 11 --clock-hz 100000 -o core.v").ok();
-    folder.write("wishbone_proof.ys", folder.read("wishbone_proof.ys").replace("clocks[8]", "clocks[2]"));
+    folder.write(
+        "wishbone_proof.ys",
+        folder.read("wishbone_proof.ys").replace("clocks[8]", "clocks[2]"),
+    );
     assert_eq!(proof.reached_covers(&files, 60), covers(&files));
 }
 

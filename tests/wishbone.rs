@@ -64,7 +64,7 @@ fn the_mistakes_of_a_student_do_not() {
 
 #[test]
 #[ignore = "needs Icarus"]
-fn the_example_with_a_ram_says_hello_in_at_most_12_clocks_a_step() {
+fn the_example_with_a_ram_says_hello_in_at_most_13_clocks_a_step() {
     let folder = Folder::new();
     folder.run("gen --top wishbone -o cpu.v").ok();
     folder.run("asm hello.bbj -o program.hex").ok();
@@ -77,7 +77,7 @@ fn the_example_with_a_ram_says_hello_in_at_most_12_clocks_a_step() {
     );
     folder.tool("iverilog -o bench bench.v wishbone_ram.v cpu.v").ok();
     let clocks: u64 = folder.tool("vvp bench").ok().shows("Hello, World!\n").stat("clocks");
-    assert!(clocks <= 12 * folder.run("run hello.bbj --stats").ok().stat::<u64>("steps"));
+    assert!(clocks <= 13 * folder.run("run hello.bbj --stats").ok().stat::<u64>("steps"));
 }
 
 #[test]

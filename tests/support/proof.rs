@@ -151,7 +151,8 @@ impl Proof {
             // After the first clocks only the program that echoes is searched, which is much less work.
             let narrowing = "reg [3:0] age = 0;\nreg echoes = 1;\nalways @(posedge clk) {age, echoes} <= {age + (age != 15), \
                 echoes && answers && !errs && !reset && memory[0] == PORT && memory[1] == PORT && memory[2] == 0};\n";
-            let text = text.replace("  wire copying, jumping;", &format!("{narrowing}wire copying, jumping;"));
+            let text = text
+                .replace("  wire copying, jumping;", &format!("{narrowing}wire copying, jumping;"));
             let never = "`define NEVER(event) assert (!((event) && (age != 15 || echoes)))";
             self.folder.write(file, format!("{never}\n{text}"));
         }
