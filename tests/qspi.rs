@@ -120,3 +120,10 @@ fn tapeout_replaces_no_file_that_it_did_not_write() {
     folder.run("tapeout hello.bbj -o tile").exits(1).says("info.yaml");
     assert_eq!(folder.read("tile/info.yaml"), edited);
 }
+
+#[test]
+fn tapeout_warns_of_a_pin_that_the_tile_lacks() {
+    let folder = Folder::new();
+    folder.run("tapeout servo.bbj -o tile").ok().says("uses OUT0");
+    folder.run("tapeout button.bbj -o tile --deny-warnings").ok();
+}

@@ -19,10 +19,20 @@ fn used_bits(program: &Program, word: usize) -> BTreeSet<u32> {
 
 /// A warning, if there are any. It sees only a program in assembly.
 pub fn warning(board: &Board, program: &Program) -> Option<String> {
+    let has = |role: &str| board.constraints.polarised(role).is_some();
+    let is_lent = |role: &str| role == "led0" && has("led_overrun");
+    warning_for(&board.name, |role| has(role) || is_lent(role), program)
+}
+
+/// The same for any `hardware`, which `has` some of the roles.
+pub fn warning_for(
+    hardware: &str,
+    has: impl Fn(&str) -> bool,
+    program: &Program,
+) -> Option<String> {
     if !program.image.pins || program.guest.is_some() || program.map.words() == 0 {
         return None;
     }
-    let has = |role: &str| board.constraints.polarised(role).is_some();
     let lines = pins::Marks::of(&program.image).lines;
     let role = |bit: u32, name: fn(u32) -> String| {
         pins::line_at(bit, lines).map_or(name(bit), pins::line_name)
@@ -31,11 +41,8 @@ pub fn warning(board: &Board, program: &Program) -> Option<String> {
         used_bits(program, pins::OUTPUTS).into_iter().map(|bit| role(bit, pins::output_name));
     let inputs =
         used_bits(program, pins::INPUTS).into_iter().map(|bit| role(bit, pins::input_name));
-    let is_lent = |role: &str| role == "led0" && has("led_overrun");
-    let missing: BTreeSet<String> =
-        outputs.chain(inputs).filter(|role| !has(role) && !is_lent(role)).collect();
+    let missing: BTreeSet<String> = outputs.chain(inputs).filter(|role| !has(role)).collect();
     let names: Vec<String> = missing.iter().map(|role| role.to_uppercase()).collect();
-    (!names.is_empty()).then(|| {
-        format!("the program uses {}, which {} does not have", names.join(", "), board.name)
-    })
+    (!names.is_empty())
+        .then(|| format!("the program uses {}, which {hardware} does not have", names.join(", ")))
 }

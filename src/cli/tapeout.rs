@@ -7,8 +7,10 @@ use super::Exit;
 use super::hardware::Hardware;
 use super::program::{Flags, PROGRAM_HELP};
 use super::streams::say;
+use crate::board::missing_pins;
 use crate::host::output;
 use crate::host::ownership::Ownership;
+use crate::machine::pins;
 use crate::program::Room;
 use crate::rtl::{Top, qspi};
 use crate::tapeout::{self, Credits};
@@ -51,6 +53,12 @@ fn plain_text(text: &str) -> Result<String, &'static str> {
 impl Args {
     pub fn run(self) -> Result<Exit> {
         let program = self.flags.load(&self.program, Room::Hardware)?;
+        let has = |role: &str| {
+            (0..qspi::PINS_EACH_WAY)
+                .any(|bit| role == pins::output_name(bit) || role == pins::input_name(bit))
+        };
+        let missing = missing_pins::warning_for("the tile", has, &program);
+        self.flags.warn(missing.map(|warning| format!("warning: {warning}")))?;
         let mut builder = self.hardware.builder(&self.flags, &program, false).top(Top::Qspi);
         builder.pins = true;
         builder.words.get_or_insert(program.image.width.words_in(8 * qspi::MOST_BYTES));
