@@ -53,7 +53,12 @@ def ice40(board, folder):
     mhz, package, pins, high = ICE40[board]
     clk, rx, tx, *leds = pins.split()
     run("iceunpack", f"{folder}/bchdl.bin", "chip.asc")
-    text = run("icebox_vlog", "-l", "-d", package, "chip.asc")
+    # For an UP5K's core PLL, icebox_vlog asks for a setting by the name that the other chips have.
+    mended = (
+        "import icebox, runpy; pll = icebox.pllinfo_db['5k']; pll['SHIFTREG_DIV_MODE'] = pll['SHIFTREG_DIV_MODE_0']; "
+        "runpy.run_path('/usr/bin/icebox_vlog')"
+    )
+    text = run("env", f"PYTHONPATH={Path(icebox.__file__).parent}", sys.executable, "-c", mended, "-l", "-d", package, "chip.asc")
     text = text.replace("SB_WARMBOOT (", "SB_WARMBOOT warmboot (").replace(",\n);", "\n);")
 
     heading = re.search("module chip.*", text)[0]
@@ -67,6 +72,8 @@ def ice40(board, folder):
         tile = next(iter(re.findall(r"^\.\w+ 0 16\n(?:.+\n)+", run("icebox_explain", "chip.asc"), re.MULTILINE)), "")
         mhz >>= ("CBIT_3" in tile) + 2 * ("CBIT_4" in tile)
         net = next(name for (_, _, wire), name in nets.items() if wire == "glb_netwk_4")
+        # icebox takes that net for a pad's, so the pad's own driver must go.
+        text = re.sub(rf"^assign {net} = .*1'bz;", "", text, flags=re.MULTILINE)
         text = text.replace("module chip (", "module chip (input pin_HFOSC, ").replace("endmodule", f"assign {net} = pin_HFOSC;\nendmodule")
     blocks = ""
     for place, wires in icebox.spram_db["5k"].items() if package == "sg48" else []:
