@@ -141,7 +141,7 @@ fn a_core_may_have_files_parameters_data_and_delays() {
             "`timescale 1us / 1ns\n`include \"parameters.vh\"\nmodule bchdl_wishbone #(parameter SIZE = 7) (",
         ),
         (
-            "localparam logic [31:0] BITS = 64 * 32, PORT = '1;",
+            "localparam logic [31:0] BITS = 64 * 32, PORT = 32'hffffffff;",
             "localparam logic [31:0] PORT = '1;\nreg [31:0] rom [0:0];\n\
          initial $readmemh(\"../data/width.hex\", rom);\nwire [31:0] BITS = SIZE * rom[0] + `WORDS;",
         ),

@@ -25,7 +25,11 @@ pub trait Judge {
     fn examine(&self) -> Verdict;
 
     fn mutations(&self, count: usize) -> Vec<String> {
-        assert_eq!(self.judge(UNCHANGED), Verdict::Equivalent, "the unchanged netlist must pass");
+        let unchanged = self.judge(UNCHANGED);
+        assert!(
+            matches!(unchanged, Verdict::Equivalent | Verdict::EquivalentOnAMemory),
+            "the unchanged netlist must pass, but is {unchanged:?}"
+        );
         // Not the flip-flops themselves: `mutate` parts them from their initial values.
         self.folder().yosys(&format!(
             "{}; mutate -list {count} -seed 1 -o mutations.ys t:$_* t:$_DFF_* %d",

@@ -11,7 +11,7 @@ module bchdl_wishbone (
   output logic [7:0] m_axis_tdata,
   output logic s_axis_tready, m_axis_tvalid, halted, fault
 );
-  localparam logic [31:0] BITS = 64 * 32, PORT = '1;
+  localparam logic [31:0] BITS = 64 * 32, PORT = 32'hffffffff;
   typedef enum logic [3:0] {CHECK, GET_A, GET_B, OLD_C, SOURCE, INPUT, TARGET, STORE, OUTPUT, SEND, GET_C, HALT, FAULT} state_t;
   state_t state;
   logic [31:0] pc, a, b, old_c, word, address;
