@@ -117,3 +117,19 @@ pub fn telling_words(shape: Shape) -> Vec<u64> {
     words.dedup();
     words
 }
+
+/// Where an instruction tries the adders that find its B and C: at each of the first words, and
+/// wherever a carry runs some way, or would but for one 0.
+pub fn carrying_words(shape: Shape) -> Vec<u64> {
+    const FIRST_WORDS: u64 = 64;
+    let mut words: Vec<u64> = (0..FIRST_WORDS).collect();
+    for length in 1..=shape.index_bits() {
+        let ones = (1 << length) - 1;
+        let with_a_gap = (1..length).map(|gap| ones ^ 1 << gap);
+        words.extend(with_a_gap.chain([ones]).flat_map(|word| [word, word - 1]));
+    }
+    words.retain(|word| (3..=shape.words() as u64 - 3).contains(word));
+    words.sort_unstable();
+    words.dedup();
+    words
+}

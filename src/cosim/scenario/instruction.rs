@@ -1,6 +1,6 @@
 //! The instruction itself: halts, copies, jumps, self-modification and the port.
 
-use super::draft::{Draft, HALT, PORT, telling_words};
+use super::draft::{Draft, HALT, PORT, carrying_words, telling_words};
 use crate::machine::Shape;
 
 /// Instructions in one program, where many alike are spread over several.
@@ -83,7 +83,39 @@ pub fn jumps(shape: Shape) -> Vec<Draft> {
     draft.instruction(cell, cell + 1, 0);
     draft.max_steps = 4;
     drafts.push(draft);
+    drafts.extend(walks(shape).iter().map(|words| walk(shape, words)));
     drafts
+}
+
+/// Sorts the words at which an instruction tries an adder into lists, in which none overlap.
+fn walks(shape: Shape) -> Vec<Vec<u64>> {
+    /// Each sets a bit of one cell, which may have only eight.
+    const MOST_INSTRUCTIONS: usize = 7;
+    let mut walks: Vec<Vec<u64>> = Vec::new();
+    for word in carrying_words(shape) {
+        let has_room = |walk: &&mut Vec<u64>| {
+            walk.len() < MOST_INSTRUCTIONS && walk.last().is_some_and(|last| last + 3 <= word)
+        };
+        match walks.iter_mut().find(has_room) {
+            Some(walk) => walk.push(word),
+            None => walks.push(vec![word]),
+        }
+    }
+    walks
+}
+
+/// An instruction at each of `words`, which sets a bit of its own and jumps to the next.
+fn walk(shape: Shape, words: &[u64]) -> Draft {
+    let mut draft = Draft::new(shape, format!("instructions at word {} and beyond", words[0]));
+    let is_free = |cell: &u64| !words.iter().any(|word| (*word..word + 3).contains(cell));
+    let cell = (3..).find(is_free).map_or(0, |word| draft.put(word, 1));
+    draft.instruction(0, 0, draft.address(words[0]));
+    for (index, &word) in words.iter().enumerate() {
+        let next = words.get(index + 1).map_or(HALT, |&next| draft.address(next));
+        draft.go_on_at(word);
+        draft.instruction(cell, cell + 1 + index as u64, next);
+    }
+    draft
 }
 
 pub fn self_modifications(shape: Shape) -> Vec<Draft> {
