@@ -42,8 +42,12 @@ impl Judge for Examiner {
     }
 
     fn examine(&self) -> Verdict {
+        // Icarus is three times as fast on single wires as on bits of vectors.
+        self.folder.yosys(
+            "read_verilog mutant.v; proc; splitnets; opt_clean -purge; write_verilog -noattr split.v",
+        );
         let done =
-            self.folder.run("check mutant.v --words 64 --no-luts --deny-warnings --fail-fast");
+            self.folder.run("check split.v --words 64 --no-luts --deny-warnings --fail-fast");
         if done.code != Some(0) {
             done.exits(5);
             Verdict::Caught
