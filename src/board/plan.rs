@@ -35,7 +35,8 @@ impl Plan {
         let (words, memory) = memory(&board, &builder)?;
         let width = builder.program.as_ref().map_or(Width::W32, |program| program.image.width);
         let pins = builder.pins || pins::fit(width) && words >= pins::WORDS.end as u64;
-        let builder = DesignBuilder { pins, memory, target: Target::Board, ..builder }.words(words);
+        let target = Target::Board { block_depth: board.chip.family.paired_block_depth() };
+        let builder = DesignBuilder { pins, memory, target, ..builder }.words(words);
         let at = |wanted_hz| {
             let pll = pll(&board, wanted_hz)?;
             let clock_hz = pll.as_ref().map_or(wanted_hz, |pll| pll.output_hz);

@@ -67,6 +67,10 @@ pub trait Family: Sync {
     fn derating(&self) -> f64 {
         1.0
     }
+    /// The most entries of a RAM block, if a memory of twice as many is best read in pairs of words.
+    fn paired_block_depth(&self) -> Option<usize> {
+        None
+    }
     /// The most seeds of the placer that are worth their time, at one clock.
     fn seeds(&self) -> u32 {
         4

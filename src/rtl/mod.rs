@@ -40,6 +40,8 @@ pub fn source(module: &str) -> &'static str {
         "ram" => "memory/ram.rs",
         "bit_lane" => "memory/bit_lane.rs",
         "pins" => "memory/pins.rs",
+        "read_mux" => "memory/read_mux.rs",
+        "write_buffer" => "memory/write_buffer.rs",
         "receiver" => "uart/receiver.rs",
         "rx_fifo" => "uart/rx_fifo.rs",
         "transmitter" => "uart/transmitter.rs",

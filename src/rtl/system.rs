@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use crate::machine::{Image, Shape};
+use crate::machine::{Image, Shape, Width};
 use crate::rtl::uart::timing::UartTiming;
 
 /// The two CPUs. They are the same machine, and differ in size and speed.
@@ -96,8 +96,11 @@ pub struct InitFile {
 pub enum Target {
     #[default]
     UserDesign,
-    /// There it also takes new programs over the UART.
-    Board,
+    /// There it also takes new programs over the UART, and spends flip-flops to reach a higher clock.
+    Board {
+        /// The most entries of a RAM block, where a memory of twice as many is best read in pairs.
+        block_depth: Option<usize>,
+    },
 }
 
 /// The parameters of all the blocks. Only [`crate::DesignBuilder`] makes one, and checks it.
@@ -183,7 +186,29 @@ impl System {
     }
 
     pub fn has_loader(&self) -> bool {
-        self.target == Target::Board
+        self.target != Target::UserDesign
+    }
+
+    /// The core registers more of what it reads, so that less logic lies behind the memory's output.
+    pub fn has_shallow_core(&self) -> bool {
+        self.target != Target::UserDesign
+    }
+
+    /// The read multiplexer, which the pins need anyway, can give the core any word.
+    pub fn lends_words(&self) -> bool {
+        self.has_boot() && self.pins && self.core == Core::Fast
+    }
+
+    /// Each write reaches the memory a clock late.
+    pub fn buffers_writes(&self) -> bool {
+        self.lends_words() && self.ports() == Ports::Separate
+    }
+
+    /// The memory has two banks, and gives a word of each. The read multiplexer picks one.
+    pub fn reads_pairs(&self) -> bool {
+        let Target::Board { block_depth: Some(block_depth) } = self.target else { return false };
+        let fits_a_bus = self.shape.width() != Width::W64;
+        self.buffers_writes() && fits_a_bus && self.shape.words() == 2 * block_depth
     }
 
     pub fn has_boot(&self) -> bool {

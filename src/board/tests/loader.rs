@@ -52,7 +52,8 @@ impl Pins for Simulated<'_> {
 }
 
 fn board(source: &str) -> DesignBuilder {
-    let builder = DesignBuilder { target: Target::Board, ..Design::builder() };
+    let builder =
+        DesignBuilder { target: Target::Board { block_depth: None }, ..Design::builder() };
     builder.program(&program(source)).words(700).clock_hz(CLOCK_HZ).baud(BAUD.into())
 }
 

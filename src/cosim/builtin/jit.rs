@@ -257,7 +257,7 @@ mod tests {
     #[test]
     fn compiled_code_does_what_the_interpreter_does() {
         let board = DesignBuilder {
-            target: Target::Board,
+            target: Target::Board { block_depth: None },
             memory: Memory::Flash(None),
             pins: true,
             ..Design::builder()

@@ -122,7 +122,8 @@ fn compare(design: &Design, mut reference: impl Reference, compiled: bool, seed:
 fn every_top_does_what_rust_hdl_does_interpreted_and_compiled() {
     let plain = Design::builder().clock_hz(800_000).baud(100_000);
     let with_pins = DesignBuilder { pins: true, ..plain.clone() };
-    let on_a_board = DesignBuilder { target: Target::Board, ..with_pins.clone() };
+    let on_a_board =
+        DesignBuilder { target: Target::Board { block_depth: None }, ..with_pins.clone() };
     let booted = DesignBuilder { memory: Memory::Flash(None), ..on_a_board.clone() };
     let builders = [
         plain.clone(),

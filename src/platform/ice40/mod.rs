@@ -22,6 +22,8 @@ const ICEPACK: Tool = Tool {
 };
 const ICEMULTI: Tool = Tool { name: "icemulti", aliases: &["yowasp-icemulti"], ..ICEPACK };
 const PLACED: &str = "bchdl.asc";
+/// The entries of a RAM block in its narrowest mode.
+const BLOCK_DEPTH: usize = 2048;
 
 const HX1K: Clocks =
     Clocks { fast: &[120_000, 108_000, 96_000, 84_000, 48_000], serial: &[96_000, 84_000, 48_000] };
@@ -144,6 +146,10 @@ impl Family for Ice40 {
             self.constraints_file(),
         );
         Step { call: NEXTPNR.call(options.split_whitespace()), product: PLACED }
+    }
+
+    fn paired_block_depth(&self) -> Option<usize> {
+        Some(BLOCK_DEPTH)
     }
 
     fn seeds(&self) -> u32 {

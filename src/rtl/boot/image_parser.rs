@@ -33,7 +33,7 @@ pub struct ImageParser {
     pub write_enable: Signal<Out, Bit>,
     pub write_address: Signal<Out, Bus>,
     pub write_data: Signal<Out, Bus>,
-    /// The low 16 bits of `write_data`, a clock before it is written.
+    /// A word, a clock before it is written.
     pub early_data: Signal<Out, Bus>,
 
     crc: Crc,
@@ -101,6 +101,7 @@ pub struct ImageParser {
     _address_bits: u32,
     _count_bits: u32,
     _width: u32,
+    _held_bits: u32,
 }
 
 impl ImageParser {
@@ -110,6 +111,8 @@ impl ImageParser {
         let flash = system.boots_from_flash();
         let position_bits = width.shift().max(5);
         let count_bits = width_for(shape.words() as u64);
+        // A word that is lent to the core leaves before its last bit would be held.
+        let held_bits = width.bits() - u32::from(system.lends_words());
         Self {
             crc: Crc::new(),
             mark: register(flash),
@@ -119,7 +122,7 @@ impl ImageParser {
             position: register(bits_of(31u64, position_bits)),
             length: zeros(count_bits),
             index: zeros(count_bits),
-            word: zeros(width.bits()),
+            word: zeros(held_bits),
             starts_at_once: Parameter::new(flash),
             has_pins: Parameter::new(system.pins),
             starts_with_pins: Parameter::new(system.starts_with_pins()),
@@ -135,6 +138,7 @@ impl ImageParser {
             _address_bits: shape.index_bits() + width.shift(),
             _count_bits: count_bits,
             _width: width.bits(),
+            _held_bits: held_bits,
             ..Self::default()
         }
     }
@@ -166,8 +170,9 @@ impl Logic for ImageParser {
         self.takes.next = self.waiting.q.val() && (self.valid.val() || self.clear.q.val());
         self.filling.next = self.load.q.val() || self.clear.q.val();
         self.incoming.next = self.data.val() && !self.clear.q.val();
-        self.shifted.next = (self.word.q.val() << 1).replace_bit(0, self.incoming.val());
-        self.early_data.next = bits_of(self.shifted.val(), 16);
+        self.shifted.next =
+            (bits_of(self.word.q.val(), self._width) << 1).replace_bit(0, self.incoming.val());
+        self.early_data.next = self.shifted.val();
         self.write_enable.next = self.writing.q.val() && !self.rst.val();
         if self.bitwise.val() {
             self.write_address.next = bits_of(self.index.q.val(), self._address_bits)
@@ -178,7 +183,7 @@ impl Logic for ImageParser {
             self.writing.d.next = self.takes.val() && self.filling.val();
         } else {
             self.write_address.next = bits_of(self.index.q.val(), self._index_bits);
-            self.write_data.next = self.word.q.val();
+            self.write_data.next = bits_of(self.word.q.val(), self._width);
             self.writing.d.next = self.taking.q.val() && self.last.q.val() && self.filling.val();
         }
 
@@ -199,7 +204,7 @@ impl Logic for ImageParser {
         self.taking.d.next = self.takes.val();
         if self.taking.q.val() {
             self.position.d.next = self.position.q.val() - 1;
-            self.word.d.next = self.shifted.val();
+            self.word.d.next = bits_of(self.shifted.val(), self._held_bits);
             if self.count.q.val() {
                 self.length.d.next = (self.length.q.val() << 1).replace_bit(0, self.data.val());
             }
@@ -249,7 +254,7 @@ impl Logic for ImageParser {
             }
             // A whole word is cleared at once.
             if !self.bitwise.val() && (self.check.q.val() || self.clear.q.val()) {
-                self.word.d.next = bits_of(0u64, self._width);
+                self.word.d.next = bits_of(0u64, self._held_bits);
                 self.position.d.next = bits_of(0u64, self._position_bits);
             }
         }

@@ -4,3 +4,5 @@ pub mod bit_lane;
 pub mod pins;
 pub mod ram;
 mod ram_verilog;
+pub mod read_mux;
+pub mod write_buffer;

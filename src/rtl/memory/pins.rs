@@ -1,5 +1,5 @@
-//! The pins. They stand between the core and its memory, and take over 16 bits of three words: the
-//! outputs follow what is written to the first, and the other two read as the inputs and the time.
+//! The pins. They watch the core's memory port, and take over 16 bits of three words: the outputs
+//! follow what is written to the first, and the other two read as the inputs and the time.
 
 use rust_hdl::prelude::*;
 
@@ -8,6 +8,7 @@ use crate::rtl::bus::{Bus, bits_of};
 use crate::rtl::cells::{Parameter, constant, zeros};
 use crate::rtl::system::{Core, System};
 
+/// It holds the outputs, samples the inputs, and counts the milliseconds.
 #[derive(LogicBlock, Default)]
 pub struct Pins {
     pub clk: Signal<In, Clock>,
@@ -18,26 +19,20 @@ pub struct Pins {
     pub millisecond: Signal<In, Bit>,
 
     pub read_address: Signal<In, Bus>,
-    pub stored: Signal<In, Bus>,
-    pub read_data: Signal<Out, Bus>,
     pub write_enable: Signal<In, Bit>,
     pub write_address: Signal<In, Bus>,
     /// At most its low 16 bits.
     pub write_data: Signal<In, Bus>,
 
-    /// During `rst`, the next `read_data` has these 16 bits, whatever the address.
-    pub lend: Signal<In, Bit>,
-    pub lent: Signal<In, Bus>,
+    /// `read_address` names the inputs or the time, and `sensed` is to be read there.
+    pub sense: Signal<Out, Bit>,
+    pub sensed: Signal<Out, Bus>,
 
     pub inputs: Signal<In, Bus>,
     pub outputs: Signal<Out, Bus>,
 
-    /// The inputs pass this and `sensed`, which synchronises them.
+    /// The inputs pass this and the read multiplexer's register, which synchronises them.
     sampled: DFF<Bus>,
-    /// What is read in place of the memory, if `replacing`.
-    sensed: DFF<Bus>,
-    replacing: DFF<Bit>,
-    sensed_bit: DFF<Bit>,
     /// Which of the 16 bits is written.
     write_offset: DFF<Bus>,
     /// A write's address stands a clock before the write, and the outputs follow a clock after it.
@@ -51,7 +46,6 @@ pub struct Pins {
     /// The time or the inputs, as the address says.
     source: Signal<Local, Bus>,
     bitwise: Parameter<Bit>,
-    may_lend: Parameter<Bit>,
     row_shift: Parameter<Bus>,
     word_shift: Parameter<Bus>,
     /// Where the 16 outputs lie.
@@ -60,10 +54,7 @@ pub struct Pins {
     inputs_row: Parameter<Bus>,
     /// Where the milliseconds lie.
     time_row: Parameter<Bus>,
-    /// The bits of those words that stay memory.
-    plain_bits: Parameter<Bus>,
     _row_bits: u32,
-    _width: u32,
 }
 
 impl Pins {
@@ -72,7 +63,7 @@ impl Pins {
         let geometry = system.core.geometry(system.shape);
         let bitwise = system.core == Core::Serial;
         // Where an address names a bit, 16 addresses make a row.
-        let row_shift = if bitwise { 4 } else { 0 };
+        let row_shift = if bitwise { pins::COUNT.ilog2() } else { 0 };
         let row_bits = geometry.address_bits() - row_shift;
         let row = |word: usize| {
             Parameter::new(bits_of(
@@ -81,22 +72,18 @@ impl Pins {
             ))
         };
         Self {
-            sampled: zeros(16),
-            sensed: zeros(16),
+            sampled: zeros(pins::COUNT),
             word_shift: constant(system.core.word_shift(shape).into()),
-            write_offset: zeros(4),
-            written: zeros(geometry.width.min(16)),
-            driven: zeros(16),
-            milliseconds: zeros(16),
+            write_offset: zeros(pins::COUNT.ilog2()),
+            written: zeros(geometry.width.min(pins::COUNT)),
+            driven: zeros(pins::COUNT),
+            milliseconds: zeros(pins::COUNT),
             bitwise: Parameter::new(bitwise),
-            may_lend: Parameter::new(!bitwise && system.has_boot()),
             row_shift: constant(row_shift.into()),
             outputs_row: row(pins::OUTPUTS),
             inputs_row: row(pins::INPUTS),
             time_row: row(pins::TIME),
-            plain_bits: Parameter::new(bits_of(!0xffffu64, geometry.width)),
             _row_bits: row_bits,
-            _width: geometry.width,
             ..Self::default()
         }
     }
@@ -105,9 +92,7 @@ impl Pins {
 impl Logic for Pins {
     #[hdl_gen]
     fn update(&mut self) {
-        dff_setup!(
-            self, clk, sampled, sensed, replacing, sensed_bit, aimed, wrote, written, driven
-        );
+        dff_setup!(self, clk, sampled, aimed, wrote, written, driven);
         dff_setup!(self, clk, write_offset, milliseconds);
         self.outputs.next = self.driven.q.val();
 
@@ -117,25 +102,18 @@ impl Logic for Pins {
         } else {
             self.source.next = self.sampled.q.val();
         }
-        if self.may_lend.val() && self.lend.val() {
-            self.sensed.d.next = self.lent.val();
+        if self.bitwise.val() {
+            self.sensed.next = bits_of(0u64, 1)
+                .replace_bit(0, self.source.val().get_bit(bits_of(self.read_address.val(), 4)));
         } else {
-            self.sensed.d.next = self.source.val();
+            self.sensed.next = self.source.val();
         }
-        self.sensed_bit.d.next = self.source.val().get_bit(bits_of(self.read_address.val(), 4));
-        self.replacing.d.next = self.enable.val()
+        self.sense.next = self.enable.val()
+            && !self.rst.val()
             && (bits_of(self.read_address.val() >> self.row_shift.val(), self._row_bits)
                 == self.time_row.val()
                 || bits_of(self.read_address.val() >> self.row_shift.val(), self._row_bits)
                     == self.inputs_row.val());
-        if !self.replacing.q.val() {
-            self.read_data.next = self.stored.val();
-        } else if self.bitwise.val() {
-            self.read_data.next = bits_of(0u64, 1).replace_bit(0, self.sensed_bit.q.val());
-        } else {
-            self.read_data.next = self.stored.val() & self.plain_bits.val()
-                | bits_of(self.sensed.q.val(), self._width);
-        }
 
         self.aimed.d.next = self.enable.val()
             && bits_of(self.write_address.val() >> self.row_shift.val(), self._row_bits)
@@ -157,7 +135,6 @@ impl Logic for Pins {
         self.milliseconds.d.next = self.milliseconds.q.val() + bits_of(self.millisecond.val(), 16);
 
         if self.rst.val() {
-            self.replacing.d.next = self.may_lend.val() && self.lend.val();
             self.wrote.d.next = false;
             self.driven.d.next = bits_of(0u64, 16);
             self.milliseconds.d.next = bits_of(0u64, 16);

@@ -7,6 +7,7 @@ use crate::machine::Image;
 use crate::rtl::bus::{Bus, bits_of};
 use crate::rtl::{Contents, System};
 
+/// It can read one entry and write another in the same clock, unless it is booted from a flash.
 #[derive(LogicBlock, Default)]
 pub struct Ram {
     pub clk: Signal<In, Clock>,
@@ -28,6 +29,8 @@ pub struct RamModel {
     pub entry_bits: u32,
     write_bits: u32,
     one_port: bool,
+    /// A read gives two neighbouring entries.
+    in_pairs: bool,
 }
 
 impl RamModel {
@@ -40,13 +43,32 @@ impl RamModel {
         let words =
             if one_port { vec![0xa5a5_a5a5_a5a5_a5a5; shape.words()] } else { image.padded(shape) };
         let entries = geometry.split(&words, shape.width().bits()).collect();
-        Self { entries, entry_bits: geometry.width, write_bits: system.ram_write_bits(), one_port }
+        Self {
+            entries,
+            entry_bits: geometry.width,
+            write_bits: system.ram_write_bits(),
+            one_port,
+            in_pairs: system.reads_pairs(),
+        }
+    }
+
+    fn read_bits(&self) -> u32 {
+        if self.in_pairs { 2 * self.entry_bits } else { self.entry_bits }
+    }
+
+    #[inline]
+    fn read(&self, address: usize) -> Option<u64> {
+        if self.in_pairs {
+            let pair = self.entries.get(2 * address..2 * address + 2)?;
+            return Some(pair[1] << self.entry_bits | pair[0]);
+        }
+        self.entries.get(address).copied()
     }
 
     /// A rising edge. `write` is an address and its data. Gives the new `read_data`, if there is any.
     #[inline]
     pub fn clock(&mut self, read_address: u64, write: Option<(u64, u64)>) -> Option<u64> {
-        let read = self.entries.get(read_address as usize).copied();
+        let read = self.read(read_address as usize);
         let Some((address, data)) = write else { return read };
         let bit = address * u64::from(self.write_bits);
         let low = bit & u64::from(self.entry_bits - 1);
@@ -64,9 +86,10 @@ impl Ram {
     pub fn new(system: &System) -> Self {
         let blank = Image::new(system.shape.width(), Vec::new());
         let image = if let Contents::Image(image) = &system.contents { image } else { &blank };
+        let model = RamModel::new(system, image);
         Self {
-            read_data: Signal::new_with_default(bits_of(0u64, system.ram_geometry().width)),
-            _model: RamModel::new(system, image),
+            read_data: Signal::new_with_default(bits_of(0u64, model.read_bits())),
+            _model: model,
             _verilog: ram_verilog::body(system),
             ..Self::default()
         }
@@ -81,7 +104,7 @@ impl Logic for Ram {
                 ._model
                 .clock(self.read_address.val().value(), self.write_enable.val().then_some(write))
         {
-            self.read_data.next = bits_of(entry, self._model.entry_bits);
+            self.read_data.next = bits_of(entry, self._model.read_bits());
         }
     }
 

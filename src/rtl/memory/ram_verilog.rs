@@ -20,7 +20,7 @@ pub fn body(system: &System) -> String {
         Contents::Flash { ram_style } => {
             ram_style.map(|style| format!("  (* ram_style = \"{style}\" *)\n")).unwrap_or_default()
         }
-        _ => "  // No core needs the word that it is writing, so there is no bypass.\n  \
+        _ => "  // The word that is being written is never needed from here, so there is no bypass.\n  \
               (* no_rw_check, ram_style = \"block\" *)\n"
             .into(),
     };
@@ -58,6 +58,8 @@ struct Port {
     lanes: u32,
     /// The array holds bits, and the ports carry bytes.
     gathers_bits: bool,
+    /// A read gives two neighbouring words.
+    in_pairs: bool,
 }
 
 impl Port {
@@ -75,6 +77,7 @@ impl Port {
             shared_address: String::new(),
             lanes,
             gathers_bits: geometry.width > system.ram_array().width,
+            in_pairs: system.reads_pairs(),
         };
         if !system.boots_from_flash() {
             return separate;
@@ -96,6 +99,8 @@ impl Port {
             format!(
                 "for (lane = 0; lane < 8; lane = lane + 1) read_data[lane] <= words[{{{from}, lane[2:0]}}];"
             )
+        } else if self.in_pairs {
+            format!("read_data <= {{words[{{{from}, 1'b1}}], words[{{{from}, 1'b0}}]}};")
         } else {
             format!("read_data <= words[{from}];")
         }

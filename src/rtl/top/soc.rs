@@ -3,13 +3,18 @@
 use rust_hdl::prelude::*;
 
 use super::processor::Processor;
+use crate::machine::pins;
 use crate::rtl::boot::controller::Boot;
 use crate::rtl::bus::{Bus, bits_of};
 use crate::rtl::cells::{Parameter, input};
 use crate::rtl::memory::bit_lane::BitLane;
 use crate::rtl::memory::pins::Pins;
 use crate::rtl::memory::ram::Ram;
-use crate::rtl::system::{Core, System};
+use crate::rtl::memory::read_mux::ReadMux;
+use crate::rtl::memory::write_buffer::WriteBuffer;
+use crate::rtl::system::System;
+
+/// It only joins its blocks, and chooses who has the memory.
 
 #[derive(LogicBlock, Default)]
 pub struct Soc {
@@ -35,11 +40,14 @@ pub struct Soc {
     ram: Ram,
     boot: Boot,
     pins: Pins,
+    read_mux: ReadMux,
+    write_buffer: WriteBuffer,
     bit_lane: BitLane,
 
     /// The program is in memory, which is now the CPU's.
     booted: Signal<Local, Bit>,
     read_data: Signal<Local, Bus>,
+    write_enable: Signal<Local, Bit>,
     write_address: Signal<Local, Bus>,
     write_data: Signal<Local, Bus>,
 
@@ -47,11 +55,11 @@ pub struct Soc {
     has_pins: Parameter<Bit>,
     starts_with_pins: Parameter<Bit>,
     has_lane: Parameter<Bit>,
-    has_detour: Parameter<Bit>,
-    /// The fast core in reset gives back the word that it reads. These bits of a boot image's words
-    /// go that way, through the pins' multiplexer, which spares the longest path a second one.
-    detoured: Parameter<Bus>,
+    lends_words: Parameter<Bit>,
+    has_buffer: Parameter<Bit>,
+    reads_pairs: Parameter<Bit>,
     _pin_bits: u32,
+    _pair_address_bits: u32,
 }
 
 impl Soc {
@@ -59,19 +67,23 @@ impl Soc {
         let shape = system.shape;
         let has_boot = system.has_boot();
         Self {
-            pins_in: input(16),
+            pins_in: input(pins::COUNT),
             processor: Processor::new(system),
             ram: Ram::new(system),
             boot: Boot::new(system),
             pins: Pins::new(system),
+            read_mux: ReadMux::new(system),
+            write_buffer: WriteBuffer::new(system),
             bit_lane: BitLane::for_ram(system),
             has_boot: Parameter::new(has_boot),
-            has_detour: Parameter::new(has_boot && system.pins && system.core == Core::Fast),
-            detoured: Parameter::new(bits_of(0xffffu64, shape.width().bits())),
+            lends_words: Parameter::new(system.lends_words()),
+            has_buffer: Parameter::new(system.buffers_writes()),
+            reads_pairs: Parameter::new(system.reads_pairs()),
             has_pins: Parameter::new(system.pins),
             starts_with_pins: Parameter::new(system.starts_with_pins()),
             has_lane: Parameter::new(system.has_bit_lane()),
-            _pin_bits: system.core.geometry(shape).width.min(16),
+            _pin_bits: system.core.geometry(shape).width.min(pins::COUNT),
+            _pair_address_bits: shape.index_bits() - 1,
             ..Self::default()
         }
     }
@@ -96,7 +108,7 @@ impl Logic for Soc {
         self.processor.uart_rx.next = self.uart_rx.val();
         self.processor.verdict.next = self.boot.verdict.val();
         if self.has_pins.val() {
-            self.processor.read_data.next = self.pins.read_data.val();
+            self.processor.read_data.next = self.read_mux.read_data.val();
         } else {
             self.processor.read_data.next = self.read_data.val();
         }
@@ -106,26 +118,44 @@ impl Logic for Soc {
         self.pins.enable.next = self.pins_used.val();
         self.pins.millisecond.next = self.processor.millisecond.val();
         self.pins.read_address.next = self.processor.read_address.val();
-        self.pins.stored.next = self.read_data.val();
         self.pins.write_enable.next = self.processor.write_enable.val();
         self.pins.write_address.next = self.processor.write_address.val();
         self.pins.write_data.next = bits_of(self.processor.write_data.val(), self._pin_bits);
-        self.pins.lend.next = self.has_detour.val() && !self.booted.val();
-        self.pins.lent.next = self.boot.early_data.val();
         self.pins.inputs.next = self.pins_in.val();
 
+        self.read_mux.clk.next = self.clk.val();
+        self.read_mux.odd.next = self.processor.read_address.val().get_bit(0);
+        self.read_mux.sense.next = self.pins.sense.val();
+        self.read_mux.sensed.next = self.pins.sensed.val();
+        self.read_mux.stored.next = self.read_data.val();
+        self.read_mux.lend.next =
+            self.processor.hold.val() || self.has_buffer.val() && self.write_buffer.hit.val();
+        // The core in reset gives back the word that it reads. A boot image's words go that way, which
+        // spares the longest path a multiplexer.
+        if !self.has_buffer.val() || self.processor.hold.val() {
+            self.read_mux.lent.next = self.boot.early_data.val();
+        } else {
+            self.read_mux.lent.next = self.write_buffer.data.val();
+        }
+
+        self.write_enable.next = self.processor.write_enable.val()
+            || self.has_boot.val() && self.boot.write_enable.val();
         if !self.has_boot.val() || self.booted.val() {
             self.write_address.next = self.processor.write_address.val();
-            self.write_data.next = self.processor.write_data.val();
         } else {
             self.write_address.next = self.boot.write_address.val();
-            if self.has_detour.val() {
-                self.write_data.next = self.boot.write_data.val() & !self.detoured.val()
-                    | self.processor.write_data.val() & self.detoured.val();
-            } else {
-                self.write_data.next = self.boot.write_data.val();
-            }
         }
+        if !self.has_boot.val() || self.lends_words.val() || self.booted.val() {
+            self.write_data.next = self.processor.write_data.val();
+        } else {
+            self.write_data.next = self.boot.write_data.val();
+        }
+
+        self.write_buffer.clk.next = self.clk.val();
+        self.write_buffer.write_enable.next = self.write_enable.val();
+        self.write_buffer.write_address.next = self.write_address.val();
+        self.write_buffer.write_data.next = self.write_data.val();
+        self.write_buffer.read_address.next = self.processor.read_address.val();
 
         self.bit_lane.clk.next = self.clk.val();
         self.bit_lane.address.next = self.processor.read_address.val();
@@ -133,18 +163,31 @@ impl Logic for Soc {
         self.bit_lane.write_bit.next = self.write_data.val();
 
         self.ram.clk.next = self.clk.val();
-        self.ram.write_enable.next = self.processor.write_enable.val()
-            || self.has_boot.val() && self.boot.write_enable.val();
         if self.has_lane.val() {
             self.ram.read_address.next = self.bit_lane.word_address.val();
-            self.ram.write_address.next = self.bit_lane.byte_address.val();
-            self.ram.write_data.next = self.bit_lane.write_data.val();
-            self.read_data.next = self.bit_lane.read_bit.val();
+        } else if self.reads_pairs.val() {
+            self.ram.read_address.next =
+                bits_of(self.processor.read_address.val() >> 1, self._pair_address_bits);
         } else {
             self.ram.read_address.next = self.processor.read_address.val();
+        }
+        if self.has_lane.val() {
+            self.read_data.next = self.bit_lane.read_bit.val();
+        } else {
+            self.read_data.next = self.ram.read_data.val();
+        }
+        if self.has_lane.val() {
+            self.ram.write_enable.next = self.write_enable.val();
+            self.ram.write_address.next = self.bit_lane.byte_address.val();
+            self.ram.write_data.next = self.bit_lane.write_data.val();
+        } else if self.has_buffer.val() {
+            self.ram.write_enable.next = self.write_buffer.enable.val();
+            self.ram.write_address.next = self.write_buffer.address.val();
+            self.ram.write_data.next = self.write_buffer.data.val();
+        } else {
+            self.ram.write_enable.next = self.write_enable.val();
             self.ram.write_address.next = self.write_address.val();
             self.ram.write_data.next = self.write_data.val();
-            self.read_data.next = self.ram.read_data.val();
         }
 
         self.uart_tx.next = self.processor.uart_tx.val();

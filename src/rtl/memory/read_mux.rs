@@ -1,0 +1,119 @@
+//! Gives the core a word in place of the memory's: 16 bits that the pins sense, or a whole word that
+//! is lent.
+//!
+//! The choice is made with the address, and registered. So behind the memory's output there is one
+//! four-input function for each bit, even where it also picks one word of a pair.
+
+use rust_hdl::prelude::*;
+
+use crate::machine::pins;
+use crate::rtl::System;
+use crate::rtl::bus::{Bus, bits_of};
+use crate::rtl::cells::{Parameter, constant, zeros};
+
+/// All that the core reads passes through it.
+#[derive(LogicBlock, Default)]
+pub struct ReadMux {
+    pub clk: Signal<In, Clock>,
+
+    /// The address that is being read is odd.
+    pub odd: Signal<In, Bit>,
+    /// The next `read_data` has `sensed` in its low bits.
+    pub sense: Signal<In, Bit>,
+    pub sensed: Signal<In, Bus>,
+    /// Its other bits are those of `lent`.
+    pub lend: Signal<In, Bit>,
+    pub lent: Signal<In, Bus>,
+
+    /// What the memory gives.
+    pub stored: Signal<In, Bus>,
+    pub read_data: Signal<Out, Bus>,
+
+    /// The bits that stand in for the memory's. Where the memory gives a pair of words, any other
+    /// bit says which of the two is meant.
+    substitute: DFF<Bus>,
+    replacing_low: DFF<Bit>,
+    replacing_high: DFF<Bit>,
+
+    unsensed: Signal<Local, Bus>,
+    picked: Signal<Local, Bus>,
+    low: Signal<Local, Bus>,
+    high: Signal<Local, Bus>,
+
+    may_lend: Parameter<Bit>,
+    in_pairs: Parameter<Bit>,
+    has_high_bits: Parameter<Bit>,
+    /// The bits that the pins never replace.
+    high_bits: Parameter<Bus>,
+    low_bits: Parameter<Bus>,
+    all_bits: Parameter<Bus>,
+    width: Parameter<Bus>,
+    _width: u32,
+}
+
+impl ReadMux {
+    pub fn new(system: &System) -> Self {
+        let width = system.core.geometry(system.shape).width;
+        let low_bits = width.min(pins::COUNT);
+        Self {
+            substitute: zeros(width),
+            may_lend: Parameter::new(system.lends_words()),
+            in_pairs: Parameter::new(system.reads_pairs()),
+            has_high_bits: Parameter::new(width > low_bits),
+            high_bits: Parameter::new(bits_of(u64::MAX << low_bits, width)),
+            low_bits: Parameter::new(bits_of(!(u64::MAX << low_bits), width)),
+            all_bits: Parameter::new(bits_of(u64::MAX, width)),
+            width: constant(width.into()),
+            _width: width,
+            ..Self::default()
+        }
+    }
+}
+
+impl Logic for ReadMux {
+    #[hdl_gen]
+    fn update(&mut self) {
+        dff_setup!(self, clk, substitute, replacing_low, replacing_high);
+        if !self.in_pairs.val() || self.lend.val() {
+            self.unsensed.next = bits_of(self.lent.val(), self._width);
+        } else if self.odd.val() {
+            self.unsensed.next = self.all_bits.val();
+        } else {
+            self.unsensed.next = bits_of(0u64, self._width);
+        }
+        if !self.may_lend.val() {
+            self.substitute.d.next = bits_of(self.sensed.val(), self._width);
+        } else if self.sense.val() {
+            self.substitute.d.next = self.high_bits.val() & self.unsensed.val()
+                | bits_of(self.sensed.val(), self._width);
+        } else {
+            self.substitute.d.next = self.unsensed.val();
+        }
+        self.replacing_low.d.next = self.sense.val() || self.may_lend.val() && self.lend.val();
+        self.replacing_high.d.next = self.lend.val();
+
+        if self.in_pairs.val() {
+            self.picked.next = bits_of(self.stored.val() >> self.width.val(), self._width)
+                & self.substitute.q.val()
+                | bits_of(self.stored.val(), self._width) & !self.substitute.q.val();
+        } else {
+            self.picked.next = self.stored.val();
+        }
+        if self.replacing_low.q.val() {
+            self.low.next = self.substitute.q.val();
+        } else {
+            self.low.next = self.picked.val();
+        }
+        if self.may_lend.val() && self.replacing_high.q.val() {
+            self.high.next = self.substitute.q.val();
+        } else {
+            self.high.next = self.picked.val();
+        }
+        if self.has_high_bits.val() {
+            self.read_data.next =
+                self.high.val() & self.high_bits.val() | self.low.val() & self.low_bits.val();
+        } else {
+            self.read_data.next = self.low.val();
+        }
+    }
+}
