@@ -9,6 +9,11 @@ wire core_port, core_outside;
 wire core_negative, core_unaligned;
 wire [K-1:0] core_source_offset, core_target_offset;
 wire [W-1:0] core_group;
+`ifdef SHALLOW
+  // A board's core decodes the source's group early.
+  wire [W-1:0] core_source_mask;
+  always @* if (phase == READ_C) assert (core_source_mask == 4'hf << (a[K-1:0] & ~3));
+`endif
 
 wire in_step = phase == READ_SOURCE || phase == READ_C || phase == READ_TARGET;
 wire between_steps = phase == READ_A || phase == READ_B;

@@ -40,14 +40,18 @@ fn holds_at_width_64() {
 
 #[test]
 #[ignore = "needs yosys and z3"]
-fn holds_for_the_fast_core_as_a_large_board_has_it() {
-    for (board, words, core) in
-        [("hx8k-breakout", 4096, Core::TwoPorts), ("icebreaker --spram", 32768, Core::OnePort)]
-    {
-        let proof = Proof::new(32, words, core);
-        proof.folder.run(&format!("gen --board {board} -o board.v")).ok();
-        assert!(proof.folder.read("board.v").contains("fours_of_ones"));
-        assert_eq!(proof.induce("board.v"), Ok(()), "{board}");
+fn holds_for_the_cores_as_boards_have_them() {
+    for (flags, width, words, core) in [
+        ("icestick", 32, 2048, Core::TwoPorts),
+        ("hx8k-breakout", 32, 4096, Core::TwoPorts),
+        ("icebreaker", 32, 3584, Core::TwoPorts),
+        ("icebreaker --spram", 32, 32768, Core::OnePort),
+        ("icestick --width 16", 16, 2048, Core::TwoPorts),
+        ("icestick --core serial", 32, 2048, Core::Serial),
+        ("icebreaker --core serial", 32, 3584, Core::Serial),
+        ("icestick --core serial --width 16", 16, 2048, Core::Serial),
+    ] {
+        assert_eq!(Proof::of_board(flags, width, words, core).induce("core.v"), Ok(()), "{flags}");
     }
 }
 

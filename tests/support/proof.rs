@@ -19,6 +19,8 @@ pub struct Proof {
     /// For `chparam`.
     pub parameters: String,
     core: Core,
+    /// The core is as a board has it, with more registers.
+    is_shallow: bool,
     /// The file in `hdl`, without its extension.
     properties: &'static str,
 }
@@ -40,12 +42,20 @@ impl Proof {
             folder,
             top,
             core,
+            is_shallow: false,
             properties: "core_proof",
             parameters: format!(
                 "-set W {width} -set WORDS {words} -set SINGLE_PORT {}",
                 u8::from(core != Core::TwoPorts)
             ),
         }
+    }
+
+    /// Generates `core.v` for a board, whose system has `words`.
+    pub fn of_board(flags: &str, width: u32, words: u32, core: Core) -> Self {
+        let proof = Self { is_shallow: true, ..Self::new(width, words, core) };
+        proof.folder.run(&format!("gen --board {flags} -o core.v")).ok();
+        proof
     }
 
     /// The same for the Wishbone top, whose fast core has one port.
@@ -108,6 +118,10 @@ impl Proof {
         let kind = self.definition();
         let name = if self.core == Core::Serial { "serial" } else { "fast" };
         let (define, join) = match lemmas {
+            true if self.is_shallow => (
+                format!("{kind} -DLEMMAS -DSHALLOW"),
+                format!("script {name}_lemmas.ys; script {name}_shallow.ys;"),
+            ),
             true => (format!("{kind} -DLEMMAS"), format!("script {name}_lemmas.ys;")),
             false => (kind.into(), String::new()),
         };

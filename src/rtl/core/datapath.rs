@@ -2,10 +2,10 @@
 
 use rust_hdl::prelude::*;
 
-use crate::machine::Width;
-use crate::rtl::Ports;
+use super::FIRST_LANES;
 use crate::rtl::bus::{Bus, bits_of};
 use crate::rtl::cells::{Parameter, zeros};
+use crate::rtl::{Ports, System};
 
 /// Every word that is read passes through one patch unit. So the unit that makes the word to be
 /// written also shows the new bit to a C or an A that is read before the write has happened.
@@ -34,6 +34,9 @@ pub struct Datapath {
     target_offset: DFF<Bus>,
     /// The source bit is picked in two clocks: first its group of four, then its lane.
     source_group: DFF<Bus>,
+    /// That group's place in the word. Decoded early, it leaves two levels of logic for the picking.
+    source_mask: DFF<Bus>,
+    masked: Signal<Local, Bus>,
     received: DFF<Bit>,
     /// The target bit is where its group of four meets its lane in every group. So each bit of
     /// `word` is one four-input function: of its group, its lane, the old bit and the new one.
@@ -46,21 +49,25 @@ pub struct Datapath {
     /// The lowest bit of every four.
     first_lanes: Parameter<Bus>,
     may_stall: Parameter<Bit>,
+    is_shallow: Parameter<Bit>,
     _width: u32,
     _offset_bits: u32,
 }
 
 impl Datapath {
-    pub fn new(width: Width, ports: Ports) -> Self {
+    pub fn new(system: &System) -> Self {
+        let width = system.shape.width();
         let bits = width.shift();
         Self {
             source_offset: zeros(bits),
             target_offset: zeros(bits),
             source_group: zeros(4),
+            source_mask: zeros(width.bits()),
             group: zeros(width.bits()),
             first_group: Parameter::new(bits_of(0xfu64, width.bits())),
-            first_lanes: Parameter::new(bits_of(u64::MAX / 0xf, width.bits())),
-            may_stall: Parameter::new(ports == Ports::Bus),
+            first_lanes: Parameter::new(bits_of(FIRST_LANES, width.bits())),
+            may_stall: Parameter::new(system.ports() == Ports::Bus),
+            is_shallow: Parameter::new(system.has_shallow_core()),
             _width: width.bits(),
             _offset_bits: bits,
             ..Self::default()
@@ -72,6 +79,7 @@ impl Logic for Datapath {
     #[hdl_gen]
     fn update(&mut self) {
         dff_setup!(self, clk, source_offset, target_offset, source_group, received, group);
+        dff_setup!(self, clk, source_mask);
         if self.from_port.val() {
             self.copied.next = self.received.q.val();
         } else {
@@ -96,10 +104,20 @@ impl Logic for Datapath {
         if self.load_b.val() {
             self.target_offset.d.next = bits_of(self.read_data.val(), self._offset_bits);
         }
+        self.source_mask.d.next = self.first_group.val() << (self.source_offset.q.val() >> 2 << 2);
+        self.masked.next = self.read_data.val() & self.source_mask.q.val();
         if self.load_bit.val() {
             self.received.d.next = self.in_bit.val();
-            self.source_group.d.next =
-                bits_of(self.read_data.val() >> (self.source_offset.q.val() >> 2 << 2), 4);
+            if self.is_shallow.val() {
+                self.source_group.d.next = bits_of(0u64, 4)
+                    .replace_bit(0, (self.masked.val() & self.first_lanes.val()).any())
+                    .replace_bit(1, (self.masked.val() >> 1 & self.first_lanes.val()).any())
+                    .replace_bit(2, (self.masked.val() >> 2 & self.first_lanes.val()).any())
+                    .replace_bit(3, (self.masked.val() >> 3 & self.first_lanes.val()).any());
+            } else {
+                self.source_group.d.next =
+                    bits_of(self.read_data.val() >> (self.source_offset.q.val() >> 2 << 2), 4);
+            }
         }
         if self.may_stall.val() && self.stall.val() {
             dff_setup!(self, clk, source_offset, target_offset, source_group, received, group);

@@ -48,13 +48,12 @@ pub struct FastCore {
 impl FastCore {
     pub fn new(system: &System) -> Self {
         let shape = system.shape;
-        let ports = system.ports();
 
         Self {
             read_data: input(shape.width().bits()),
-            sequencer: Sequencer::new(shape, ports),
+            sequencer: Sequencer::new(shape, system.ports()),
             classifier: Classifier::new(system),
-            datapath: Datapath::new(shape.width(), ports),
+            datapath: Datapath::new(system),
             offset_bits: constant(shape.width().shift().into()),
             _index_bits: shape.index_bits(),
             ..Self::default()

@@ -16,6 +16,7 @@ use crate::rtl::bus::{Bus, bits_of};
 use crate::rtl::cells::{Parameter, constant, input, register, zeros};
 use crate::rtl::{Ports, System};
 
+/// It has the same ports as the fast core, but its addresses name bits.
 #[derive(LogicBlock, Default)]
 pub struct SerialCore {
     pub clk: Signal<In, Clock>,
@@ -64,6 +65,9 @@ pub struct SerialCore {
     fetching: DFF<Bit>,
     arriving: DFF<Bit>,
     using: DFF<Bit>,
+    /// A bit of the word is in `sign`. Each is taken from there, so that only one flip-flop lies
+    /// behind the memory's output.
+    arrived: DFF<Bit>,
     storing: DFF<Bit>,
     has_halted: DFF<Bit>,
     has_faulted: DFF<Bit>,
@@ -73,6 +77,15 @@ pub struct SerialCore {
     copied: DFF<Bit>,
 
     fetched: Signal<Local, Bit>,
+    /// A bit of the word is taken in this clock, and its value.
+    taking: Signal<Local, Bit>,
+    taken: Signal<Local, Bit>,
+    /// `high` and `ones`, with that bit.
+    next_high: Signal<Local, Bit>,
+    next_ones: Signal<Local, Bit>,
+    /// What the whole word says, once it is used.
+    word_high: Signal<Local, Bit>,
+    word_ones: Signal<Local, Bit>,
     /// The first clock of a fetch.
     starting: Signal<Local, Bit>,
     operand: Signal<Local, Bus>,
@@ -99,6 +112,7 @@ pub struct SerialCore {
     ragged: Parameter<Bit>,
     is_booted: Parameter<Bit>,
     may_stall: Parameter<Bit>,
+    is_shallow: Parameter<Bit>,
     _address_bits: u32,
     _pc_bits: u32,
     _offset_bits: u32,
@@ -113,6 +127,7 @@ impl SerialCore {
             read_data: input(1),
             is_booted: Parameter::new(system.has_boot()),
             may_stall: Parameter::new(system.ports() == Ports::Bus),
+            is_shallow: Parameter::new(system.has_shallow_core()),
             pc: zeros(bits + 1),
             shifter: zeros(bits + 1),
             is_a: register(true),
@@ -135,6 +150,8 @@ impl Logic for SerialCore {
         dff_setup!(self, clk, pc, shifter, high, ones, sign, is_a, is_b, is_c, from_port, copied);
         dff_setup!(self, clk, fetching, arriving, using, storing, has_halted, has_faulted);
 
+        dff_setup!(self, clk, arrived);
+
         self.starting.next = self.fetching.q.val() && !self.arriving.q.val();
         self.operand.next = bits_of(self.shifter.q.val() >> 1, self._address_bits);
         if self.fetching.q.val() {
@@ -154,12 +171,21 @@ impl Logic for SerialCore {
         }
 
         self.fetched.next = self.read_data.val().any();
-        self.high.d.next = self.high.q.val()
-            || self.arriving.q.val() && self.shifter.q.val().get_bit(0) && self.fetched.val();
-        self.ones.d.next = self.ones.q.val() && (self.fetched.val() || !self.arriving.q.val());
-        if self.arriving.q.val() && !self.shifter.q.val().get_bit(0) {
+        if self.is_shallow.val() {
+            self.taking.next = self.arrived.q.val();
+            self.taken.next = self.sign.q.val();
+        } else {
+            self.taking.next = self.arriving.q.val();
+            self.taken.next = self.fetched.val();
+        }
+        self.next_high.next = self.high.q.val()
+            || self.taking.val() && self.shifter.q.val().get_bit(0) && self.taken.val();
+        self.next_ones.next = self.ones.q.val() && (self.taken.val() || !self.taking.val());
+        self.high.d.next = self.next_high.val();
+        self.ones.d.next = self.next_ones.val();
+        if self.taking.val() && !self.shifter.q.val().get_bit(0) {
             self.shifter.d.next =
-                (self.shifter.q.val() >> 1).replace_bit(self.top.val(), self.fetched.val());
+                (self.shifter.q.val() >> 1).replace_bit(self.top.val(), self.taken.val());
         }
         if self.starting.val() {
             self.shifter.d.next = self.marker.val();
@@ -168,19 +194,26 @@ impl Logic for SerialCore {
         }
         self.sign.d.next = self.fetched.val();
 
+        if self.is_shallow.val() {
+            self.word_high.next = self.next_high.val();
+            self.word_ones.next = self.next_ones.val();
+        } else {
+            self.word_high.next = self.high.q.val();
+            self.word_ones.next = self.ones.q.val();
+        }
         if self.ragged.val() {
-            self.outside.next =
-                self.high.q.val() || bits_of(self.operand.val(), self._pc_bits) >= self.size.val();
+            self.outside.next = self.word_high.val()
+                || bits_of(self.operand.val(), self._pc_bits) >= self.size.val();
             self.past_end.next = self.pc.q.val() >= self.size.val();
         } else {
-            self.outside.next = self.high.q.val();
+            self.outside.next = self.word_high.val();
             self.past_end.next = self.pc.q.val().get_bit(self.top.val());
         }
         if self.is_c.q.val() {
             self.bad.next =
                 self.outside.val() || bits_of(self.operand.val(), self._offset_bits).any();
         } else {
-            self.bad.next = self.outside.val() && !self.ones.q.val() || self.past_end.val();
+            self.bad.next = self.outside.val() && !self.word_ones.val() || self.past_end.val();
         }
         self.good.next = self.using.q.val() && !self.bad.val();
 
@@ -196,11 +229,15 @@ impl Logic for SerialCore {
             if !self.storing.q.val() {
                 self.copied.d.next = self.in_bit.val();
             }
+        } else if self.is_shallow.val() {
+            if self.arriving.q.val() && !self.arrived.q.val() {
+                self.copied.d.next = self.sign.q.val();
+            }
         } else if self.starting.val() {
             self.copied.d.next = self.fetched.val();
         }
         if self.is_a.q.val() {
-            self.from_port.d.next = self.ones.q.val();
+            self.from_port.d.next = self.word_ones.val();
         }
 
         // The states. A word's last address has all its low bits set.
@@ -209,6 +246,7 @@ impl Logic for SerialCore {
             || self.good.val() && !self.no_input.val() && !self.has_bit.val()
             || self.storing.q.val() && !self.no_room.val();
         self.arriving.d.next = self.fetching.q.val();
+        self.arrived.d.next = self.arriving.q.val();
         self.using.d.next = self.arriving.q.val() && !self.fetching.q.val() || self.no_input.val();
         self.storing.d.next = self.good.val() && self.has_bit.val() || self.no_room.val();
         if self.using.q.val() && !self.no_input.val() {
@@ -242,7 +280,9 @@ impl Logic for SerialCore {
         }
 
         self.read_enable.next = self.starting.val()
-            || self.good.val() && !self.ones.q.val() && (self.is_a.q.val() || self.has_bit.val());
+            || self.good.val()
+                && !self.word_ones.val()
+                && (self.is_a.q.val() || self.has_bit.val());
         self.read_address.next = self.address.val();
         self.write_address.next = self.address.val();
         self.write_data.next = bits_of(0u64, 1).replace_bit(0, self.copied.q.val());
