@@ -47,7 +47,8 @@ pub struct ReadMux {
     high_bits: Parameter<Bus>,
     low_bits: Parameter<Bus>,
     all_bits: Parameter<Bus>,
-    width: Parameter<Bus>,
+    /// Where the odd word of a pair starts.
+    odd_shift: Parameter<Bus>,
     _width: u32,
 }
 
@@ -63,7 +64,7 @@ impl ReadMux {
             high_bits: Parameter::new(bits_of(u64::MAX << low_bits, width)),
             low_bits: Parameter::new(bits_of(!(u64::MAX << low_bits), width)),
             all_bits: Parameter::new(bits_of(u64::MAX, width)),
-            width: constant(width.into()),
+            odd_shift: constant(if system.reads_pairs() { width.into() } else { 0 }),
             _width: width,
             ..Self::default()
         }
@@ -93,7 +94,7 @@ impl Logic for ReadMux {
         self.replacing_high.d.next = self.lend.val();
 
         if self.in_pairs.val() {
-            self.picked.next = bits_of(self.stored.val() >> self.width.val(), self._width)
+            self.picked.next = bits_of(self.stored.val() >> self.odd_shift.val(), self._width)
                 & self.substitute.q.val()
                 | bits_of(self.stored.val(), self._width) & !self.substitute.q.val();
         } else {

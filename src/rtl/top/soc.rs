@@ -15,7 +15,6 @@ use crate::rtl::memory::write_buffer::WriteBuffer;
 use crate::rtl::system::System;
 
 /// It only joins its blocks, and chooses who has the memory.
-
 #[derive(LogicBlock, Default)]
 pub struct Soc {
     pub clk: Signal<In, Clock>,
