@@ -26,7 +26,6 @@
 
 #![warn(missing_docs)]
 #![cfg_attr(not(any(feature = "jit", feature = "web")), forbid(unsafe_code))]
-#![cfg_attr(not(feature = "cli"), allow(dead_code, unused_imports, reason = "commands use them"))]
 
 // Each module uses only those below it.
 #[cfg(feature = "cli")]

@@ -10,6 +10,7 @@
 //! | [`lint`] looks for what the author cannot have meant | [`Assembly`] |
 
 mod constants;
+#[cfg(feature = "cli")]
 pub mod deps;
 mod diagnostic;
 mod files;
@@ -18,12 +19,14 @@ pub mod library;
 mod limits;
 mod link;
 mod lint;
+#[cfg(feature = "cli")]
 pub mod listing;
 mod map;
 mod names;
 mod options;
 mod origin;
 mod parse;
+#[cfg(any(feature = "cli", feature = "web"))]
 pub mod reference;
 mod report;
 mod source;
@@ -32,15 +35,20 @@ mod value;
 
 use crate::machine::Image;
 use crate::machine::pins::Marks;
+#[cfg(any(feature = "cli", feature = "web"))]
 pub use constants::Meaning;
 use diagnostic::{Diagnostic, Kind};
 pub use files::{Disk, Files};
 pub use lint::Stray;
 pub use map::SourceMap;
 pub use options::{Definition, Options};
+#[cfg(any(feature = "cli", feature = "web"))]
 pub use origin::FrameId;
+#[cfg(any(feature = "cli", feature = "web"))]
 pub use parse::DIRECTIVES;
-pub use report::{Report, Severity};
+pub use report::Report;
+#[cfg(any(feature = "cli", feature = "web"))]
+pub use report::Severity;
 use source::Sources;
 pub use source::{Line, Root};
 use syntax::Syntax;

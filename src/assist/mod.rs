@@ -8,7 +8,9 @@ use serde::Serialize;
 use crate::asm::DIRECTIVES;
 use crate::asm::reference::{self, Entry};
 use crate::inspect::Cost;
-pub use names::{Definition, definitions, includes, word_at};
+#[cfg(feature = "cli")]
+pub use names::{Definition, includes};
+pub use names::{definitions, word_at};
 pub use problems::problems;
 
 /// Something that can be typed.

@@ -5,11 +5,14 @@ use std::ops::Range;
 
 use vcd::{IdCode, TimescaleUnit, Value, VarType, Writer};
 
-use super::sample::{Clock, Level, PortClock};
+#[cfg(feature = "cli")]
+use super::sample::PortClock;
+use super::sample::{Clock, Level};
 use super::signals::{Source, signals};
 use crate::rtl::{Core, System};
 
 /// A view of a trace, for GTKWave.
+#[cfg(feature = "cli")]
 pub const VIEW: &str = include_str!("../../sim/trace.gtkw");
 
 struct Variable {
@@ -88,6 +91,7 @@ impl<W: Write> Trace<W> {
         self.record_levels(clock.cycle, |source| source.read(clock).into())
     }
 
+    #[cfg(feature = "cli")]
     pub fn record_ports(&mut self, clock: &PortClock) -> io::Result<()> {
         self.record_levels(clock.cycle, |source| match source {
             Source::Listed { index, .. } => clock.levels[index],

@@ -14,7 +14,9 @@ use crate::rtl::top::soc::Soc;
 use crate::rtl::top::stream::Stream;
 use crate::rtl::top::wishbone::Wishbone;
 use crate::rtl::{Core, System, Top, source};
-pub use builder::{DesignBuilder, Memory};
+pub use builder::DesignBuilder;
+#[cfg(feature = "cli")]
+pub use builder::Memory;
 
 /// Hardware that can be built, with a program in its memory.
 ///
@@ -48,6 +50,7 @@ impl Design {
     }
 
     /// The top module with its ports and nothing in it.
+    #[cfg(feature = "cli")]
     pub(crate) fn skeleton(&self) -> String {
         verilog::skeleton(&header::header(self), &self.netlist())
     }

@@ -1,15 +1,20 @@
 //! Ctrl-C, a hang-up and the other signals that end the process. They do so once whatever is under way has been put in order.
 
 use std::collections::BTreeMap;
+#[cfg(feature = "cli")]
 use std::io;
-use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
+#[cfg(feature = "cli")]
+use std::sync::atomic::AtomicBool;
+use std::sync::atomic::{AtomicU64, Ordering};
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
 type Action = Box<dyn FnOnce() + Send>;
 
 static ACTIONS: Mutex<BTreeMap<u64, Action>> = Mutex::new(BTreeMap::new());
+#[cfg(feature = "cli")]
 static CTRL_C: Mutex<Option<&'static AtomicBool>> = Mutex::new(None);
 
+#[cfg(feature = "cli")]
 const SIGINT: i32 = 2;
 
 /// Locks `mutex`, whose contents are sound even if another thread has panicked.
@@ -39,10 +44,12 @@ impl Drop for Guard {
 }
 
 /// From now on Ctrl-C only sets `flag`.
+#[cfg(feature = "cli")]
 pub fn divert_ctrl_c(flag: &'static AtomicBool) {
     *lock(&CTRL_C) = Some(flag);
 }
 
+#[cfg(feature = "cli")]
 fn handle(signal: i32) {
     if let Some(flag) = lock(&CTRL_C).filter(|_| signal == SIGINT) {
         return flag.store(true, Ordering::Relaxed);

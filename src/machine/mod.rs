@@ -9,11 +9,13 @@ pub mod pin_inputs;
 pub mod pins;
 mod port;
 pub mod qspi_image;
+#[cfg(any(feature = "cli", test))]
 pub mod random;
 pub mod read;
 #[cfg(feature = "cli")]
 pub mod ring;
 mod width;
+#[cfg(any(feature = "cli", feature = "web"))]
 pub mod write;
 
 pub use emulator::{End, Fault, Machine, Place, Status, Step};

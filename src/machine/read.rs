@@ -2,8 +2,11 @@
 
 use std::path::Path;
 
-use super::{Image, Width, pins, write};
+use super::{Image, Width, pins};
 use crate::host::text::{self, Error};
+
+/// The comment on the first line of an image whose program asks for the pins.
+pub const PINS_REMARK: &str = "bchdl: pins";
 
 pub fn decimal(path: &Path, width: Width) -> Result<Image, Error> {
     read(path, width, parse_decimal)
@@ -35,6 +38,7 @@ pub fn other_width(shown: Width) -> String {
 
 /// `image` has a bit in each word, as a file for the serial core does. This format has no mark for
 /// the pins, but a program that asks for them leaves their words empty or marked.
+#[cfg(feature = "cli")]
 pub fn join_bits(image: &Image, may_have_pins: bool) -> Option<Image> {
     let join = |bits: &[u64]| {
         bits.iter().rev().try_fold(0, |word, &bit| (bit <= 1).then_some(word << 1 | bit))
@@ -47,6 +51,7 @@ pub fn join_bits(image: &Image, may_have_pins: bool) -> Option<Image> {
 }
 
 /// Refuses a file that bchdl could read, but `$readmemh` would misread.
+#[cfg(feature = "cli")]
 pub fn check_for_readmemh(path: &Path) -> Result<(), Error> {
     let bytes = text::read_bytes(path, text::MAX_BYTES)?;
     let mut in_comment = false;
@@ -111,9 +116,8 @@ fn build(
     })?;
     let mut image = Image::new(width, builder.image.words);
     let first = content.lines().next().unwrap_or_default().trim_start_matches(['#', '/']);
-    image.pins = first.trim() == write::PINS_REMARK
-        && pins::fit(width)
-        && image.words.len() >= pins::WORDS.end;
+    image.pins =
+        first.trim() == PINS_REMARK && pins::fit(width) && image.words.len() >= pins::WORDS.end;
     Ok(image)
 }
 

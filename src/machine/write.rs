@@ -3,11 +3,13 @@
 use std::io::{self, Write};
 use std::iter;
 
+use super::read::PINS_REMARK;
 use super::{Image, Width, flash_image};
 
 /// A form in which an image can be written.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[cfg_attr(feature = "cli", derive(clap::ValueEnum))]
+#[cfg_attr(not(feature = "cli"), expect(dead_code, reason = "only commands make some of these"))]
 pub enum Format {
     /// Signed decimals, three words a line
     #[cfg_attr(feature = "cli", value(alias = "run"))]
@@ -35,9 +37,6 @@ pub enum Format {
     /// What bchdl_qspi_soc reads from its flash at 0
     Qspi,
 }
-
-/// The comment on the first line of an image whose program asks for the pins.
-pub const PINS_REMARK: &str = "bchdl: pins";
 
 /// Writes `image`, padded with zeros to `length` words.
 pub fn write(image: &Image, length: usize, format: Format, out: &mut dyn Write) -> io::Result<()> {

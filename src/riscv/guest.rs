@@ -2,21 +2,17 @@
 
 use std::ops::Range;
 
-use super::dwarf::{Variables, Viewpoint};
 use super::elf::{Executable, FIRST_ADDRESS};
 use super::encode::REGISTERS;
-use super::isa::{self, Instruction, Pointer, Register, Service};
-use super::symbols::{Symbol, Symbols};
+use super::isa::{Instruction, Pointer, Register, Service};
+use super::symbols::Symbol;
 use crate::machine::{Address, Machine, devices};
 
 /// Addresses on the stack have this bit, so that no overflow can reach anything else.
 pub const STACK_MARK: u32 = 1 << 30;
 
-/// The registers that pass arguments, from number [`FIRST_ARGUMENT`] on.
-pub type Arguments = [u32; 8];
-pub const FIRST_ARGUMENT: usize = Register::A0.0 as usize;
-
 /// A RISC-V program in the machine's memory, as the interpreter runs it.
+#[cfg_attr(not(feature = "cli"), expect(dead_code, reason = "only commands read some fields"))]
 pub struct Guest {
     pub(super) program: Executable,
     pub(super) stack: Range<u32>,
@@ -28,12 +24,6 @@ pub struct Guest {
     /// With its registers and its map.
     pub(super) interpreter_words: usize,
     pub(super) constants: usize,
-}
-
-/// What a word of a RISC-V program holds.
-pub enum Part {
-    Code,
-    Data,
 }
 
 /// Why the machine faulted.
@@ -49,10 +39,6 @@ pub enum Lack {
 }
 
 impl Guest {
-    pub fn start(&self) -> u32 {
-        self.program.start
-    }
-
     /// At [`Guest::fetched`], the address of the instruction that is about to run.
     pub fn pc(&self, machine: &Machine) -> u32 {
         machine.memory()[self.counter] as u32 / 32 * 4
@@ -63,28 +49,12 @@ impl Guest {
         Address(32 * (REGISTERS + number) as u64)
     }
 
-    fn register(&self, machine: &Machine, Register(number): Register) -> u32 {
+    pub(super) fn register(&self, machine: &Machine, Register(number): Register) -> u32 {
         machine.word_at(self.register_cell(number as usize)) as u32
     }
 
-    /// Sizes in words, by name.
-    pub fn sizes(&self) -> [(&'static str, usize); 6] {
-        [
-            ("interpreter", self.interpreter_words),
-            ("code", self.program.code.len() / 4),
-            ("constants", self.constants),
-            ("data", self.program.data.len() / 4),
-            ("stack", self.stack.len() / 4),
-            ("heap", self.heap.len() / 4),
-        ]
-    }
-
-    fn instruction(&self, pc: u32) -> Option<Instruction> {
+    pub(super) fn instruction(&self, pc: u32) -> Option<Instruction> {
         self.program.instruction(pc)
-    }
-
-    pub fn disassembly(&self, pc: u32) -> Option<String> {
-        Some(self.instruction(pc)?.to_string())
     }
 
     /// The instruction at `pc` calls a function.
@@ -92,118 +62,18 @@ impl Guest {
         matches!(self.instruction(pc), Some(Instruction::Jal(rd, _) | Instruction::Jalr(rd, _)) if rd != Register::ZERO)
     }
 
-    /// The instruction at `pc` jumps to a register, and calls nothing.
-    pub fn may_return(&self, pc: u32) -> bool {
-        matches!(self.instruction(pc), Some(Instruction::Jalr(Register::ZERO, _)))
-    }
-
-    /// a0 to a7.
-    pub fn arguments(&self, machine: &Machine) -> Arguments {
-        std::array::from_fn(|index| self.register(machine, Register(Register::A0.0 + index as u32)))
-    }
-
-    pub fn stack_pointer(&self, machine: &Machine) -> u32 {
-        self.register(machine, Register::SP)
-    }
-
     /// The name of the function at `pc`, and where it starts.
     pub fn function(&self, pc: u32) -> (&str, u32) {
         self.program.symbols.function(pc).map_or(("?", 0), |symbol| (&symbol.name, symbol.address))
-    }
-
-    pub fn functions(&self) -> &[Symbol] {
-        &self.program.symbols.functions
     }
 
     pub fn variables(&self) -> &[Symbol] {
         &self.program.symbols.variables
     }
 
-    /// `pc`, unless it lies in a prologue. Then it is the instruction after that, at which the
-    /// function's arguments are in their places.
-    pub fn past_prologue(&self, pc: u32) -> u32 {
-        let symbols = &self.program.symbols;
-        let end = symbols.function(pc).and_then(|function| symbols.prologue_end(function));
-        let leaves = |pc| match self.instruction(pc) {
-            Some(Instruction::Jal(rd, _) | Instruction::Jalr(rd, _)) => rd == Register::ZERO,
-            other => matches!(other, Some(Instruction::Branch(..)) | None),
-        };
-        // Code that decides something first may never come there.
-        let end = end.filter(|&end| end > pc && !(pc..end).step_by(4).any(leaves));
-        end.filter(|_| !self.typed().is_optimised(pc)).unwrap_or(pc)
-    }
-
-    /// The first instruction of the body of each function called `name`, inlined copies included.
-    pub fn bodies(&self, name: &str) -> Vec<u32> {
-        let symbols = self.functions().iter().filter(|symbol| symbol.name == name);
-        let mut starts: Vec<u32> =
-            symbols.map(|symbol| self.past_prologue(symbol.address)).collect();
-        for copy in self.typed().functions().filter(|copy| copy.name == name && copy.entry != 0) {
-            // This is the rest of a function whose start has been inlined.
-            let is_part = !copy.is_inlined && self.function(copy.entry).0.contains(".part.");
-            let start = if copy.is_inlined { copy.entry } else { self.past_prologue(copy.entry) };
-            starts.extend((!is_part).then_some(start));
-        }
-        starts.sort_unstable();
-        starts.dedup();
-        starts
-    }
-
-    pub fn viewpoint(&self, pc: u32) -> Viewpoint {
-        Viewpoint { pc, line: self.line(pc).map(|(_, number)| number) }
-    }
-
-    /// The C pointer to a bit of the program's data.
-    pub fn pointer_to(&self, Address(bit): Address) -> Option<u32> {
-        let byte = u32::try_from(bit / 8).ok()?;
-        self.owns(byte as usize / 4)
-            .map(|_| if self.stack.contains(&byte) { byte | STACK_MARK } else { byte })
-    }
-
-    pub fn typed(&self) -> &Variables {
-        &self.program.symbols.typed
-    }
-
-    /// The register or the variable at a bit address.
-    pub fn describe(&self, address: Address) -> Option<String> {
-        let register =
-            (0..isa::REGISTERS.len()).find(|&number| self.register_cell(number) == address);
-        let variable = || {
-            self.program.symbols.variables.iter().find_map(|symbol| {
-                match address.0.checked_sub(8 * u64::from(symbol.address))? {
-                    0 => Some(symbol.name.clone()),
-                    offset => (offset < 8 * u64::from(symbol.bytes))
-                        .then(|| format!("{}'{offset}", symbol.name)),
-                }
-            })
-        };
-        register.map(|number| format!("${}", isa::REGISTERS[number])).or_else(variable)
-    }
-
-    /// The word holds the program's code or its variables, and is not the interpreter's.
-    pub fn owns(&self, word: usize) -> Option<Part> {
-        let inside = |range: &Range<u32>| range.contains(&(4 * word as u32));
-        let is_data = [&self.program.data, &self.heap, &self.stack].into_iter().any(inside);
-        inside(&self.program.code).then_some(Part::Code).or(is_data.then_some(Part::Data))
-    }
-
     /// The file and the number of the line at `pc`.
     pub fn line(&self, pc: u32) -> Option<(&str, u32)> {
         self.program.symbols.line(pc).map(|line| (&*line.file, line.number))
-    }
-
-    /// The first instruction of a line in each function that has it, past any prologue.
-    pub fn line_starts(&self, is_wanted: impl Fn(&str, u32) -> bool) -> Vec<u32> {
-        let Symbols { statements, lines, .. } = &*self.program.symbols;
-        let statements = statements.iter().filter(|start| is_wanted(&start.file, start.line));
-        let mut starts: Vec<u32> = statements.map(|start| start.address).collect();
-        if starts.is_empty() {
-            let lines = lines.iter().filter(|line| is_wanted(&line.file, line.number));
-            starts.extend(lines.map(|line| line.addresses.start));
-        }
-        starts.iter_mut().for_each(|start| *start = self.past_prologue(*start));
-        starts.dedup_by_key(|pc| self.function(*pc).1);
-        starts
     }
 
     /// As in `main at life.c:12`.

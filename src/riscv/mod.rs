@@ -9,6 +9,7 @@
 
 pub mod compiler;
 mod devices;
+#[cfg(any(feature = "cli", feature = "web"))]
 pub mod dwarf;
 mod elf;
 mod encode;
@@ -20,9 +21,18 @@ pub mod invocation;
 mod isa;
 mod link;
 mod stack;
+#[cfg(any(feature = "cli", feature = "web"))]
+mod survey;
 mod symbols;
 
 pub use elf::MOST_BYTES;
-pub use guest::{Arguments, Ending, FIRST_ARGUMENT, Guest, Lack, Part, STACK_MARK};
-pub use isa::{REGISTERS, register_number};
+#[cfg(any(feature = "cli", feature = "web"))]
+pub use guest::STACK_MARK;
+pub use guest::{Ending, Guest, Lack};
+#[cfg(feature = "cli")]
+pub use isa::REGISTERS;
+#[cfg(any(feature = "cli", feature = "web"))]
+pub use isa::register_number;
 pub use link::{Choices, Error as LinkError, Linked, Room, link};
+#[cfg(any(feature = "cli", feature = "web"))]
+pub use survey::{Arguments, FIRST_ARGUMENT, Part};

@@ -7,10 +7,18 @@ use object::read::elf::ElfFile32;
 use object::{LittleEndian, Object, ObjectSection, ObjectSymbol, SymbolKind};
 use rustc_hash::FxHashMap;
 
-use super::dwarf::{Reader, Variables};
+#[cfg(any(feature = "cli", feature = "web"))]
+use super::dwarf::Variables;
 use crate::host::text;
 
+/// The bytes of a section.
+pub type Reader<'a> = gimli::EndianSlice<'a, gimli::LittleEndian>;
+
 /// A function or a variable, as the symbol table has it.
+#[cfg_attr(
+    not(any(feature = "cli", feature = "web")),
+    expect(dead_code, reason = "only tools read some fields")
+)]
 pub struct Symbol {
     pub name: String,
     pub address: u32,
@@ -25,6 +33,7 @@ pub struct SourceLine {
 }
 
 /// An address at which the line table starts a statement. Several may start at one.
+#[cfg_attr(not(feature = "cli"), expect(dead_code, reason = "only commands read some fields"))]
 pub struct Statement {
     pub address: u32,
     pub file: String,
@@ -34,11 +43,16 @@ pub struct Statement {
 }
 
 /// What an ELF file says of its source. Each list is in order of address.
+#[cfg_attr(
+    not(any(feature = "cli", feature = "web")),
+    expect(dead_code, reason = "only tools read some fields")
+)]
 pub struct Symbols {
     pub functions: Vec<Symbol>,
     pub variables: Vec<Symbol>,
     pub lines: Vec<SourceLine>,
     pub statements: Vec<Statement>,
+    #[cfg(any(feature = "cli", feature = "web"))]
     pub typed: Variables,
 }
 
@@ -80,8 +94,14 @@ impl Symbols {
             ))
         });
         let LineTable { lines, statements } = LineTable::read(&dwarf).unwrap_or_default();
-        let typed = Variables::read(&dwarf, &thread_locals);
-        Self { functions, variables, lines, statements, typed }
+        Self {
+            functions,
+            variables,
+            lines,
+            statements,
+            #[cfg(any(feature = "cli", feature = "web"))]
+            typed: Variables::read(&dwarf, &thread_locals),
+        }
     }
 
     /// The function at `address`.
@@ -95,6 +115,7 @@ impl Symbols {
     }
 
     /// Where the prologue of `function` ends: where the compiler says, or else at its second statement.
+    #[cfg(any(feature = "cli", feature = "web"))]
     pub fn prologue_end(&self, function: &Symbol) -> Option<u32> {
         let first = self.statements.partition_point(|start| start.address < function.address);
         let is_inside = |start: &&Statement| start.address - function.address < function.bytes;

@@ -12,7 +12,9 @@ pub use cells::choose;
 pub use page::page;
 pub use recorder::Recorder;
 
+#[cfg(feature = "cli")]
 pub const USUAL_STEPS: u64 = 100_000;
+#[cfg(feature = "cli")]
 pub const MOST_STEPS: u64 = 1_000_000;
 pub const MOST_WORDS: usize = 1 << 16;
 

@@ -47,6 +47,7 @@ pub struct Recording<'a> {
 }
 
 impl Recording<'_> {
+    #[cfg(feature = "cli")]
     pub fn is_empty(&self) -> bool {
         self.order.is_empty()
     }

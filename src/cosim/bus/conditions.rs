@@ -20,9 +20,11 @@ pub enum Wait {
 }
 
 impl Wait {
+    #[cfg(feature = "cli")]
     pub const BITS: u32 = 13;
 
     /// As the bench in Verilog takes it.
+    #[cfg(feature = "cli")]
     pub fn code(self) -> u64 {
         match self {
             Self::Clocks(clocks) => clocks.into(),
@@ -84,11 +86,13 @@ pub struct Conditions {
 
 impl Conditions {
     /// Nothing waits longer than it must.
+    #[cfg(feature = "cli")]
     pub fn easy() -> Self {
         Self { bus: Some(0), input: Some(0), output: Some(0), ..Self::default() }
     }
 
     /// Any that `rng` likes.
+    #[cfg(feature = "cli")]
     pub fn random(rng: &mut impl Rng) -> Self {
         let mut stall = |chance| rng.gen_bool(chance).then(|| rng.gen_range(1..80));
         let [input, output] = [stall(0.1), stall(0.2)];

@@ -38,6 +38,7 @@ enum Timing {
 }
 
 /// What a cosimulation came to.
+#[cfg_attr(not(feature = "cli"), expect(dead_code, reason = "only commands read some fields"))]
 pub struct Outcome {
     /// The emulator at the end, or at the step limit.
     pub status: Status,
@@ -139,6 +140,7 @@ impl<'a> Checker<'a> {
         matches!(self.model.machine.end(), Some(machine::End::Fault(_)))
     }
 
+    #[cfg(feature = "cli")]
     pub fn ended(&self) -> bool {
         self.ended_at.is_some()
     }

@@ -9,8 +9,8 @@ mod types;
 use std::collections::BTreeSet;
 use std::ops::Range;
 
+use super::symbols::Reader;
 pub use location::{Location, Piece, Place, State};
-pub use tree::Reader;
 pub use types::{Length, Type, TypeId};
 
 /// An index into the variables of a program.
@@ -47,6 +47,7 @@ struct Scope {
 }
 
 /// The code of a function, or of one of its copies.
+#[cfg_attr(not(feature = "cli"), expect(dead_code, reason = "only commands read some fields"))]
 pub struct Function {
     pub name: String,
     pub entry: u32,
@@ -91,6 +92,7 @@ impl Variables {
         &self.types[id]
     }
 
+    #[cfg(feature = "cli")]
     pub fn functions(&self) -> impl Iterator<Item = &Function> {
         self.scopes.iter().filter_map(|scope| scope.function.as_ref())
     }

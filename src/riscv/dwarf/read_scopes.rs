@@ -3,8 +3,9 @@
 use gimli::constants as dw;
 use rustc_hash::FxHashMap;
 
+use super::Reader;
 use super::read_types::TypeReader;
-use super::tree::{DEEPEST, Node, Reader, Tree};
+use super::tree::{DEEPEST, Node, Tree};
 use super::{Function, Location, Scope, ScopeId, Variable, Variables};
 
 impl Variables {

@@ -1,12 +1,10 @@
 //! DWARF's entries and attributes, across its versions and units. What is damaged reads as absent.
 
+use super::Reader;
 use gimli::{AttributeValue, DwAt, constants as dw};
 
 use super::location::{Location, Program};
 use crate::host::text;
-
-/// The bytes of a section.
-pub type Reader<'a> = gimli::EndianSlice<'a, gimli::LittleEndian>;
 
 /// Scopes and types that nest deeper than this are left out.
 pub const DEEPEST: usize = 64;
