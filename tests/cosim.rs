@@ -222,3 +222,17 @@ fn under_nohup_a_hang_up_changes_nothing() {
     let done = child.wait_with_output().unwrap();
     assert!(done.status.success() && done.stdout.starts_with(b"42"), "{done:?}");
 }
+
+#[test]
+fn a_board_s_run_may_be_cut_in_any_clock_of_a_write() {
+    let folder = Folder::new();
+    folder.write("flip.bbj", "top: one x\nzero x top\none: %word 1\nzero: %word 0\nx: %word 0\n");
+    // The run's last clock follows from the steps and the baud rate.
+    for baud in [115_200, 230_400, 460_800, 921_600, 1_000_000, 2_000_000, 3_000_000] {
+        for steps in [10, 1000] {
+            folder
+                .run(&format!("cosim flip.bbj --board icestick --baud {baud} --max-steps {steps}"))
+                .says(&format!("stopped after {steps} steps"));
+        }
+    }
+}

@@ -86,6 +86,8 @@ pub struct Checker<'a> {
     pub started_at: Option<u64>,
     stopped_clocks: u64,
     ended_at: Option<u64>,
+    /// The core wrote in the last clock.
+    has_just_written: bool,
     /// While the image comes through the loader: the clocks at which the knock and the image end.
     pub loading: Option<(u64, u64)>,
 }
@@ -125,6 +127,7 @@ impl<'a> Checker<'a> {
             started_at: None,
             stopped_clocks: 0,
             ended_at: None,
+            has_just_written: false,
             loading: None,
         }
     }
@@ -320,6 +323,7 @@ impl<'a> Checker<'a> {
             ));
         }
         flag("write_enable", sample, Flag::WriteEnable, expected.write.is_some())?;
+        self.has_just_written = expected.write.is_some();
         if let Some((address, value)) = expected.write {
             same("the address written", sample.write_address.into(), address)?;
             let word = (address >> core.word_shift(shape)) as usize;
@@ -334,6 +338,8 @@ impl<'a> Checker<'a> {
         if self.started_at.is_none() {
             return Ok(());
         }
+        // A run may be cut while its last write is still in the buffer.
+        self.model.owing |= self.has_just_written && self.system.buffers_writes();
         self.drop_undelivered();
         let mut words = hardware.iter().zip(self.model.machine.memory()).enumerate();
         words.try_for_each(|(word, (&hardware, &emulator))| {
