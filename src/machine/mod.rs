@@ -21,5 +21,5 @@ pub mod write;
 pub use emulator::{End, Fault, Machine, Place, Status, Step};
 pub use fast::FastPath;
 pub use image::{Image, Shape};
-pub use port::Port;
+pub use port::{PartialByte, Port};
 pub use width::{Address, Width};

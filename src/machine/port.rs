@@ -2,6 +2,30 @@
 
 use std::io::{self, BufRead, BufReader, BufWriter, Read, Write};
 
+const OUTPUT_BUFFER_BYTES: usize = 1 << 16;
+
+/// The bits that a program has given to the port since its last whole byte.
+#[derive(Clone, Copy, Default)]
+pub struct PartialByte {
+    /// They come in at the top.
+    bits: u8,
+    count: u32,
+}
+
+impl PartialByte {
+    /// Gives the byte that `bit` completes, if it does.
+    #[inline]
+    pub fn push(&mut self, bit: bool) -> Option<u8> {
+        self.bits = self.bits >> 1 | u8::from(bit) << (u8::BITS - 1);
+        self.count = (self.count + 1) % u8::BITS;
+        (self.count == 0).then_some(self.bits)
+    }
+
+    pub fn count(self) -> u32 {
+        self.count
+    }
+}
+
 /// A reader and a writer, with the byte that each is in the middle of.
 pub struct Port<R, W: Write> {
     input: BufReader<R>,
@@ -11,8 +35,7 @@ pub struct Port<R, W: Write> {
     output: BufWriter<W>,
     /// Each byte is delivered as soon as it is whole.
     eager: bool,
-    partial: u8,
-    partial_bits: u32,
+    partial: PartialByte,
 }
 
 impl<R: Read, W: Write> Port<R, W> {
@@ -21,10 +44,9 @@ impl<R: Read, W: Write> Port<R, W> {
             input: BufReader::new(input),
             ended: false,
             unread: 1,
-            output: BufWriter::with_capacity(1 << 16, output),
+            output: BufWriter::with_capacity(OUTPUT_BUFFER_BYTES, output),
             eager,
-            partial: 0,
-            partial_bits: 0,
+            partial: PartialByte::default(),
         }
     }
 
@@ -32,7 +54,7 @@ impl<R: Read, W: Write> Port<R, W> {
     pub fn read(&mut self) -> io::Result<Option<bool>> {
         if self.unread == 1 {
             let Some(byte) = self.next_byte()? else { return Ok(None) };
-            self.unread = 0x100 | u16::from(byte);
+            self.unread = 1 << u8::BITS | u16::from(byte);
         }
         let bit = self.unread & 1 == 1;
         self.unread >>= 1;
@@ -56,10 +78,8 @@ impl<R: Read, W: Write> Port<R, W> {
     }
 
     pub fn write(&mut self, bit: bool) -> io::Result<()> {
-        self.partial = self.partial >> 1 | u8::from(bit) << 7;
-        self.partial_bits = (self.partial_bits + 1) % 8;
-        if self.partial_bits == 0 {
-            self.output.write_all(&[self.partial])?;
+        if let Some(byte) = self.partial.push(bit) {
+            self.output.write_all(&[byte])?;
             if self.eager {
                 self.flush()?;
             }
@@ -73,6 +93,6 @@ impl<R: Read, W: Write> Port<R, W> {
 
     /// How many output bits wait for the rest of their byte.
     pub fn partial_bits(&self) -> u32 {
-        self.partial_bits
+        self.partial.count()
     }
 }

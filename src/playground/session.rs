@@ -7,7 +7,7 @@ use crate::cosim::{Bench, Surroundings};
 use crate::design::Design;
 use crate::inspect::DebugInfo;
 use crate::machine::pins::{Inputs, STEPS_PER_MILLISECOND, World};
-use crate::machine::{Machine, Step};
+use crate::machine::{Machine, PartialByte, Step};
 use crate::program::{Error, Program};
 use crate::rtl::Core;
 use crate::view::{self, Recorder};
@@ -24,8 +24,7 @@ const EARLIER_OUTPUT: usize = 4096;
 struct State {
     machine: Machine,
     bits_read: usize,
-    /// The bits of an unfinished byte.
-    partial: Vec<bool>,
+    partial: PartialByte,
     output: Vec<u8>,
 }
 
@@ -54,11 +53,7 @@ impl State {
             self.bits_read += usize::from(bit.is_some());
         }
         let step = self.machine.execute(bit);
-        self.partial.extend(step.output());
-        if self.partial.len() == 8 {
-            self.output
-                .push(self.partial.drain(..).rev().fold(0, |high, bit| high << 1 | u8::from(bit)));
-        }
+        self.output.extend(step.output().and_then(|bit| self.partial.push(bit)));
         Some(step)
     }
 }
@@ -112,7 +107,7 @@ impl Session {
         let state = State {
             machine: program.machine(world(0))?,
             bits_read: 0,
-            partial: Vec::new(),
+            partial: PartialByte::default(),
             output: Vec::new(),
         };
         Ok(Self {
@@ -235,7 +230,7 @@ impl Session {
             )?;
         } else {
             let mut state = self.kept[0].clone();
-            recorder.resume(&state.machine, &state.output, &state.partial);
+            recorder.resume(&state.machine, &state.output, state.partial);
             while state.machine.steps() < last
                 && let Some(step) = state.step(&self.input)
             {

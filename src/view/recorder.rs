@@ -12,7 +12,7 @@ use super::values::Values;
 use crate::cosim::{self, Clock, Flag, Listener};
 use crate::inspect::c::Moment;
 use crate::inspect::{DebugInfo, Location};
-use crate::machine::{End, Machine, Place, Step, pins};
+use crate::machine::{End, Machine, PartialByte, Place, Step, pins};
 use crate::riscv::Ending;
 use crate::rtl::System;
 
@@ -70,8 +70,7 @@ pub struct Recorder<'a> {
     memory: Vec<u64>,
     word: usize,
     clocks: Clocks,
-    /// The bits of an unfinished byte of output, above a marker bit that moves down to bit 0.
-    partial: u16,
+    partial: PartialByte,
     bytes: usize,
 }
 
@@ -88,7 +87,7 @@ impl<'a> Recorder<'a> {
             memory: Vec::new(),
             word: 0,
             clocks: Clocks::new(system),
-            partial: 0x100,
+            partial: PartialByte::default(),
             bytes: 0,
         }
     }
@@ -111,14 +110,13 @@ impl<'a> Recorder<'a> {
         }
     }
 
-    /// Begins at `machine`, with the emulator alone, and so without clocks. `bytes` and `bits` are its output so far.
+    /// Begins at `machine`, with the emulator alone, and so without clocks. `bytes` and `partial` are its output so far.
     #[cfg(feature = "web")]
-    pub fn resume(&mut self, machine: &Machine, bytes: &[u8], bits: &[bool]) {
+    pub fn resume(&mut self, machine: &Machine, bytes: &[u8], partial: PartialByte) {
         self.position = machine.steps();
         self.word = machine.width().word_of(machine.pc());
         self.recording.output = bytes.iter().map(|&byte| (0, byte)).collect();
-        self.partial =
-            bits.iter().fold(self.partial, |partial, &bit| partial >> 1 | u16::from(bit) << 8);
+        self.partial = partial;
         self.begin_if_due(machine);
     }
 
@@ -199,14 +197,8 @@ impl<'a> Recorder<'a> {
         if !self.memory.is_empty() {
             self.record_values(machine, Some(step));
         }
-        if let Some(bit) = step.output() {
-            self.partial = self.partial >> 1 | u16::from(bit) << 8;
-            if self.partial & 1 == 1 {
-                self.recording.output.push((
-                    self.position,
-                    (std::mem::replace(&mut self.partial, 0x100) >> 1) as u8,
-                ));
-            }
+        if let Some(byte) = step.output().and_then(|bit| self.partial.push(bit)) {
+            self.recording.output.push((self.position, byte));
         }
         if self.memory.is_empty() && self.recording.output.len() > 2 * EARLIER_OUTPUT {
             self.recording.output.drain(..EARLIER_OUTPUT);

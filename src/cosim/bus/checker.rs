@@ -5,7 +5,9 @@ use super::input::Input;
 use super::rules;
 use super::sample::{Request, Sample, Write};
 use crate::cosim::checker::Outcome;
-use crate::cosim::checker::difference::{Blame, Difference, Mismatch, Verdict, breach, differ};
+use crate::cosim::checker::difference::{
+    Blame, Difference, Mismatch, Verdict, breach, differ, same_memory,
+};
 use crate::cosim::coverage::{Coverage, Event};
 use crate::cosim::sample::Level;
 use crate::cosim::simulator::Error;
@@ -434,17 +436,6 @@ impl<'a> Checker<'a> {
 
     /// The memory inside a top must be what its writes have made.
     pub fn compare_memory(&self, hardware: &[Option<u64>]) -> Verdict {
-        let mut words = hardware.iter().zip(&self.memory.words).enumerate();
-        let Some((word, (hardware, emulator))) =
-            words.find(|(_, (seen, due))| **seen != Some(**due))
-        else {
-            return Ok(());
-        };
-        let hardware = hardware.map_or("X or Z".into(), |value| format!("{value:#x}"));
-        Err(differ(
-            format_args!("the last value of word {word}"),
-            hardware,
-            format_args!("{emulator:#x}"),
-        ))
+        same_memory(hardware, &self.memory.words, false)
     }
 }

@@ -7,7 +7,7 @@ use crate::cosim::checker::difference::Blame;
 use crate::cosim::coverage::Coverage;
 use crate::cosim::simulator::Error;
 use crate::machine::devices::{self, Access, Transfer};
-use crate::machine::{Machine, Status};
+use crate::machine::{Machine, PartialByte, Status};
 
 /// Of the steps that the hardware has not been seen to begin, so many are remembered.
 const MOST_AHEAD: usize = 4096;
@@ -41,9 +41,7 @@ pub struct Expected<'a> {
     /// The steps after `fetched`.
     ahead: VecDeque<Blame>,
     max_steps: u64,
-    /// The bits of an unfinished byte of output, which come in at the top.
-    partial: u8,
-    partial_bits: u32,
+    partial: PartialByte,
 }
 
 impl<'a> Expected<'a> {
@@ -59,8 +57,7 @@ impl<'a> Expected<'a> {
             coverage,
             ahead: VecDeque::new(),
             max_steps,
-            partial: 0,
-            partial_bits: 0,
+            partial: PartialByte::default(),
         }
     }
 
@@ -72,7 +69,7 @@ impl<'a> Expected<'a> {
     }
 
     pub fn status(&self) -> Status {
-        self.machine.status(self.partial_bits)
+        self.machine.status(self.partial.count())
     }
 
     /// The step limit has ended the run, so whatever the hardware does after that is no mistake.
@@ -128,12 +125,8 @@ impl<'a> Expected<'a> {
             let what = Change { word, value: self.machine.memory()[word] };
             self.changes.push_back(Due { what, blame });
         }
-        if let Some(bit) = step.output() {
-            self.partial = self.partial >> 1 | u8::from(bit) << 7;
-            self.partial_bits = (self.partial_bits + 1) % 8;
-            if self.partial_bits == 0 {
-                self.bytes.push_back(Due { what: self.partial, blame });
-            }
+        if let Some(byte) = step.output().and_then(|bit| self.partial.push(bit)) {
+            self.bytes.push_back(Due { what: byte, blame });
         }
         Ok(())
     }

@@ -3,7 +3,7 @@
 use std::fmt::{self, Display};
 
 use crate::cosim::sample::{Flag, Sample};
-use crate::machine::{Address, Machine};
+use crate::machine::{Address, Machine, pins};
 
 /// The step that a difference is laid to.
 #[derive(Clone, Copy, Debug)]
@@ -106,4 +106,31 @@ pub fn same<T: PartialEq + Display>(what: &str, hardware: T, emulator: T) -> Ver
 #[inline]
 pub fn flag(what: &str, sample: &Sample, flag: Flag, expected: bool) -> Verdict {
     same(what, u8::from(sample.is(flag)), u8::from(expected))
+}
+
+/// `hardware` is `None` if it has an X or a Z. What memory holds behind the inputs and the time is
+/// never read, so with pins those bits do not count.
+#[inline]
+pub fn same_word(
+    what: &str,
+    word: usize,
+    hardware: Option<u64>,
+    emulator: u64,
+    has_pins: bool,
+) -> Verdict {
+    let is_sensed = || has_pins && [pins::INPUTS, pins::TIME].contains(&word);
+    let agrees =
+        |value: u64| value == emulator || (value ^ emulator) >> pins::COUNT == 0 && is_sensed();
+    if hardware.is_some_and(agrees) {
+        return Ok(());
+    }
+    let hardware = hardware.map_or("X or Z".into(), |value| format!("{value:#x}"));
+    Err(differ(format_args!("{what} word {word}"), hardware, format_args!("{emulator:#x}")))
+}
+
+/// For the end of a run.
+pub fn same_memory(hardware: &[Option<u64>], emulator: &[u64], has_pins: bool) -> Verdict {
+    hardware.iter().zip(emulator).enumerate().try_for_each(|(word, (&hardware, &emulator))| {
+        same_word("the last value of", word, hardware, emulator, has_pins)
+    })
 }

@@ -13,7 +13,7 @@ mod output;
 mod pins;
 mod serial;
 
-use difference::{Blame, differ, flag, same};
+use difference::{Blame, differ, flag, same, same_memory, same_word};
 pub use difference::{Mismatch, Verdict};
 pub use input::CAPACITY;
 use input::Input;
@@ -31,6 +31,7 @@ use crate::rtl::{Core, RAM_WAIT_MICROSECONDS, System};
 /// Bit times for which the pins are watched after the run's end.
 const LINGER_BITS: u64 = 12;
 
+/// Where the chosen core should be in its step.
 #[derive(Clone, Copy)]
 enum Timing {
     Fast(fast::Fast),
@@ -88,9 +89,24 @@ pub struct Checker<'a> {
     ended_at: Option<u64>,
     /// The core wrote in the last clock.
     has_just_written: bool,
-    /// While the image comes through the loader: the clocks at which the knock and the image end.
-    pub loading: Option<(u64, u64)>,
+    /// The image comes through the loader.
+    pub loading: Option<Load>,
 }
+
+/// The clocks at which the parts of a load end on the line.
+#[derive(Clone, Copy)]
+pub struct Load {
+    pub knocked: u64,
+    pub sent: u64,
+}
+
+/// The most clocks that a boot may take for each bit of memory, and for all else.
+const BOOT_CLOCKS_A_BIT: u64 = 3;
+const BOOT_SPARE_CLOCKS: u64 = 1000;
+/// No boot from a flash is quicker: it pauses before the flash is woken, and after.
+const LEAST_BOOT_MICROSECONDS: u64 = 100;
+/// The UART's bit times that the loader may take over its reply.
+const REPLY_BITS: u64 = 100;
 
 fn timing(system: &System) -> Timing {
     match system.core {
@@ -226,9 +242,9 @@ impl<'a> Checker<'a> {
     /// The loader must give its two replies, and then start the core.
     #[cold]
     fn still_loads(&mut self, sample: &Sample) -> Verdict<bool> {
-        let (cycle, Some((knocked, sent))) = (self.model.cycle, self.loading) else {
-            return Ok(false);
-        };
+        let Some(Load { knocked, sent }) = self.loading else { return Ok(false) };
+        let cycle = self.model.cycle;
+        let clearing = BOOT_CLOCKS_A_BIT * self.system.shape.bits();
         if cycle > knocked + self.system.uart.bit_clocks() && !sample.is(Flag::Holding) {
             if cycle < sent {
                 return Err(differ("the start after a load", "running", "waiting for the image"));
@@ -236,8 +252,7 @@ impl<'a> Checker<'a> {
             self.loading = None;
             self.started_at = Some(cycle);
             return Ok(false);
-        } else if cycle > sent + 3 * self.system.shape.bits() + 100 * self.system.uart.bit_clocks()
-        {
+        } else if cycle > sent + clearing + REPLY_BITS * self.system.uart.bit_clocks() {
             return Err(differ("the start after a load", "still in reset", "running"));
         } else if cycle >= knocked {
             self.model.output.decode(sample)?;
@@ -252,7 +267,10 @@ impl<'a> Checker<'a> {
         let uart = self.system.uart;
         let waited = self.model.cycle - self.awake_at;
         let (earliest, slack) = match self.system.boots_from_flash() {
-            true => (uart.clocks_in(100), 1000 + 3 * self.system.shape.bits()),
+            true => (
+                uart.clocks_in(LEAST_BOOT_MICROSECONDS),
+                BOOT_SPARE_CLOCKS + BOOT_CLOCKS_A_BIT * self.system.shape.bits(),
+            ),
             false => (uart.clocks_in(RAM_WAIT_MICROSECONDS), 1),
         };
         let running = !sample.is(Flag::Holding);
@@ -327,7 +345,13 @@ impl<'a> Checker<'a> {
         if let Some((address, value)) = expected.write {
             same("the address written", sample.write_address.into(), address)?;
             let word = (address >> core.word_shift(shape)) as usize;
-            self.same_word("the value written to", word, Some(sample.write_data), value)?;
+            same_word(
+                "the value written to",
+                word,
+                Some(sample.write_data),
+                value,
+                self.image.pins,
+            )?;
             self.model.owing = false;
         }
         flag("out_valid", sample, Flag::OutValid, expected.output.is_some())?;
@@ -341,24 +365,7 @@ impl<'a> Checker<'a> {
         // A run may be cut while its last write is still in the buffer.
         self.model.owing |= self.has_just_written && self.system.buffers_writes();
         self.drop_undelivered();
-        let mut words = hardware.iter().zip(self.model.machine.memory()).enumerate();
-        words.try_for_each(|(word, (&hardware, &emulator))| {
-            self.same_word("the last value of", word, hardware, emulator)
-        })
-    }
-
-    /// What memory holds behind the inputs and the time is never read.
-    #[inline]
-    fn same_word(&self, what: &str, word: usize, hardware: Option<u64>, emulator: u64) -> Verdict {
-        let hidden =
-            || self.image.pins && [machine::pins::INPUTS, machine::pins::TIME].contains(&word);
-        if hardware
-            .is_some_and(|value| value == emulator || (value ^ emulator) >> 16 == 0 && hidden())
-        {
-            return Ok(());
-        }
-        let hardware = hardware.map_or("X or Z".into(), |value| format!("{value:#x}"));
-        Err(differ(format_args!("{what} word {word}"), hardware, format_args!("{emulator:#x}")))
+        same_memory(hardware, self.model.machine.memory(), self.image.pins)
     }
 }
 

@@ -5,7 +5,7 @@ use std::collections::VecDeque;
 use super::difference::{Blame, Difference, Verdict, differ, flag, same};
 use super::frames::{BadFrame, FrameDecoder};
 use crate::cosim::sample::{Flag, Sample};
-use crate::machine::End;
+use crate::machine::{End, PartialByte};
 
 /// Clocks that `halted` and `fault` may take to rise.
 const SHOW_CLOCKS: u64 = 2;
@@ -18,8 +18,8 @@ pub struct Output {
     late_clocks: u64,
     stopped_clocks: u64,
     shown: bool,
-    partial: u8,
-    bits_given: u64,
+    partial: PartialByte,
+    bytes_given: u64,
     owed: VecDeque<(u8, Blame)>,
     /// So many of those are the loader's.
     replies: usize,
@@ -38,8 +38,8 @@ impl Output {
             late_clocks: 0,
             stopped_clocks: 0,
             shown: false,
-            partial: 0,
-            bits_given: 0,
+            partial: PartialByte::default(),
+            bytes_given: 0,
             owed: VecDeque::new(),
             replies: 0,
             bytes_decoded: 0,
@@ -54,7 +54,7 @@ impl Output {
     }
 
     pub fn partial_bits(&self) -> u32 {
-        (self.bits_given % 8) as u32
+        self.partial.count()
     }
 
     pub fn owes_nothing(&self) -> bool {
@@ -63,7 +63,7 @@ impl Output {
 
     /// Bytes given from now on are checked, and not passed on.
     pub fn close(&mut self) {
-        self.last_byte = Some(self.bits_given / 8);
+        self.last_byte = Some(self.bytes_given);
     }
 
     /// Every byte of a run that is over has been decoded.
@@ -80,10 +80,9 @@ impl Output {
             return flag("out_ready, with nothing left to send", sample, Flag::OutReady, room)
                 .map(|()| false);
         }
-        self.partial = self.partial >> 1 | u8::from(bit) << 7;
-        self.bits_given += 1;
-        if self.partial_bits() == 0 {
-            self.owed.push_back((self.partial, blame));
+        if let Some(byte) = self.partial.push(bit) {
+            self.bytes_given += 1;
+            self.owed.push_back((byte, blame));
         }
         Ok(true)
     }

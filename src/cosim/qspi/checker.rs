@@ -7,12 +7,14 @@ use super::memories::{Access, Memories};
 use super::sample::Sample;
 use crate::cosim::bus::Input;
 use crate::cosim::checker::Outcome;
-use crate::cosim::checker::difference::{Blame, Mismatch, Verdict, breach, differ, same};
+use crate::cosim::checker::difference::{
+    Blame, Mismatch, Verdict, breach, differ, same, same_memory,
+};
 use crate::cosim::checker::frames::FrameDecoder;
 use crate::cosim::coverage::{Coverage, Event};
 use crate::cosim::listener::Listener;
 use crate::cosim::simulator::Error;
-use crate::machine::{Address, End, Image, Machine, Place, pins, qspi_image};
+use crate::machine::{Address, End, Image, Machine, PartialByte, Place, pins, qspi_image};
 use crate::rtl::System;
 use crate::rtl::qspi::{ALIAS_BITS, PINS_EACH_WAY};
 
@@ -41,7 +43,7 @@ pub struct Checker<'a> {
     /// The step's C is read after its copy.
     is_late: bool,
     bytes: VecDeque<u8>,
-    bits: Vec<bool>,
+    partial: PartialByte,
     frames: FrameDecoder,
     last: Sample,
     /// The outputs after the last step whose accesses are over.
@@ -71,7 +73,7 @@ impl<'a> Checker<'a> {
             due: VecDeque::new(),
             is_late: false,
             bytes: VecDeque::new(),
-            bits: Vec::new(),
+            partial: PartialByte::default(),
             frames: FrameDecoder::new(system.uart.bit_clocks()),
             last: Sample::default(),
             outputs: 0,
@@ -90,7 +92,7 @@ impl<'a> Checker<'a> {
         self.has_ended = false;
         self.due.clear();
         self.bytes.clear();
-        self.bits.clear();
+        self.partial = PartialByte::default();
         self.frames = FrameDecoder::new(self.system.uart.bit_clocks());
         self.outputs = 0;
         self.progressed_at = self.cycle;
@@ -187,12 +189,7 @@ impl<'a> Checker<'a> {
 
     fn expect_output(&mut self, bit: bool) {
         self.coverage.note_if(self.bytes.len() > 1, Event::OutputWait);
-        self.bits.push(bit);
-        if self.bits.len() == 8 {
-            self.bytes.push_back(
-                self.bits.drain(..).rev().fold(0, |high, bit| high << 1 | u8::from(bit)),
-            );
-        }
+        self.bytes.extend(self.partial.push(bit));
     }
 
     fn judge(&mut self, access: Access) -> Verdict {
@@ -291,22 +288,12 @@ impl<'a> Checker<'a> {
         Ok(Ok(()))
     }
 
-    /// The bits behind the inputs and the time are no part of the machine. After a cut, the hardware has run on.
     pub fn compare_memory(&self, hardware: &[Option<u64>]) -> Verdict {
-        let words = hardware.iter().zip(self.machine.memory()).enumerate();
-        for (word, (&seen, &due)) in words.filter(|_| !self.is_cut()) {
-            let is_sensed = self.machine.has_pins() && [pins::INPUTS, pins::TIME].contains(&word);
-            let mask = if is_sensed { u64::MAX << pins::COUNT } else { u64::MAX };
-            if seen.map(|seen| seen & mask) != Some(due & mask) {
-                let seen = seen.map_or("X or Z".into(), |seen| format!("{seen:#x}"));
-                return Err(differ(
-                    format_args!("the last value of word {word}"),
-                    seen,
-                    format_args!("{due:#x}"),
-                ));
-            }
+        // After a cut, the hardware has run on.
+        if self.is_cut() {
+            return Ok(());
         }
-        Ok(())
+        same_memory(hardware, self.machine.memory(), self.machine.has_pins())
     }
 
     pub fn outcome(&self, verdict: Verdict) -> Outcome {
@@ -317,7 +304,7 @@ impl<'a> Checker<'a> {
             difference: *difference,
         };
         Outcome {
-            status: self.machine.status(self.bits.len() as u32),
+            status: self.machine.status(self.partial.count()),
             machine: self.machine.clone(),
             cycles: self.ended_at.unwrap_or(self.cycle),
             step_cycles: self.progressed_at.saturating_sub(self.started_at),
