@@ -57,6 +57,7 @@ struct State {
 /// A function's start, and the register of one of its arguments.
 type Parameter = (u32, usize);
 
+/// Follows a program's values, to find whether it reaches a device.
 struct Search<'a> {
     program: &'a Executable,
     global_pointer: Value,

@@ -7,6 +7,7 @@ use object::elf;
 use object::read::elf::{ElfFile32, FileHeader, SectionHeader};
 use object::{LittleEndian, Object, ObjectSection};
 
+use super::decode::{decode, extension};
 use super::isa;
 use super::symbols::Symbols;
 
@@ -64,10 +65,11 @@ pub struct Executable {
 
 impl Executable {
     pub fn instruction(&self, pc: u32) -> Option<isa::Instruction> {
-        self.code.contains(&pc).then(|| isa::decode(self.words[pc as usize / 4], pc))
+        self.code.contains(&pc).then(|| decode(self.words[pc as usize / 4], pc))
     }
 }
 
+/// A part of an ELF file that is loaded.
 struct Section<'a> {
     addresses: Range<u64>,
     executable: bool,
@@ -117,7 +119,7 @@ fn check_extensions(file: &ElfFile32<LittleEndian>, code: &[u32]) -> Result<(), 
     let attributes = String::from_utf8_lossy(attributes.unwrap_or_default());
     for (letter, name) in [('f', "floating-point"), ('a', "atomic")] {
         if attributes.contains(&format!("_{letter}2p"))
-            && code.iter().any(|&word| isa::extension(word) == Some(letter))
+            && code.iter().any(|&word| extension(word) == Some(letter))
         {
             return Err(Error::Extension(name));
         }

@@ -51,7 +51,7 @@ pub enum Form {
 }
 
 /// For the unrolled ALU, this bit of Y is 1 if the operand is a register.
-const IS_REGISTER: usize = 1 << 12;
+pub const IS_REGISTER: usize = 1 << 12;
 
 /// A word of the pool.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -82,8 +82,13 @@ pub struct Encoder {
     pub knows_the_pace: bool,
 }
 
+/// An instruction for the interpreter. Its flags are stored inverted.
 fn word(flags: u32, rd: Register, rs1: Register, y: usize) -> u32 {
-    flags ^ 63 | rd.0 << 6 | rs1.0 << 11 | (y as u32) << 16
+    const RD_SHIFT: u32 = 6;
+    const RS1_SHIFT: u32 = 11;
+    const Y_SHIFT: u32 = 16;
+    const ALL_FLAGS: u32 = (1 << RD_SHIFT) - 1;
+    flags ^ ALL_FLAGS | rd.0 << RD_SHIFT | rs1.0 << RS1_SHIFT | (y as u32) << Y_SHIFT
 }
 
 fn only(condition: bool, flags: u32) -> u32 {
@@ -220,11 +225,13 @@ impl Encoder {
         self.lines |= service == Service::Lines;
         self.is_timed |= service == Service::Sleep;
         let sleep_limit = if self.knows_the_pace { 1 << SLEEP_BITS } else { 0 };
+        /// A service is chosen by the bit that is 0 in the place of rs1.
+        const NONE_CHOSEN: u32 = 0b1_1111;
         let mut chosen = |kind, bit: u32| {
-            word(only(self.needs(kind, true), D | F), rd, Register(31 ^ 1 << bit), 0)
+            word(only(self.needs(kind, true), D | F), rd, Register(NONE_CHOSEN ^ 1 << bit), 0)
         };
         match service {
-            Service::Halt => word(D | F, rd, Register(31), 0),
+            Service::Halt => word(D | F, rd, Register(NONE_CHOSEN), 0),
             Service::Fail => trap(),
             Service::Put => chosen("PUT", 0),
             Service::Get => chosen("GET", 1),

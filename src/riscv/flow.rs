@@ -89,6 +89,7 @@ impl<'a> Flow<'a> {
     }
 }
 
+/// Follows a program's jumps and calls, with the values that its registers may have.
 struct Walk<'a> {
     program: &'a Executable,
     /// Addresses of code that the data holds, such as a `switch` jumps to.

@@ -3,17 +3,20 @@
 use std::fmt::Write;
 use std::ops::Range;
 
+use super::decode::decode;
 use super::elf::{self, Executable, FIRST_ADDRESS, LAST_ADDRESS, PAGE};
 use super::encode::{self, Constant, Encoder, Form, KINDS, REGISTERS};
 use super::flow::Flow;
 use super::guest::{Guest, STACK_MARK};
-use super::isa::{self, Instruction, Register};
+use super::isa::{Instruction, Register};
 use super::stack::Stack;
 use crate::asm::{self, Assembly, Root, SourceMap};
 use crate::machine::pins::Marks;
 use crate::machine::{Image, Width, devices};
 
 const MOST_WORDS: u64 = 1 << 22;
+/// The interpreter's addresses reach at least so far past the constants, even in a memory that is too small.
+const SPARE_WORDS: u64 = 1024;
 /// In bytes. A program that has a heap needs as much again for that.
 const LEAST_STACK: u32 = 128;
 
@@ -100,6 +103,7 @@ pub fn link(file: &[u8], room: Room, choices: Choices) -> Result<Linked, Error> 
     Ok(Linked { note: Some(note.into()), ..linker.finish(small, stack_bytes) })
 }
 
+/// Tries the forms of the interpreter on one program.
 struct Linker<'a> {
     file: &'a [u8],
     program: &'a Executable,
@@ -162,7 +166,8 @@ impl Linker<'_> {
     fn stack_in(&self, layout: &Layout) -> Option<u32> {
         let free = layout.free_bytes();
         let heap = layout.has_heap();
-        let usual = (if heap { free / 4 } else { free }).max(LEAST_STACK).max(free.min(2048) / 2);
+        let usual =
+            (if heap { free / 4 } else { free }).max(LEAST_STACK).max(free.min(ALLOWANCE) / 2);
         let bytes = self.stack.unwrap_or(usual).next_multiple_of(PAGE);
         (bytes + if heap { LEAST_STACK } else { 0 } <= free).then_some(bytes)
     }
@@ -232,7 +237,7 @@ impl Linker<'_> {
         contents[..data.start as usize / 4].fill(encode::trap());
         contents.resize(pool_start, 0);
         for pc in code.clone().step_by(4) {
-            let instruction = isa::decode(words[pc as usize / 4], pc);
+            let instruction = decode(words[pc as usize / 4], pc);
             if products || !matches!(instruction, Instruction::Multiply(..)) {
                 contents[pc as usize / 4] = encoder.encode(instruction);
             }
@@ -244,7 +249,8 @@ impl Linker<'_> {
         if pool_end > LAST_ADDRESS as usize / 4 {
             return Err(elf::Error::TooLarge(4 * pool_end as u64).into());
         }
-        let memory_bits = (4 * memory.max(pool_end as u64 + 1024)).next_power_of_two().ilog2();
+        let memory_bits =
+            (4 * memory.max(pool_end as u64 + SPARE_WORDS)).next_power_of_two().ilog2();
         let interpreter = interpreter(
             self.program,
             &encoder,
@@ -347,7 +353,14 @@ fn interpreter(
         ("PROGRAM_WORDS", pool_end as u64 - u64::from(FIRST_ADDRESS / 4)),
         // The counter passes the trap that follows the code.
         ("CODE_BITS", bits_for(program.data.start as usize / 4).min(16)),
-        ("Y_BITS", bits_for(pool_end - 1).max(if unrolled_alu { 13 } else { 0 })),
+        (
+            "Y_BITS",
+            bits_for(pool_end - 1).max(if unrolled_alu {
+                bits_for(encode::IS_REGISTER)
+            } else {
+                0
+            }),
+        ),
         ("MEMORY_BITS", memory_bits.into()),
         ("SLEEP_BITS", encode::SLEEP_BITS.into()),
         (

@@ -4,10 +4,11 @@
 //! | --- | --- |
 //! | [`compiler`] runs GCC | an ELF file |
 //! | [`elf`] reads that | [`elf::Executable`] |
-//! | [`isa`] decodes its instructions, and [`encode`] rewrites them | words, constants, and the kinds of work |
+//! | [`decode`] reads its instructions, and [`encode`] rewrites them | words, constants, and the kinds of work |
 //! | [`link`] adds the interpreter, the stack and the heap | an image, and the [`Guest`] that explains its runs |
 
 pub mod compiler;
+mod decode;
 mod devices;
 #[cfg(any(feature = "cli", feature = "web"))]
 pub mod dwarf;

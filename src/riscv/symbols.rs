@@ -124,6 +124,7 @@ impl Symbols {
     }
 }
 
+/// The source lines of all the units of a program.
 #[derive(Default)]
 struct LineTable {
     lines: Vec<SourceLine>,

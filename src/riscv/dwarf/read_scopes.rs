@@ -30,6 +30,7 @@ impl Variables {
     }
 }
 
+/// Collects the scopes and the variables of a program.
 struct ScopeReader {
     types: TypeReader,
     all: Vec<Variable>,
