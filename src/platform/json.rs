@@ -11,6 +11,7 @@ pub struct Netlist {
     modules: BTreeMap<String, Module>,
 }
 
+/// A module in yosys's JSON.
 #[derive(Deserialize)]
 struct Module {
     #[serde(default)]

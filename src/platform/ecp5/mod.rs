@@ -1,8 +1,9 @@
 //! Lattice's ECP5, with yosys, nextpnr-ecp5 and Project Trellis.
 
 mod lpf;
+mod pll;
 
-use super::family::{Clocks, YOSYS};
+use super::family::{Clocks, YOSYS, byte_bits};
 use super::files::{GATEWARE, NETLIST, VERILOG};
 use super::{
     Cell, Chip, Device, Family, Feed, Netlist, PinFile, Placement, Pll, RamBlock, Reload, Remark,
@@ -27,10 +28,14 @@ const fn for_both_cores(khz: &'static [u64]) -> Clocks {
     Clocks { fast: khz, serial: khz }
 }
 
-/// More blocks lie further apart, and so lower the clock. A design gets at most 64 by default.
+/// Without the ninth bits.
+const BLOCK_BITS: u64 = 16 << 10;
+/// More blocks lie further apart, and so lower the clock. A design gets no more by default.
+const USUAL_BLOCKS: u64 = 64;
+
 const fn device(name: &'static str, blocks: u64, clocks_khz: Clocks) -> Device {
-    let usual = if blocks < 64 { blocks } else { 64 };
-    Device { name, ram_bits: [usual << 14, blocks << 14], spram: None, clocks_khz }
+    let usual = if blocks < USUAL_BLOCKS { blocks } else { USUAL_BLOCKS };
+    Device { name, ram_bits: [usual * BLOCK_BITS, blocks * BLOCK_BITS], spram: None, clocks_khz }
 }
 
 const DEVICES: &[Device] = &[
@@ -64,42 +69,9 @@ impl Family for Ecp5 {
         lpf::write(placement)
     }
 
-    /// CLKOP closes the loop, so that CLKOS may divide the oscillator by any number.
     fn pll(&self, _: &Chip, _: Feed, input_hz: u64, wanted_hz: u64) -> Option<Pll> {
-        let dividers =
-            (1..=128).filter(|divider| (10_000_000..=400_000_000).contains(&(input_hz / divider)));
-        let loops = dividers.flat_map(|divider| {
-            (1..=128).map(move |feedback| (divider, feedback, input_hz * feedback / divider))
-        });
-        let loops =
-            loops.filter(|(.., oscillator_hz)| (400_000_000..=800_000_000).contains(oscillator_hz));
-        let settings = loops.flat_map(|(divider, feedback, hz)| {
-            (2..=128).map(move |output| (hz / output, divider, feedback, output))
-        });
-        // Of equal settings, the best has the least divider and its oscillator in mid-range.
-        let cost = |&(hz, divider, _, output): &(u64, u64, u64, u64)| {
-            (hz.abs_diff(wanted_hz), divider, (hz * output).abs_diff(600_000_000))
-        };
-        let (output_hz, divider, feedback, output) = settings.min_by_key(cost)?;
-        let verilog = format!(
-            "wire feedback;
-  (* FREQUENCY_PIN_CLKI = \"{}\", FREQUENCY_PIN_CLKOS = \"{}\" *)
-  (* ICP_CURRENT = \"12\", LPF_RESISTOR = \"8\", MFG_ENABLE_FILTEROPAMP = \"1\", MFG_GMCREF_SEL = \"2\" *)
-  EHXPLLL #(
-    .FEEDBK_PATH(\"CLKOP\"), .CLKI_DIV({divider}), .CLKFB_DIV(1),
-    .CLKOP_ENABLE(\"ENABLED\"), .CLKOP_DIV({feedback}), .CLKOP_CPHASE({}),
-    .CLKOS_ENABLE(\"ENABLED\"), .CLKOS_DIV({output}), .CLKOS_CPHASE({})
-  ) pll (
-    .CLKI(pin), .CLKOP(feedback), .CLKFB(feedback), .CLKOS(clk), .LOCK(locked),
-    .RST(1'b0), .STDBY(1'b0), .PLLWAKESYNC(1'b0), .ENCLKOP(1'b0),
-    .PHASESEL0(1'b0), .PHASESEL1(1'b0), .PHASEDIR(1'b1), .PHASESTEP(1'b1), .PHASELOADREG(1'b1)
-  );",
-            input_hz as f64 / 1e6,
-            output_hz as f64 / 1e6,
-            feedback - 1,
-            output - 1,
-        );
-        Some(Pll { output_hz, verilog })
+        let setting = pll::Setting::nearest(input_hz, wanted_hz)?;
+        Some(Pll { output_hz: setting.output_hz(), verilog: setting.verilog() })
     }
 
     /// The board must wire a pin to PROGRAMN.
@@ -139,7 +111,7 @@ impl Family for Ecp5 {
 
     /// A block is a line `.bram_init N`, and then 2,048 bytes of nine bits, in hex.
     fn unpacked_ram(&self, text: &str, width: usize) -> Vec<RamBlock> {
-        let used_bits = if width.is_multiple_of(9) { 9 } else { 8 };
+        let used_bits = byte_bits(width);
         let block = |section: &str| {
             let bytes = section
                 .split_whitespace()
@@ -165,13 +137,20 @@ impl Family for Ecp5 {
         }
     }
 
-    /// A row has 16 entries of 18 bits, each in 20 places. Only some widths use a byte's ninth bit.
     fn ram_block(&self, cell: &Cell, _: &Netlist) -> Option<Result<RamBlock, &'static str>> {
+        const ROWS: usize = 64;
+        const ENTRIES_A_ROW: usize = 16;
+        /// An entry is two bytes of nine bits, and two places that hold nothing.
+        const ENTRY_PLACES: usize = 20;
+        const BYTE_PLACES: usize = 9;
+
         let width = (cell.kind == "DP16KD").then(|| cell.number("DATA_WIDTH_A"))?;
-        let places =
-            (0..64).flat_map(|row| cell.bits(&format!("INITVAL_{row:02X}"), 320)).enumerate();
+        let row =
+            |number| cell.bits(&format!("INITVAL_{number:02X}"), ENTRIES_A_ROW * ENTRY_PLACES);
+        let is_used =
+            |place: usize| place < 2 * BYTE_PLACES && place % BYTE_PLACES < byte_bits(width);
         let used =
-            places.filter(|(place, _)| place % 20 < 18 && (width % 9 == 0 || place % 20 % 9 < 8));
+            (0..ROWS).flat_map(row).enumerate().filter(|(place, _)| is_used(place % ENTRY_PLACES));
         Some(Ok(RamBlock { width, bits: used.map(|(_, bit)| bit).collect() }))
     }
 }

@@ -1,8 +1,9 @@
 //! Gowin's LittleBee and Arora, with yosys, nextpnr-himbaechel and Apicula.
 
 mod cst;
+mod pll;
 
-use super::family::{Clocks, YOSYS};
+use super::family::{Clocks, YOSYS, byte_bits};
 use super::files::{GATEWARE, NETLIST, ROUTED, VERILOG};
 use super::{
     Cell, Chip, Device, Family, Feed, Netlist, PinFile, Placement, Pll, RamBlock, Reload, Remark,
@@ -76,36 +77,9 @@ impl Family for Gowin {
         1.25
     }
 
-    /// The limits are those that Apicula and LiteX agree on, for both chips.
     fn pll(&self, chip: &Chip, _: Feed, input_hz: u64, wanted_hz: u64) -> Option<Pll> {
-        const OUTPUT_DIVIDERS: [u64; 11] = [2, 4, 8, 16, 32, 48, 64, 80, 96, 112, 128];
-        let dividers =
-            (1..=64).filter(|divider| (3_000_000..=400_000_000).contains(&(input_hz / divider)));
-        let settings =
-            dividers.flat_map(|divider| (1..=64).map(move |feedback| (divider, feedback)));
-        let settings = settings.filter_map(|(divider, feedback)| {
-            let output_hz = input_hz * feedback / divider;
-            let in_range =
-                |output: &u64| (500_000_000..=1_200_000_000).contains(&(output_hz * output));
-            Some((output_hz, divider, feedback, OUTPUT_DIVIDERS.into_iter().find(in_range)?))
-        });
-        let settings =
-            settings.filter(|&(output_hz, .., output)| output_hz * output <= 900_000_000);
-        let (output_hz, divider, feedback, output) =
-            settings.min_by_key(|setting| setting.0.abs_diff(wanted_hz))?;
-        let verilog = format!(
-            "rPLL #(
-    .DEVICE(\"{}\"), .FCLKIN(\"{}\"), .IDIV_SEL({}), .FBDIV_SEL({}), .ODIV_SEL({output})
-  ) pll (
-    .CLKIN(pin), .CLKOUT(clk), .LOCK(locked), .RESET(1'b0), .RESET_P(1'b0), .CLKFB(1'b0),
-    .FBDSEL(6'd0), .IDSEL(6'd0), .ODSEL(6'd0), .PSDA(4'd0), .DUTYDA(4'd0), .FDLY(4'd0)
-  );",
-            chip.device.name.to_uppercase(),
-            input_hz as f64 / 1e6,
-            divider - 1,
-            feedback - 1,
-        );
-        Some(Pll { output_hz, verilog })
+        let setting = pll::Setting::nearest(input_hz, wanted_hz)?;
+        Some(Pll { output_hz: setting.output_hz(), verilog: setting.verilog(chip.device.name) })
     }
 
     /// Only the pin RECONFIG_N can start a configuration, and no design can drive that.
@@ -159,12 +133,13 @@ impl Family for Gowin {
     }
 
     fn ram_block(&self, cell: &Cell, netlist: &Netlist) -> Option<Result<RamBlock, &'static str>> {
-        // The block has a ninth bit in each byte, which only some widths use.
+        const ROWS: usize = 64;
+        const BYTES_A_ROW: usize = 32;
         let width =
             ["DP", "SDP"].contains(&cell.kind.as_str()).then(|| cell.number("BIT_WIDTH_0"))?;
-        let row_bits = if width % 9 == 0 { 288 } else { 256 };
+        let row_bits = BYTES_A_ROW * byte_bits(width);
         let bits =
-            (0..64).flat_map(|row| cell.bits(&format!("INIT_RAM_{row:02X}"), row_bits)).collect();
+            (0..ROWS).flat_map(|row| cell.bits(&format!("INIT_RAM_{row:02X}"), row_bits)).collect();
         Some(match cell.kind == "DP" && !netlist.uses(cell, "DOB") {
             true => Ok(RamBlock { width, bits }),
             false => Err("a RAM block is read through port B, which nextpnr does not time"),

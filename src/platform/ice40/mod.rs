@@ -22,6 +22,7 @@ const ICEPACK: Tool = Tool {
 };
 const ICEMULTI: Tool = Tool { name: "icemulti", aliases: &["yowasp-icemulti"], ..ICEPACK };
 const PLACED: &str = "bchdl.asc";
+const BLOCK_BITS: usize = 4096;
 /// The entries of a RAM block in its narrowest mode.
 const BLOCK_DEPTH: usize = 2048;
 
@@ -43,7 +44,7 @@ const SPRAM: Spram = Spram {
 const INTERNAL_HZ: u64 = 48_000_000;
 
 const fn device(name: &'static str, blocks: u64, clocks_khz: Clocks) -> Device {
-    Device { name, ram_bits: [blocks * 4096; 2], spram: None, clocks_khz }
+    Device { name, ram_bits: [blocks * BLOCK_BITS as u64; 2], spram: None, clocks_khz }
 }
 
 const DEVICES: &[Device] = &[
@@ -173,12 +174,16 @@ impl Family for Ice40 {
     /// A block is 256 rows of 16 bits. In a narrower mode neighbouring entries share a row, and
     /// yosys wires the address and the data so that their bits lie in bit-reversed order.
     fn ram_block(&self, cell: &Cell, _: &Netlist) -> Option<Result<RamBlock, &'static str>> {
+        const ROW_BITS: usize = 16;
+        const PARAMETERS: usize = 16;
         (cell.kind == "ICESTORM_RAM").then(|| {
-            let rows: Vec<bool> =
-                (0..16).flat_map(|n| cell.bits(&format!("INIT_{n:X}"), 256)).collect();
-            let bits =
-                (0..4096).map(|at| rows[at & !15 | usize::from((at as u8).reverse_bits() >> 4)]);
-            Ok(RamBlock { width: 16 >> cell.number("WRITE_MODE"), bits: bits.collect() })
+            let parameter = |n| cell.bits(&format!("INIT_{n:X}"), BLOCK_BITS / PARAMETERS);
+            let rows: Vec<bool> = (0..PARAMETERS).flat_map(parameter).collect();
+            let reversed = |place: usize| place.reverse_bits() >> (usize::BITS - ROW_BITS.ilog2());
+            let bits = rows
+                .chunks(ROW_BITS)
+                .flat_map(|row| (0..ROW_BITS).map(|place| row[reversed(place)]));
+            Ok(RamBlock { width: ROW_BITS >> cell.number("WRITE_MODE"), bits: bits.collect() })
         })
     }
 

@@ -1,5 +1,7 @@
 //! The iCE40's PLL.
 
+use std::ops::RangeInclusive;
+
 use crate::platform::Feed;
 
 /// The dividers for one frequency.
@@ -12,19 +14,27 @@ pub struct Setting {
 }
 
 const MHZ: u64 = 1_000_000;
+/// The limits of the data sheet. The first is for the input, both before and after its divider.
+const INPUT_HZ: RangeInclusive<u64> = 10 * MHZ..=133 * MHZ;
+const OSCILLATOR_HZ: RangeInclusive<u64> = 533 * MHZ..=1066 * MHZ;
+const OUTPUT_HZ: RangeInclusive<u64> = 16 * MHZ..=275 * MHZ;
+const DIVR: RangeInclusive<u64> = 0..=15;
+const DIVF: RangeInclusive<u64> = 0..=127;
+const DIVQ: RangeInclusive<u64> = 1..=6;
+/// Where each range of the filter but the first begins.
+const FILTER_RANGES_MHZ: [u64; 5] = [17, 26, 44, 66, 101];
 
 impl Setting {
     /// The setting whose output is nearest to `wanted_hz`, within the limits of the data sheet.
     pub fn nearest(input_hz: u64, wanted_hz: u64) -> Option<Self> {
-        let settings = (0..16).flat_map(|divr| {
-            (0..128)
-                .flat_map(move |divf| (1..=6).map(move |divq| Self { input_hz, divr, divf, divq }))
+        let settings = DIVR.flat_map(|divr| {
+            DIVF.flat_map(move |divf| DIVQ.map(move |divq| Self { input_hz, divr, divf, divq }))
         });
         let valid = |pll: &Self| {
-            (10 * MHZ..=133 * MHZ).contains(&input_hz)
-                && pll.compared_hz() >= 10 * MHZ
-                && (533 * MHZ..=1066 * MHZ).contains(&pll.oscillator_hz())
-                && (16 * MHZ..=275 * MHZ).contains(&pll.output_hz())
+            INPUT_HZ.contains(&input_hz)
+                && INPUT_HZ.contains(&pll.compared_hz())
+                && OSCILLATOR_HZ.contains(&pll.oscillator_hz())
+                && OUTPUT_HZ.contains(&pll.output_hz())
         };
         settings.filter(valid).min_by_key(|pll| pll.output_hz().abs_diff(wanted_hz))
     }
@@ -42,7 +52,7 @@ impl Setting {
     }
 
     fn filter_range(self) -> usize {
-        1 + [17, 26, 44, 66, 101].iter().filter(|&&mhz| self.compared_hz() >= mhz * MHZ).count()
+        1 + FILTER_RANGES_MHZ.iter().filter(|&&mhz| self.compared_hz() >= mhz * MHZ).count()
     }
 
     pub fn verilog(self, feed: Feed) -> String {
