@@ -2,6 +2,13 @@
 
 use crate::machine::flash_image;
 
+const RELEASE_POWER_DOWN: u8 = 0xab;
+const READ_DATA: u32 = 0x03;
+/// A read starts with its command and its address.
+const COMMAND_BITS: usize = 8;
+const ADDRESS_BITS: usize = 24;
+const HEADER_BITS: usize = COMMAND_BITS + ADDRESS_BITS;
+
 /// An SPI flash that starts asleep.
 pub struct FlashModel {
     /// What the flash holds from [`flash_image::OFFSET`] on. The rest is blank.
@@ -35,24 +42,25 @@ impl FlashModel {
         let was_high = std::mem::replace(&mut self.was_high, sck);
         self.waking = self.waking.map(|clocks| clocks.saturating_sub(1));
         if cs_n {
-            if self.bits == 8 && self.command as u8 == 0xab {
+            if self.bits == COMMAND_BITS && self.command as u8 == RELEASE_POWER_DOWN {
                 self.waking.get_or_insert(self.wake_clocks);
             }
             self.listening = self.waking == Some(0);
             self.bits = 0;
             self.miso = true;
         } else if sck && !was_high {
-            if self.bits < 32 {
+            if self.bits < HEADER_BITS {
                 self.command = self.command << 1 | u32::from(mosi);
             }
             self.bits += 1;
         } else if !sck
             && was_high
             && self.listening
-            && self.bits >= 32
-            && self.command >> 24 == 0x03
+            && self.bits >= HEADER_BITS
+            && self.command >> ADDRESS_BITS == READ_DATA
         {
-            let address = (self.command & 0xff_ffff) as usize + (self.bits - 32) / 8;
+            let address =
+                self.command as usize % (1 << ADDRESS_BITS) + (self.bits - HEADER_BITS) / 8;
             let byte =
                 address.checked_sub(flash_image::OFFSET).and_then(|index| self.image.get(index));
             self.miso = byte.is_none_or(|byte| byte >> (7 - self.bits % 8) & 1 == 1);

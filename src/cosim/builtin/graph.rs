@@ -48,12 +48,24 @@ pub struct Node {
     pub data: u64,
 }
 
+/// A value, and the place that gets it: a register and its next value, for one.
+#[derive(Clone, Copy)]
+pub struct Assignment {
+    pub from: Id,
+    pub to: Id,
+}
+
+/// The registers of one module.
+pub struct Registers {
+    pub are_in_core: bool,
+    pub updates: Vec<Assignment>,
+}
+
 /// All the logic of a design.
 #[derive(Default)]
 pub struct Graph {
     pub nodes: Vec<Node>,
-    /// For each module: whether it is part of a core, and each register with its next value.
-    pub registers: Vec<(bool, Vec<(Id, Id)>)>,
+    pub registers: Vec<Registers>,
     shared: FxHashMap<Node, Id>,
     nets: FxHashMap<String, Id>,
 }
@@ -101,16 +113,17 @@ impl Graph {
             })
             .collect();
         self.clock(scope, &module.clocked, &mut next);
-        let pairs = module.registers.iter().map(|register| {
+        let updates = module.registers.iter().map(|register| {
             let (mut value, _) = next[register.name.as_str()];
             // All registers change at once, so none may be another's next value.
             if self.nodes[value as usize].code == Code::State {
                 value = self.node(Code::Or, &[value], u64::MAX);
             }
-            (self.net(scope, &register.name), value)
+            Assignment { from: value, to: self.net(scope, &register.name) }
         });
-        let pairs = pairs.collect();
-        self.registers.push((scope.path.iter().any(|instance| instance.name == "core"), pairs));
+        let updates = updates.collect();
+        let are_in_core = scope.path.iter().any(|instance| instance.name == "core");
+        self.registers.push(Registers { are_in_core, updates });
         module.instances.iter().for_each(|instance| self.add_registers(&scope.inner(instance)));
     }
 

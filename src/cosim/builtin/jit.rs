@@ -11,7 +11,7 @@ use cranelift_jit::{JITBuilder, JITModule};
 use cranelift_module::{Module, default_libcall_names};
 use rustc_hash::FxHashMap;
 
-use super::graph::{Code, Id, Node};
+use super::graph::{Assignment, Code, Id, Node};
 use super::schedule::{Group, Operation, Schedule, Values};
 
 /// The machine code for one clock.
@@ -80,12 +80,17 @@ fn translate(schedule: &Schedule, builder: &mut FunctionBuilder) {
         writer.copy(id, id);
     }
     // A group changes its registers at once, so the others must have read them by then.
-    schedule.groups.iter().flat_map(|group| &group.inputs).for_each(|&(id, _)| _ = writer.get(id));
+    schedule
+        .groups
+        .iter()
+        .flat_map(|group| &group.inputs)
+        .for_each(|input| _ = writer.get(input.from));
     schedule.groups.iter().for_each(|group| writer.group(group));
     builder.ins().return_(&[]);
     builder.seal_all_blocks();
 }
 
+/// Writes a schedule as Cranelift's instructions.
 struct Writer<'a, 'b> {
     builder: &'a mut FunctionBuilder<'b>,
     base: Value,
@@ -118,11 +123,11 @@ impl Writer<'_, '_> {
     }
 
     /// 0 if the two of each pair are the same, and `start` is 0.
-    fn differences(&mut self, start: Value, pairs: &[(Id, Id)]) -> Value {
-        pairs.iter().fold(start, |all, &(a, b)| {
-            let a = self.get(a);
-            let b = self.get(b);
-            let differs = self.builder.ins().bxor(a, b);
+    fn differences(&mut self, start: Value, assignments: &[Assignment]) -> Value {
+        assignments.iter().fold(start, |all, assignment| {
+            let new = self.get(assignment.from);
+            let old = self.get(assignment.to);
+            let differs = self.builder.ins().bxor(new, old);
             self.builder.ins().bor(all, differs)
         })
     }
@@ -148,9 +153,9 @@ impl Writer<'_, '_> {
                 let changes = this.differences(zero, &group.registers);
                 let asleep = this.compare(IntCC::Equal, changes, zero);
                 this.store(group.asleep, asleep);
-                group.inputs.iter().for_each(|&(id, old)| this.copy(id, old));
+                group.inputs.iter().for_each(|input| this.copy(input.from, input.to));
             }
-            group.registers.iter().for_each(|&(register, next)| this.copy(next, register));
+            group.registers.iter().for_each(|update| this.copy(update.from, update.to));
         };
         if !group.may_sleep {
             return work(self);
@@ -274,15 +279,17 @@ mod tests {
                     schedule.groups.iter().flat_map(|group| &group.registers).collect();
                 for clock in 0..20_000 {
                     // A flipped bit now and then leads through states that a program would not reach.
-                    let id = registers[rng.gen_range(0..registers.len())].0;
+                    let id = registers[rng.gen_range(0..registers.len())].to;
                     for values in [&mut ours, &mut theirs].into_iter().filter(|_| clock % 4 == 0) {
                         values[id as usize] ^= 1;
                         schedule.groups.iter().for_each(|group| values[group.asleep as usize] = 0);
                     }
                     compiled.clock(&mut ours);
                     schedule.interpret(&mut theirs);
-                    for id in
-                        registers.iter().map(|pair| pair.0).chain(schedule.watched.iter().copied())
+                    for id in registers
+                        .iter()
+                        .map(|update| update.to)
+                        .chain(schedule.watched.iter().copied())
                     {
                         assert_eq!(
                             ours[id as usize], theirs[id as usize],

@@ -4,8 +4,9 @@
 //! need form a group, which sleeps from when its registers stop changing until an input does.
 
 use std::collections::BTreeSet;
+use std::ops::RangeFrom;
 
-use super::graph::{Code, Graph, Id, Node};
+use super::graph::{Assignment, Code, Graph, Id, Node, Registers};
 
 /// A value for every [`Id`], so that no index needs a check.
 pub type Values = [u64; 1 << Id::BITS];
@@ -20,9 +21,9 @@ pub struct Operation {
 /// The registers of one module, with the operations that only they need.
 pub struct Group {
     pub operations: Vec<Operation>,
-    pub registers: Vec<(Id, Id)>,
+    pub registers: Vec<Assignment>,
     /// What it reads from outside, each with the place of the value at which it fell asleep.
-    pub inputs: Vec<(Id, Id)>,
+    pub inputs: Vec<Assignment>,
     /// The place that says whether it sleeps. A core is too busy to try.
     pub asleep: Id,
     pub may_sleep: bool,
@@ -38,6 +39,7 @@ pub struct Schedule {
     pub groups: Vec<Group>,
 }
 
+/// Who needs a node's value.
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Owner {
     Nobody,
@@ -45,82 +47,104 @@ enum Owner {
     Everybody,
 }
 
+/// The owner of each node.
+fn owners(graph: &Graph, watched: &[Id]) -> Vec<Owner> {
+    let mut owners = vec![Owner::Nobody; graph.nodes.len()];
+    let claim = |owners: &mut [Owner], id: Id, owner| {
+        let shared = ![Owner::Nobody, owner].contains(&owners[id as usize]);
+        owners[id as usize] = if shared { Owner::Everybody } else { owner };
+    };
+    watched.iter().for_each(|&id| claim(&mut owners, id, Owner::Everybody));
+    for (group, registers) in graph.registers.iter().enumerate() {
+        for update in &registers.updates {
+            claim(&mut owners, update.from, Owner::Group(group));
+        }
+    }
+    for (id, node) in graph.nodes.iter().enumerate().rev() {
+        if let owner @ (Owner::Group(_) | Owner::Everybody) = owners[id] {
+            node.operands.iter().for_each(|&operand| claim(&mut owners, operand, owner));
+        }
+    }
+    owners
+}
+
+/// For each node, the most operations on a path to it.
+fn levels(graph: &Graph) -> Vec<u32> {
+    let mut levels = vec![0; graph.nodes.len()];
+    for (id, node) in graph.nodes.iter().enumerate().filter(|(_, node)| node.code > Code::State) {
+        let below = node.operands.iter().map(|&operand| levels[operand as usize]).max();
+        levels[id] = 1 + below.unwrap_or(0);
+    }
+    levels
+}
+
+/// Deals the operations of a graph out to their owners.
+struct Planner<'a> {
+    graph: &'a Graph,
+    owners: Vec<Owner>,
+    levels: Vec<u32>,
+    /// The places among the values that no node has.
+    spare: RangeFrom<Id>,
+}
+
+impl Planner<'_> {
+    fn operations(&self, owner: Owner) -> Vec<Operation> {
+        let mut operations: Vec<Operation> = (0..)
+            .zip(&self.graph.nodes)
+            .filter(|&(id, node)| self.owners[id as usize] == owner && node.code > Code::State)
+            .map(|(result, &node)| Operation { node, result })
+            .collect();
+        // Within a level, equal codes stand together: the processor then guesses the next one well.
+        operations
+            .sort_by_key(|Operation { node, result }| (self.levels[*result as usize], node.code));
+        operations
+    }
+
+    fn place(&mut self) -> Id {
+        self.spare.next().expect("there are few nodes")
+    }
+
+    fn group(&mut self, number: usize, registers: &Registers) -> Group {
+        let operations = self.operations(Owner::Group(number));
+        let updates = &registers.updates;
+        let is_outside = |&id: &Id| {
+            self.graph.nodes[id as usize].code != Code::Constant
+                && operations.iter().all(|operation| operation.result != id)
+                && updates.iter().all(|update| update.to != id)
+        };
+        let operands = operations.iter().flat_map(|operation| operation.node.operands);
+        let read = operands.chain(updates.iter().map(|update| update.from));
+        let inputs: BTreeSet<Id> = read.filter(is_outside).collect();
+        Group {
+            operations,
+            registers: updates.clone(),
+            inputs: inputs.into_iter().map(|from| Assignment { from, to: self.place() }).collect(),
+            asleep: self.place(),
+            may_sleep: !registers.are_in_core,
+        }
+    }
+}
+
 impl Schedule {
     /// After each clock, the `watched` operations hold what they were before it.
     pub fn new(graph: &Graph, watched: impl IntoIterator<Item = Id>) -> Self {
-        let mut owners = vec![Owner::Nobody; graph.nodes.len()];
-        let claim = |owners: &mut [Owner], id: Id, owner| {
-            let shared = ![Owner::Nobody, owner].contains(&owners[id as usize]);
-            owners[id as usize] = if shared { Owner::Everybody } else { owner };
-        };
         let watched: Vec<Id> = watched.into_iter().collect();
-        watched.iter().for_each(|&id| claim(&mut owners, id, Owner::Everybody));
-        for (group, (_, registers)) in graph.registers.iter().enumerate() {
-            registers.iter().for_each(|&(_, next)| claim(&mut owners, next, Owner::Group(group)));
-        }
-        for (id, node) in graph.nodes.iter().enumerate().rev() {
-            if let owner @ (Owner::Group(_) | Owner::Everybody) = owners[id] {
-                node.operands.iter().for_each(|&operand| claim(&mut owners, operand, owner));
-            }
-        }
-
-        // Within a level, equal codes stand together: the processor then guesses the next one well.
-        let mut levels = vec![0; graph.nodes.len()];
-        for (id, node) in graph.nodes.iter().enumerate().filter(|(_, node)| node.code > Code::State)
-        {
-            levels[id] = 1 + node
-                .operands
-                .iter()
-                .map(|&operand| levels[operand as usize])
-                .max()
-                .unwrap_or(0);
-        }
-        let operations = |owner| {
-            let nodes = (0..)
-                .zip(&graph.nodes)
-                .filter(|&(id, node)| owners[id as usize] == owner && node.code > Code::State);
-            let mut operations: Vec<Operation> =
-                nodes.map(|(result, &node)| Operation { node, result }).collect();
-            operations
-                .sort_by_key(|operation| (levels[operation.result as usize], operation.node.code));
-            operations
+        let mut planner = Planner {
+            graph,
+            owners: owners(graph, &watched),
+            levels: levels(graph),
+            spare: graph.nodes.len() as Id..,
         };
-        let mut spare = graph.nodes.len() as Id..;
-        let mut place = || spare.next().expect("there are few nodes");
-        let mut group = |number, in_core: bool, registers: &[(Id, Id)]| {
-            let operations = operations(Owner::Group(number));
-            let read = operations
-                .iter()
-                .flat_map(|operation| operation.node.operands)
-                .chain(registers.iter().map(|pair| pair.1));
-            let outside = |&id: &Id| {
-                graph.nodes[id as usize].code != Code::Constant
-                    && operations.iter().all(|operation| operation.result != id)
-                    && registers.iter().all(|&(register, _)| register != id)
-            };
-            let inputs = read
-                .filter(outside)
-                .collect::<BTreeSet<Id>>()
-                .into_iter()
-                .map(|id| (id, place()))
-                .collect();
-            Group {
-                operations,
-                registers: registers.into(),
-                inputs,
-                asleep: place(),
-                may_sleep: !in_core,
-            }
-        };
-        let groups =
-            graph.registers.iter().enumerate().filter(|(_, (_, registers))| !registers.is_empty());
+        let modules = graph.registers.iter().enumerate();
+        let groups = modules
+            .filter(|(_, registers)| !registers.updates.is_empty())
+            .map(|(number, registers)| planner.group(number, registers))
+            .collect();
         Self {
             nodes: graph.nodes.clone(),
-            common: operations(Owner::Everybody),
+            common: planner.operations(Owner::Everybody),
             watched,
-            groups: groups
-                .map(|(number, (in_core, registers))| group(number, *in_core, registers))
-                .collect(),
+            groups,
         }
     }
 
@@ -139,33 +163,36 @@ impl Schedule {
     /// Settles the logic, and gives the registers a rising edge.
     pub fn interpret(&self, values: &mut Values) {
         self.settle(values);
-        let same = |values: &Values, pairs: &[(Id, Id)]| {
-            pairs
-                .iter()
-                .fold(0, |differs, &(a, b)| differs | values[a as usize] ^ values[b as usize])
-                == 0
-        };
         for group in &self.groups {
-            if values[group.asleep as usize] == 1 && same(values, &group.inputs) {
+            if values[group.asleep as usize] == 1 && change_nothing(&group.inputs, values) {
                 continue;
             }
             run(&group.operations, values);
-            let asleep = group.may_sleep && same(values, &group.registers);
+            let asleep = group.may_sleep && change_nothing(&group.registers, values);
             values[group.asleep as usize] = asleep.into();
             if asleep {
-                group
-                    .inputs
-                    .iter()
-                    .for_each(|&(id, old)| values[old as usize] = values[id as usize]);
+                assign(&group.inputs, values);
             }
         }
         for group in &self.groups {
             if values[group.asleep as usize] == 0 {
-                group.registers.iter().for_each(|&(register, next)| {
-                    values[register as usize] = values[next as usize]
-                });
+                assign(&group.registers, values);
             }
         }
+    }
+}
+
+#[inline]
+fn change_nothing(assignments: &[Assignment], values: &Values) -> bool {
+    let change =
+        |&Assignment { from, to }: &Assignment| values[from as usize] ^ values[to as usize];
+    assignments.iter().fold(0, |changes, assignment| changes | change(assignment)) == 0
+}
+
+#[inline]
+fn assign(assignments: &[Assignment], values: &mut Values) {
+    for &Assignment { from, to } in assignments {
+        values[to as usize] = values[from as usize];
     }
 }
 
