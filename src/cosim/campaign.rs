@@ -159,9 +159,11 @@ impl Bench<'_> {
     /// Every other run has a warm reset: in the boot, in a step, or after the end.
     fn run_random_qspi(&self, seed: u64, listener: &mut dyn Listener) -> Result<Outcome, Error> {
         const BOOT_CLOCKS_A_BIT: u64 = 9;
+        /// 2^64 over the golden ratio, which spreads neighbouring numbers.
+        const SPREAD: u64 = 0x9e37_79b9_7f4a_7c15;
         let system = &self.design.system;
         let image = self.random_image(seed);
-        let noise = |value: u64| (value ^ seed).wrapping_mul(0x9e37_79b9_7f4a_7c15) >> 32;
+        let noise = |value: u64| (value ^ seed).wrapping_mul(SPREAD) >> u32::BITS;
         let span = BOOT_CLOCKS_A_BIT * system.shape.bits() + RANDOM_STEPS * system.step_clocks();
         let events = qspi::Events {
             pins: &|clock| noise(clock) as u16,

@@ -1,6 +1,7 @@
 //! Turns frames into the levels of `uart_rx`, and tells the checker what to expect.
 
 use super::checker::Checker;
+use super::checker::frames::{FRAME_BITS, STOP_BIT};
 use super::sample::Inputs;
 use super::simulator::Hold;
 use crate::rtl::UartTiming;
@@ -27,6 +28,29 @@ pub struct Flaws {
     pub skew: i32,
 }
 
+/// Levels for the line, a bit time each.
+#[derive(Clone, Copy)]
+pub struct Pattern {
+    /// The first is the lowest.
+    levels: u32,
+    count: u32,
+}
+
+impl Pattern {
+    /// Low for longer than any frame, and then high.
+    const BREAK: Self = Self { levels: 1 << (FRAME_BITS + 2), count: FRAME_BITS + 3 };
+
+    pub fn frame(byte: u8) -> Self {
+        Self { levels: 1 << STOP_BIT | u32::from(byte) << 1, count: FRAME_BITS }
+    }
+
+    /// The line is low where the stop bit should be, and then high for two bits.
+    #[cfg(feature = "cli")]
+    pub fn without_stop_bit(byte: u8) -> Self {
+        Self { levels: 0b11 << FRAME_BITS | u32::from(byte) << 1, count: FRAME_BITS + 2 }
+    }
+}
+
 /// What has been put on the system's inputs.
 pub struct Line {
     pub uart: UartTiming,
@@ -46,8 +70,9 @@ impl Line {
         self.clock += u64::from(clocks);
     }
 
-    /// Sends `count` bits of `levels`, lowest first, and gives the clock at which the tenth ends.
-    pub fn bits(&mut self, levels: u32, count: u32, flaws: Flaws) -> u64 {
+    /// Gives the clock at which a stop bit would end.
+    pub fn send(&mut self, pattern: Pattern, flaws: Flaws) -> u64 {
+        let Pattern { levels, count } = pattern;
         let exact = self.uart.clock_hz() as f64 / self.uart.baud() as f64;
         let period = if flaws.slowness == 0.0 {
             self.uart.bit_clocks() as f64
@@ -66,14 +91,12 @@ impl Line {
             self.hold(!level, false, flaws.glitch);
             self.hold(level, false, clocks - before - flaws.glitch);
         }
-        start + 10 * self.uart.bit_clocks()
+        start + u64::from(FRAME_BITS) * self.uart.bit_clocks()
     }
 
     /// `None` is a break.
     pub fn frame(&mut self, byte: Option<u8>, flaws: Flaws, checker: &mut Checker) {
-        let (levels, count) =
-            byte.map_or((1 << 12, 13), |byte| (1 << 9 | u32::from(byte) << 1, 10));
-        let end = self.bits(levels, count, flaws);
+        let end = self.send(byte.map_or(Pattern::BREAK, Pattern::frame), flaws);
         checker.model.input.expect(byte, end);
     }
 }

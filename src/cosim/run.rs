@@ -36,6 +36,7 @@ pub struct Bench<'a> {
     engine: Engine,
 }
 
+/// The design, compiled for one simulator.
 enum Engine {
     Builtin(Box<Circuit>),
     #[cfg(feature = "cli")]

@@ -15,6 +15,7 @@ use crate::rtl::{Core, System};
 #[cfg(feature = "cli")]
 pub const VIEW: &str = include_str!("../../sim/trace.gtkw");
 
+/// A signal in the trace, with the level that was last written for it.
 struct Variable {
     code: IdCode,
     source: Source,
@@ -83,8 +84,10 @@ impl<W: Write> Trace<W> {
     }
 
     fn time(&self, half_cycles: u64) -> u64 {
-        let units = if self.clock.is_some() { 500_000_000_000 } else { 500_000_000 };
-        (u128::from(half_cycles) * units / u128::from(self.clock_hz)) as u64
+        const PICOSECONDS: u128 = 1_000_000_000_000;
+        const NANOSECONDS: u128 = 1_000_000_000;
+        let units_a_second = if self.clock.is_some() { PICOSECONDS } else { NANOSECONDS };
+        (u128::from(half_cycles) * (units_a_second / 2) / u128::from(self.clock_hz)) as u64
     }
 
     pub fn record(&mut self, clock: &Clock) -> io::Result<()> {

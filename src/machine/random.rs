@@ -14,87 +14,176 @@ pub fn image(width: super::Width, seed: u64) -> (Image, Shape) {
 }
 
 pub fn image_in(shape: Shape, seed: u64) -> Image {
-    let mut rng = ChaCha8Rng::seed_from_u64(seed);
-    let width = shape.width();
-    let bits = shape.bits();
-    let w = u64::from(width.bits());
-    let k = u64::from(width.shift());
-    let count = (shape.words() as u64 * 4 / 15).clamp(1, 40);
-    let data = (3 * count * w).min(bits - w)..bits;
-    // Calm images run for long; wild ones soon halt or fault.
-    let wildness = [0.0, 0.01, 0.04, 0.2][rng.gen_range(0..4)];
-    let port_share = [0.0, 0.1, 0.4][rng.gen_range(0..3)];
-    let mut words: Vec<u64> = Vec::new();
-    for n in 0..count {
-        let here = 3 * n * w;
-        let next = 3 * ((n + 1) % count) * w;
-        let mut a = if rng.gen_bool(port_share) { width.ones() } else { rng.gen_range(0..bits) };
-        let mut b = match rng.gen_range(0..12) {
-            _ if rng.gen_bool(port_share) => width.ones(),
-            0 => next + rng.gen_range(0..k + 2),
-            1 => next + w + rng.gen_range(0..k),
-            2 => here + 2 * w + k + rng.gen_range(0..3),
-            3 => (3 * rng.gen_range(0..count) + rng.gen_range(0..2)) * w + rng.gen_range(0..k),
-            _ => rng.gen_range(data.clone()),
-        };
-        // Runs of neighbouring copies, often within one word, as a shift makes them.
-        if let [.., last_a, last_b, _] = words[..]
-            && last_a.max(last_b) < bits - 1
-            && last_a.min(last_b) > 0
-            && rng.gen_bool(0.4)
-        {
-            (a, b) =
-                if seed & 8 == 0 { (last_a + 1, last_b + 1) } else { (last_a - 1, last_b - 1) };
-        } else if b < bits && rng.gen_bool(0.15) {
-            a = b ^ rng.gen_range(0..4);
-        }
-        let c = if rng.gen_bool(0.1) { 3 * rng.gen_range(0..count) * w } else { next };
-        words.extend([a, b, c].map(|calm| match rng.gen_range(0..8) {
-            _ if !rng.gen_bool(wildness) => calm,
-            0 => width.ones(),
-            1 => width.ones() ^ 1 << rng.gen_range(0..w),
-            2 => calm ^ 1 << rng.gen_range(0..w),
-            3 => bits - w * rng.gen_range(0..4),
-            4 => bits - rng.gen_range(0..2),
-            5 => here + 2 * w + rng.gen_range(0..w),
-            6 => next + rng.gen_range(0..2 * w),
-            _ => rng.gen_range(0..bits),
-        }));
+    let mut maker = Maker::new(shape, seed);
+    for index in 0..maker.instructions {
+        maker.add_instruction(index);
     }
+    let Maker { mut rng, mut words, .. } = maker;
+    let width = shape.width();
     let length = rng.gen_range(words.len()..=shape.words());
     words.resize_with(length, || rng.r#gen::<u64>() & width.ones());
-    Image {
-        width,
-        own_words: rng.gen_range(0..=words.len()),
-        words,
-        pins: false,
-        reserved_words: 0,
+    let own_words = rng.gen_range(0..=words.len());
+    Image { width, words, own_words, pins: false, reserved_words: 0 }
+}
+
+/// Makes a loop of instructions, with data after it.
+struct Maker {
+    rng: ChaCha8Rng,
+    shape: Shape,
+    word_bits: u64,
+    instructions: u64,
+    /// The chance that a word is spoilt. Calm images run for long; wild ones soon halt or fault.
+    wildness: f64,
+    /// The chance that A or B is the port.
+    port_share: f64,
+    /// A run of copies goes to higher addresses.
+    runs_rise: bool,
+    words: Vec<u64>,
+}
+
+impl Maker {
+    const MOST_INSTRUCTIONS: u64 = 40;
+    const WILDNESSES: [f64; 4] = [0.0, 0.01, 0.04, 0.2];
+    const PORT_SHARES: [f64; 3] = [0.0, 0.1, 0.4];
+    /// The chances that a copy carries on from the one before, that it stays within four bits, and
+    /// that it jumps.
+    const RUN_SHARE: f64 = 0.4;
+    const NEAR_SHARE: f64 = 0.15;
+    const JUMP_SHARE: f64 = 0.1;
+
+    fn new(shape: Shape, seed: u64) -> Self {
+        let mut rng = ChaCha8Rng::seed_from_u64(seed);
+        // Four fifths of the memory are code.
+        let instructions = shape.words() as u64 * 4 / 5 / 3;
+        Self {
+            shape,
+            word_bits: shape.width().bits().into(),
+            instructions: instructions.clamp(1, Self::MOST_INSTRUCTIONS),
+            wildness: Self::WILDNESSES[rng.gen_range(0..Self::WILDNESSES.len())],
+            port_share: Self::PORT_SHARES[rng.gen_range(0..Self::PORT_SHARES.len())],
+            runs_rise: seed & 8 == 0,
+            words: Vec::new(),
+            rng,
+        }
+    }
+
+    fn address_of(&self, instruction: u64) -> u64 {
+        3 * instruction * self.word_bits
+    }
+
+    fn any_instruction(&mut self) -> u64 {
+        let index = self.rng.gen_range(0..self.instructions);
+        self.address_of(index)
+    }
+
+    fn add_instruction(&mut self, index: u64) {
+        let bits = self.shape.bits();
+        let here = self.address_of(index);
+        let next = self.address_of((index + 1) % self.instructions);
+        let mut source = match self.rng.gen_bool(self.port_share) {
+            true => self.shape.width().ones(),
+            false => self.rng.gen_range(0..bits),
+        };
+        let mut target = self.target(here, next);
+        // Runs of neighbouring copies, often within one word, as a shift makes them.
+        if let [.., last_source, last_target, _] = self.words[..]
+            && last_source.max(last_target) < bits - 1
+            && last_source.min(last_target) > 0
+            && self.rng.gen_bool(Self::RUN_SHARE)
+        {
+            let beside = |bit: u64| if self.runs_rise { bit + 1 } else { bit - 1 };
+            source = beside(last_source);
+            target = beside(last_target);
+        } else if target < bits && self.rng.gen_bool(Self::NEAR_SHARE) {
+            source = target ^ self.rng.gen_range(0..4);
+        }
+        let jump = if self.rng.gen_bool(Self::JUMP_SHARE) { self.any_instruction() } else { next };
+        for word in [source, target, jump] {
+            let word = self.perhaps_spoilt(word, here, next);
+            self.words.push(word);
+        }
+    }
+
+    /// The port, a bit of the data, or in one case of three a bit of the code.
+    fn target(&mut self, here: u64, next: u64) -> u64 {
+        let word_bits = self.word_bits;
+        let offset_bits = u64::from(self.shape.width().shift());
+        let bits = self.shape.bits();
+        let data = self.address_of(self.instructions).min(bits - word_bits)..bits;
+        let next_b = next + word_bits;
+        let own_c = here + 2 * word_bits;
+        match self.rng.gen_range(0..12) {
+            _ if self.rng.gen_bool(self.port_share) => self.shape.width().ones(),
+            0 => next + self.rng.gen_range(0..offset_bits + 2),
+            1 => next_b + self.rng.gen_range(0..offset_bits),
+            2 => own_c + offset_bits + self.rng.gen_range(0..3),
+            3 => {
+                let a_or_b = self.any_instruction() + self.rng.gen_range(0..2) * word_bits;
+                a_or_b + self.rng.gen_range(0..offset_bits)
+            }
+            _ => self.rng.gen_range(data),
+        }
+    }
+
+    /// `word`, or something near the port, near the end of memory, or in the code.
+    fn perhaps_spoilt(&mut self, word: u64, here: u64, next: u64) -> u64 {
+        let Self { rng, word_bits, .. } = self;
+        let port = self.shape.width().ones();
+        let end = self.shape.bits();
+        let own_c = here + 2 * *word_bits;
+        match rng.gen_range(0..8) {
+            _ if !rng.gen_bool(self.wildness) => word,
+            0 => port,
+            1 => port ^ 1 << rng.gen_range(0..*word_bits),
+            2 => word ^ 1 << rng.gen_range(0..*word_bits),
+            3 => end - *word_bits * rng.gen_range(0..4),
+            4 => end - rng.gen_range(0..2),
+            5 => own_c + rng.gen_range(0..*word_bits),
+            6 => next + rng.gen_range(0..2 * *word_bits),
+            _ => rng.gen_range(0..end),
+        }
     }
 }
 
 /// `image` behind a start that asks for the pins, and then reads and writes them. Half of these
 /// starts are loops. The others are short, and lead on into the image.
 pub fn with_pins(mut image: Image, shape: Shape, seed: u64) -> Image {
+    const LOOP_INSTRUCTIONS: u64 = 12;
+    const SHORT_INSTRUCTIONS: u64 = 2;
+    /// The pins, and a few bits past them.
+    const TRIED_BITS: u64 = pins::COUNT as u64 + 4;
+    const INPUT_SHARE: f64 = 0.2;
+    const OUTPUT_SHARE: f64 = 0.3;
+
     let mut rng = ChaCha8Rng::seed_from_u64(seed);
-    let w = u64::from(shape.width().bits());
+    let word_bits = u64::from(shape.width().bits());
+    let port = shape.width().ones();
+    let first_word = pins::WORDS.end as u64;
+    let address_of = |instruction: u64| (first_word + 3 * instruction) * word_bits;
+
     let loops = rng.r#gen();
-    let count = (shape.words() as u64 / 3 - 2).min(if loops { 12 } else { 2 });
-    let pin =
-        |rng: &mut ChaCha8Rng| rng.gen_range(pins::WORDS) as u64 * w + rng.gen_range(0..w.min(20));
-    let mut words = vec![0, 0, if count > 0 { 6 * w } else { shape.width().ones() }, 0, 0, 0];
-    for n in 0..count {
-        let source = [pin(&mut rng), shape.width().ones()][usize::from(rng.gen_bool(0.2))];
-        let target = [pin(&mut rng), shape.width().ones()][usize::from(rng.gen_bool(0.3))];
-        let next = if loops { (n + 1) % count } else { n + 1 };
-        words.extend([source, target, (6 + 3 * next) * w]);
+    let room = (shape.words() as u64 - first_word) / 3;
+    let count = room.min(if loops { LOOP_INSTRUCTIONS } else { SHORT_INSTRUCTIONS });
+    let mut pin_or_port = |port_share| {
+        let word = rng.gen_range(pins::WORDS) as u64;
+        let pin = word * word_bits + rng.gen_range(0..word_bits.min(TRIED_BITS));
+        if rng.gen_bool(port_share) { port } else { pin }
+    };
+    let mut words = vec![0, 0, if count > 0 { address_of(0) } else { port }];
+    words.resize(pins::WORDS.end, 0);
+    for index in 0..count {
+        let next = if loops { (index + 1) % count } else { index + 1 };
+        words.extend([pin_or_port(INPUT_SHARE), pin_or_port(OUTPUT_SHARE), address_of(next)]);
     }
     image.words.resize(image.words.len().max(words.len()), 0);
     image.words[..words.len()].copy_from_slice(&words);
     Image { pins: true, reserved_words: 0, ..image }
 }
 
+/// No bytes, a few or many, half of them all zeros or all ones.
 pub fn input(seed: u64) -> Vec<u8> {
+    const LENGTHS: [usize; 3] = [0, 2, 24];
     let mut rng = ChaCha8Rng::seed_from_u64(seed);
-    let length = [0, 2, 24][rng.gen_range(0..3)];
+    let length = LENGTHS[rng.gen_range(0..LENGTHS.len())];
     (0..length).map(|_| [0, 0xff, rng.r#gen(), rng.r#gen()][rng.gen_range(0..4)]).collect()
 }

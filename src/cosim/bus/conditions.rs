@@ -94,8 +94,20 @@ impl Conditions {
     /// Any that `rng` likes.
     #[cfg(feature = "cli")]
     pub fn random(rng: &mut impl Rng) -> Self {
-        let mut stall = |chance| rng.gen_bool(chance).then(|| rng.gen_range(1..80));
-        let [input, output] = [stall(0.1), stall(0.2)];
+        // The shares of runs that have each of these, and the values that it takes.
+        const INPUT_STALL_SHARE: f64 = 0.1;
+        const OUTPUT_STALL_SHARE: f64 = 0.2;
+        const STALL_CLOCKS: std::ops::Range<u16> = 1..80;
+        const ERROR_SHARE: f64 = 0.1;
+        const ERROR_TRANSFERS: std::ops::Range<u16> = 1..60;
+        const RESET_SHARE: f64 = 0.2;
+        const RESET_CLOCKS: std::ops::Range<u64> = 10..1000;
+        /// Few enough to type.
+        const SEEDS: u32 = 1000;
+
+        let mut stall = |share| rng.gen_bool(share).then(|| rng.gen_range(STALL_CLOCKS));
+        let input = stall(INPUT_STALL_SHARE);
+        let output = stall(OUTPUT_STALL_SHARE);
         let styles =
             [Acknowledge::Later, Acknowledge::Later, Acknowledge::SameClock, Acknowledge::Held];
         Self {
@@ -103,9 +115,9 @@ impl Conditions {
             input,
             output,
             acknowledge: styles[rng.gen_range(0..styles.len())],
-            error_at: rng.gen_bool(0.1).then(|| rng.gen_range(1..60)),
-            reset: rng.gen_bool(0.2).then(|| Reset::At(rng.gen_range(10..1000))),
-            seed: rng.gen_range(0..1000),
+            error_at: rng.gen_bool(ERROR_SHARE).then(|| rng.gen_range(ERROR_TRANSFERS)),
+            reset: rng.gen_bool(RESET_SHARE).then(|| Reset::At(rng.gen_range(RESET_CLOCKS))),
+            seed: rng.gen_range(0..SEEDS),
         }
     }
 

@@ -5,6 +5,7 @@ use super::model::{Expectation, Model};
 use crate::cosim::sample::Sample;
 use crate::machine::End;
 
+/// The states of the fast core, in the order of their bits.
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum State {
     ReadA,

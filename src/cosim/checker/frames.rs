@@ -1,5 +1,9 @@
 //! Decodes `uart_tx`, and holds every clock of a frame to the baud rate.
 
+/// A frame is a start bit, eight of data, and a stop bit.
+pub const FRAME_BITS: u32 = 10;
+pub const STOP_BIT: u32 = FRAME_BITS - 1;
+
 /// A receiver that allows no error in a bit's length.
 pub struct FrameDecoder {
     bit_clocks: u64,
@@ -22,7 +26,7 @@ impl FrameDecoder {
 
     /// The frame's last data bit has begun, or is about to.
     pub fn nearly_over(&self) -> bool {
-        self.place.is_some_and(|(bit, _)| bit >= 8)
+        self.place.is_some_and(|(bit, _)| bit >= STOP_BIT - 1)
     }
 
     /// Gives a byte on the last clock of its stop bit.
@@ -33,13 +37,13 @@ impl FrameDecoder {
         }
         let (bit, clocks) = self.place.unwrap_or((0, 0));
         if clocks == 0 {
-            self.levels = self.levels & !(1 << bit) | u16::from(level || bit == 9) << bit;
+            self.levels = self.levels & !(1 << bit) | u16::from(level || bit == STOP_BIT) << bit;
         }
         if level != (self.levels >> bit & 1 == 1) {
             return Err(BadFrame(level));
         }
         self.place = match (bit, clocks + 1 == self.bit_clocks) {
-            (9, true) => None,
+            (STOP_BIT, true) => None,
             (_, true) => Some((bit + 1, 0)),
             (_, false) => Some((bit, clocks + 1)),
         };

@@ -12,6 +12,7 @@ pub const CAPACITY: usize = 17;
 /// With this many, it asks the sender to pause.
 const CROWD: usize = 10;
 
+/// Something that has been sent on `uart_rx`.
 #[derive(Clone, Copy)]
 struct Frame {
     /// `None` is a break.

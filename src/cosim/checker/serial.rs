@@ -5,6 +5,7 @@ use super::model::{Expectation, Model};
 use crate::cosim::sample::Sample;
 use crate::machine::{Address, End};
 
+/// What the serial core is doing with a word.
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Phase {
     /// With the clocks that it has taken.

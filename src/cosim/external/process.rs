@@ -26,10 +26,18 @@ use crate::rtl::{System, Top};
 const IMAGE_FILE: &str = "bchdl_image.hex";
 const TRACE_FILE: &str = "bchdl_trace.vcd";
 const REPLY_MARK: u8 = 0x1e;
+/// A command to the bench is its inputs, a count and an action.
 const INPUT_BITS: u32 = 96;
+const COUNT_BITS: u32 = 24;
+const ACTION_BITS: u32 = 8;
+/// Of the reply to [`Action::Peek`], for each word.
+const PEEKED_BYTES: usize = 12;
+/// Verilator takes a seed from 1 to this.
+const MOST_NOISE_SEED: u32 = 1 << 30;
 /// A longer line that a design prints is taken in parts.
 const LONGEST_LINE: u64 = 1 << 12;
 
+/// What a command asks of the bench.
 #[derive(Clone, Copy)]
 enum Action {
     /// Runs so many clocks, and replies with a sample for each.
@@ -126,7 +134,7 @@ impl Model {
         };
         if self.engine == Engine::Verilator && self.patience.is_some() {
             command.arg("+verilator+rand+reset+2");
-            command.arg(format!("+verilator+seed+{}", 1 + launch.noise_seed % (1 << 30)));
+            command.arg(format!("+verilator+seed+{}", 1 + launch.noise_seed % MOST_NOISE_SEED));
         }
         command.args(launch.traces.then_some("+bchdl_trace"));
         command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped());
@@ -220,7 +228,9 @@ impl Running<'_> {
 
     /// If the simulator has gone, the wait for its reply says why.
     fn send(&mut self, action: Action, count: usize, inputs: u128) {
-        let command = concatenate([(count as u64, 24), (action as u64, 8)]) << INPUT_BITS | inputs;
+        let command = concatenate([(count as u64, COUNT_BITS), (action as u64, ACTION_BITS)])
+            << INPUT_BITS
+            | inputs;
         let bytes = match self.model.engine {
             Engine::Icarus => format!("{command:032x}\n").into(),
             Engine::Verilator => command.to_le_bytes().to_vec(),
@@ -280,8 +290,8 @@ impl<P: Probe> Simulator<P> for Running<'_> {
 
     fn memory(&mut self) -> Result<Vec<Option<u64>>, Error> {
         self.send(Action::Peek, self.words, 0);
-        self.receive(self.words, 12)?;
-        let word = |&[ref value @ .., unknown, _, _, _]: &[u8; 12]| {
+        self.receive(self.words, PEEKED_BYTES)?;
+        let word = |&[ref value @ .., unknown, _, _, _]: &[u8; PEEKED_BYTES]| {
             (unknown == 0).then_some(u64::from_le_bytes(*value))
         };
         Ok(self.buffer.as_chunks().0.iter().map(word).collect())

@@ -19,6 +19,7 @@ pub struct Transcript {
     kept: Mutex<Kept>,
 }
 
+/// The lines of a transcript that will be shown.
 #[derive(Default)]
 struct Kept {
     lines: Vec<String>,
