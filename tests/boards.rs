@@ -16,6 +16,7 @@ fn builds(board: &str, blocks: u64, least_hz: u64) -> Folder {
     let figure = |name: &str| report[name].as_u64().unwrap();
     assert!(figure("fmax_hz") >= figure("clock_hz") * 105 / 100, "{report}");
     assert!(figure("clock_hz") >= least_hz && figure("luts") > 200, "{report}");
+    assert!(figure("seed") <= 4, "{report}");
     assert_eq!(figure("brams"), blocks);
     assert!(
         !folder.read("out/yosys.log").contains("\nWarning")
@@ -43,8 +44,8 @@ fn icesugar_builds() {
 
 #[test]
 #[ignore = "needs the FPGA tools"]
-fn hx8k_breakout_builds_at_a_clock_that_needs_no_luck() {
-    builds("hx8k-breakout --clock-hz 84000000", 32, 84_000_000);
+fn hx8k_breakout_builds_at_its_usual_clock() {
+    builds("hx8k-breakout", 32, 100_500_000);
 }
 
 #[test]

@@ -40,11 +40,8 @@ enum Tools {
     Yowasp,
 }
 
-fn first_day(board: &str, flags: &str, tools: Tools, least_mhz: f64) {
-    let folder = Folder::new();
-    folder.copy("sim");
-    folder.run("gen --width 32").ok().shows("module bchdl_soc");
-    folder.run(&format!("cosim factorials.bbj --board {board} {flags}")).ok().prints(FACTORIALS);
+/// Builds the factorials in the folder `out`, and gives the report.
+fn build(folder: &Folder, board: &str, flags: &str, tools: Tools) -> serde_json::Value {
     let mut build = folder.bchdl(&format!("build factorials.bbj --board {board} {flags} -o out"));
     if tools == Tools::Yowasp {
         for name in ["yosys", "nextpnr-ice40", "icepack", "icemulti"] {
@@ -60,22 +57,36 @@ fn first_day(board: &str, flags: &str, tools: Tools, least_mhz: f64) {
     let log = folder.read("out/yosys.log");
     assert_eq!(log.contains("Yosys 0.71"), tools == Tools::Yowasp);
     println!("{report}");
+    report
+}
+
+/// The packed bitstream has as many ones in its RAM as the image has.
+fn check_gowin_ram(folder: &Folder, board: &str) {
+    let device = if board.ends_with("9k") { "GW1N-9C" } else { "GW2A-18C" };
+    let arguments = [&support::project("tests/tools/gowin_ram.py"), device, "out"];
+    let ones: u32 = finish(&mut folder.command(support::tool("venv/bin/python3"), arguments), b"")
+        .ok()
+        .stat("ones");
+    let image = program(&folder.read("factorials.bbj")).image;
+    assert_eq!(ones, image.words.iter().map(|word| word.count_ones()).sum::<u32>());
+}
+
+fn first_day(board: &str, flags: &str, tools: Tools, least_mhz: f64) {
+    let folder = Folder::new();
+    folder.copy("sim");
+    folder.run("gen --width 32").ok().shows("module bchdl_soc");
+    folder.run(&format!("cosim factorials.bbj --board {board} {flags}")).ok().prints(FACTORIALS);
+    let report = build(&folder, board, flags, tools);
     let figure = |name: &str| report[name].as_u64().unwrap();
     assert!(
         figure("fmax_hz") >= figure("clock_hz") * 105 / 100
-            && figure("clock_hz") as f64 >= least_mhz * 1e6,
+            && figure("clock_hz") as f64 >= least_mhz * 1e6
+            && figure("seed") <= 4,
         "{report}"
     );
 
     if board.starts_with("tang") {
-        let device = if board.ends_with("9k") { "GW1N-9C" } else { "GW2A-18C" };
-        let arguments = [&support::project("tests/tools/gowin_ram.py"), device, "out"];
-        let ones: u32 =
-            finish(&mut folder.command(support::tool("venv/bin/python3"), arguments), b"")
-                .ok()
-                .stat("ones");
-        let image = program(&folder.read("factorials.bbj")).image;
-        assert_eq!(ones, image.words.iter().map(|word| word.count_ones()).sum::<u32>());
+        check_gowin_ram(&folder, board);
     }
 
     // The clock comes from the PLL's settings, and the adapter knows only its own baud rate.
@@ -128,7 +139,7 @@ macro_rules! first_days {
 // `slow_` ones are left out of CI.
 first_days! {
     icestick_under_debian: "icestick" "" Debian 120.0;
-    icestick_under_yowasp: "icestick" "" Yowasp 108.0;
+    icestick_under_yowasp: "icestick" "" Yowasp 120.0;
     icebreaker_with_spram: "icebreaker" "--spram" Debian 37.5;
     go_board: "go-board" "" Debian 25.0;
     small_tang_nano_9k: "tang-nano-9k" "--words 2048" Yowasp 40.5;
@@ -136,16 +147,18 @@ first_days! {
     slow_icebreaker: "icebreaker" "" Debian 37.5;
     slow_icesugar: "icesugar" "" Debian 37.5;
     slow_icesugar_with_spram_under_yowasp: "icesugar" "--spram" Yowasp 30.0;
-    slow_hx8k_breakout: "hx8k-breakout" "" Debian 96.0;
+    slow_hx8k_breakout: "hx8k-breakout" "" Debian 100.5;
+    slow_hx8k_breakout_under_yowasp: "hx8k-breakout" "" Yowasp 100.5;
     slow_tang_nano_9k: "tang-nano-9k" "" Yowasp 40.5;
-    slow_upduino3: "upduino3" "" Debian 36.0;
-    slow_tinyfpga_bx: "tinyfpga-bx" "" Debian 48.0;
+    slow_upduino3: "upduino3" "" Debian 37.5;
+    slow_tinyfpga_bx: "tinyfpga-bx" "" Debian 54.0;
     slow_tang_primer_20k: "tang-primer-20k" "" Yowasp 94.5;
     slow_orangecrab_25f: "orangecrab-25f" "" Yowasp 48.0;
     slow_tang_nano_20k: "tang-nano-20k" "" Yowasp 100.0;
     slow_ulx3s_12f: "ulx3s-12f" "" Yowasp 60.0;
     slow_ulx3s_85f: "ulx3s-85f" "" Yowasp 50.0;
     slow_serial_icestick: "icestick" "--core serial" Debian 96.0;
+    slow_serial_icebreaker: "icebreaker" "--core serial" Debian 30.0;
     slow_serial_tang_nano_9k: "tang-nano-9k" "--core serial --words 2048" Yowasp 33.75;
     slow_serial_ulx3s_12f: "ulx3s-12f" "--core serial --words 2048" Yowasp 40.0;
 }
