@@ -8,6 +8,7 @@ use super::syntax::{Expr, ExprId, Global, Routine, Statement, Syntax};
 use super::value::Operator;
 use super::{Error, Options, Root};
 
+/// A node of the graph: something that uses names, or has one.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 enum Item {
     Program,
@@ -100,6 +101,7 @@ fn explore(syntax: &Syntax, mut pending: Vec<Item>, is_linked: impl Fn(&Item) ->
     graph
 }
 
+/// Collects the macros and routines that one item uses.
 struct Finder<'a> {
     syntax: &'a Syntax,
     /// Names that are not global here.

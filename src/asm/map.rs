@@ -171,6 +171,7 @@ impl SourceMap {
     /// The program's literal that `word` is part of, as it was first written, with the word's offset in it.
     #[cfg(any(feature = "cli", feature = "web"))]
     pub fn literal(&self, word: usize) -> Option<String> {
+        const MOST_SEARCHED_WORDS: usize = 256;
         let pool = |word| self.expansions(word).next().filter(|part| part.name.starts_with('('));
         let Expansion { id, site, .. } = pool(word)?;
         let line = Some(self.line(site)).filter(|line| !line.built_in)?;
@@ -178,7 +179,7 @@ impl SourceMap {
             line.text.get((site.start - line.start) as usize..(site.end - line.start) as usize)?;
         let before = (0..word)
             .rev()
-            .take(256)
+            .take(MOST_SEARCHED_WORDS)
             .take_while(|&word| pool(word).is_some_and(|part| part.id == id));
         Some(match self.width.address_of(before.count()).0 {
             0 => text.into(),

@@ -56,11 +56,13 @@ impl Texts {
 
 impl Names {
     pub fn intern(&mut self, text: &str, in_library: bool) -> Name {
+        /// The table tells entries apart by the top seven bits of their hashes.
+        const TAG_SHIFT: u32 = u32::BITS - 7;
         // Large sources number their labels. Those that differ only in the last character land
         // side by side in the table, and so share its cache lines.
         let (&last, stem) = text.as_bytes().split_last().unwrap_or((&0, &[]));
         let hash = (FxBuildHasher.hash_one(stem) as u32)
-            .wrapping_add(u32::from(last) << 25 | u32::from(last));
+            .wrapping_add(u32::from(last) << TAG_SHIFT | u32::from(last));
         let widen = |hash: u32| u64::from(hash) << 32 | u64::from(hash);
         let same = |&(number, other): &(u32, u32)| {
             other == hash && self.texts.get(number as usize) == text

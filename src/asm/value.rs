@@ -29,6 +29,9 @@ pub enum Operator {
 pub const CIRCULAR: &str = "this value depends on itself";
 const OVERFLOW: &str = "this calculation overflows 128 bits";
 
+/// Of the numbers that the assembler calculates with.
+const SIGN_BIT: i128 = i128::BITS as i128 - 1;
+
 impl Operator {
     #[inline]
     pub fn apply(self, a: i128, b: i128) -> Result<i128, &'static str> {
@@ -42,8 +45,10 @@ impl Operator {
             Self::Multiply => a.checked_mul(b),
             Self::Divide => a.checked_div(b),
             Self::Remainder => a.checked_rem(b),
-            Self::ShiftLeft => (b < 127).then(|| 1 << b).and_then(|factor| a.checked_mul(factor)),
-            Self::ShiftRight => Some(a >> b.min(127)),
+            Self::ShiftLeft => {
+                (b < SIGN_BIT).then(|| 1 << b).and_then(|factor| a.checked_mul(factor))
+            }
+            Self::ShiftRight => Some(a >> b.min(SIGN_BIT)),
             Self::And => Some(a & b),
             Self::Or => Some(a | b),
             Self::Xor => Some(a ^ b),

@@ -109,6 +109,7 @@ fn symbols(part: &Part) -> BTreeMap<String, Expr> {
     own.chain(inner).collect()
 }
 
+/// Turns the statements of a block's logic into wires and updates of registers.
 struct Walker<'a> {
     symbols: BTreeMap<String, Expr>,
     /// The index of the loop that is being walked, with its value if it is being unrolled.

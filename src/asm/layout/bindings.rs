@@ -12,6 +12,7 @@ pub enum Role {
     Constant,
 }
 
+/// What a name stands for, until its scope ends.
 struct Binding {
     name: Name,
     value: Value,

@@ -37,6 +37,7 @@ pub struct Expander<'a> {
     calls: Vec<OpenCall<'a>>,
 }
 
+/// A call whose macro is being expanded.
 struct OpenCall<'a> {
     call: &'a Call,
     definition: &'a Macro,

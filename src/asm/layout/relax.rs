@@ -30,6 +30,7 @@ impl Settled {
     }
 }
 
+/// One layout of the program, with the guesses that it rests on.
 struct Trial {
     object: Object,
     skipped: Skipped,

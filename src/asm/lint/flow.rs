@@ -29,6 +29,7 @@ pub struct Stray {
 const INTO_DATA: &str = "runs into data";
 const OFF_THE_END: &str = "runs off its end";
 
+/// A step that the machine may take, from one word to another.
 #[derive(Clone, Copy)]
 struct Way {
     from: usize,
@@ -37,6 +38,7 @@ struct Way {
     falls: bool,
 }
 
+/// Follows a program from its start, to find where it leaves its code.
 struct Walk<'a> {
     linked: &'a Linked<'a>,
     /// For each word, how many others point at it, up to 2.

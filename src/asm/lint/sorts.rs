@@ -56,73 +56,85 @@ pub fn check(linked: &Linked, rule: &ArgumentRule, text: &str) -> Option<Complai
         return found;
     }
     let word = linked.word_of(rule)?;
-    // No program does these with a character.
-    let wants_number = matches!(&linked.names[rule.called], "prn" | "prx" | "mul" | "div");
-    let text_as_number = || {
-        complaint(
-            "is a number, and gets the code of this text's first character",
-            "a number is written as `=42`, and `.prs` prints a text".into(),
-        )
-    };
     match rule.value.sort {
         Sort::Label if rule.number? % i128::from(object.width.bits()) != 0 => None,
-        Sort::Label if word == object.layout.own_words && word < object.words.len() => complaint(
+        Sort::Label => of_label(linked, rule, word, text),
+        Sort::Text if word < object.words.len() && !linked.is_array(rule) => {
+            let is_one_character = object.words.get(word + 1) == Some(&0);
+            (!is_one_character || wants_number(linked, rule)).then(text_as_number)?
+        }
+        Sort::Literal => of_literal(linked, rule, word, text),
+        _ => None,
+    }
+}
+
+/// No program does these with a character.
+fn wants_number(linked: &Linked, rule: &ArgumentRule) -> bool {
+    matches!(&linked.names[rule.called], "prn" | "prx" | "mul" | "div")
+}
+
+fn text_as_number() -> Option<Complaint> {
+    complaint(
+        "is a number, and gets the code of this text's first character",
+        "a number is written as `=42`, and `.prs` prints a text".into(),
+    )
+}
+
+/// The argument `text` is a label on `word`.
+fn of_label(linked: &Linked, rule: &ArgumentRule, word: usize, text: &str) -> Option<Complaint> {
+    let object = linked.object;
+    let holds_only_text = || {
+        !linked.written.contains(&word)
+            && !linked.follows_pointers
+            && linked.text(linked.origin(word).span).starts_with('"')
+    };
+    if word == object.layout.own_words && word < object.words.len() {
+        complaint(
             &format!(
                 "has no word of its own: `{text}` is the end of the program, where the library lies"
             ),
             format!("write `{text}: %word 0`, or `{text}: %space N`"),
-        ),
-        Sort::Label if word >= object.layout.own_words => None,
-        Sort::Label
-            if linked.built_in(word)
-                && linked.role(word).0 == Slot::A
-                && !text.contains(['\'', '(']) =>
-        {
-            complaint(
-                &format!("is a cell, and `{text}` is a line of code"),
-                "give the cell a name of its own, as in `x: %word 0` after the code".into(),
-            )
-        }
-        Sort::Label if linked.is_array(rule) && has_padded_line(linked, word) => complaint(
+        )
+    } else if word >= object.layout.own_words {
+        None
+    } else if linked.built_in(word) && linked.role(word).0 == Slot::A && !text.contains(['\'', '('])
+    {
+        complaint(
+            &format!("is a cell, and `{text}` is a line of code"),
+            "give the cell a name of its own, as in `x: %word 0` after the code".into(),
+        )
+    } else if linked.is_array(rule) && has_padded_line(linked, word) {
+        complaint(
             "is an array, and a line of two words in it gets a third, as an instruction does",
             format!("start its lines with `%word`: `{text}: %word ...`"),
-        ),
-        Sort::Label
-            if wants_number
-                && !linked.written.contains(&word)
-                && !linked.follows_pointers
-                && linked.text(linked.origin(word).span).starts_with('"') =>
-        {
-            text_as_number()
-        }
-        Sort::Text if word < object.words.len() && !linked.is_array(rule) => {
-            let is_one_character = object.words.get(word + 1) == Some(&0);
-            (!is_one_character || wants_number).then(text_as_number)?
-        }
-        Sort::Literal if let Some(length) = text_behind(linked, word) => {
-            // With pointers, the address of a text is a value like any other. But nobody prints it
-            // as a byte, or compares it with that of a single character.
-            let called = &linked.names[rule.called];
-            let compares = called.starts_with("if") || called.starts_with('j');
-            let is_mistake = !linked.follows_pointers || called == "out" || compares && length == 1;
-            let cure = match length {
-                1 => format!("a character has single quotes: `{}`", text.replace('"', "'")),
-                _ => "a character has single quotes, as in `='k'`; `.prs` prints a text".into(),
-            };
-            complaint("gets the address of this text, and none of its characters", cure)
-                .filter(|_| is_mistake)
-        }
-        Sort::Literal => is_stray_address(linked, rule).then(|| {
-            (
-                format!(
-                    "gets the address of `{}`, not its value, and the program follows no pointer",
-                    text.trim_start_matches('=')
-                ),
+        )
+    } else {
+        (wants_number(linked, rule) && holds_only_text()).then(text_as_number)?
+    }
+}
+
+/// The argument `text` is a literal, which lies at `word`.
+fn of_literal(linked: &Linked, rule: &ArgumentRule, word: usize, text: &str) -> Option<Complaint> {
+    let Some(length) = text_behind(linked, word) else {
+        let name = text.trim_start_matches('=');
+        return is_stray_address(linked, rule).then(|| {
+            complaint(
+                &format!("gets the address of `{name}`, not its value, and the program follows no pointer"),
                 "leave out the `=`".into(),
             )
-        }),
-        _ => None,
-    }
+        })?;
+    };
+    // With pointers, the address of a text is a value like any other. But nobody prints it as a
+    // byte, or compares it with that of a single character.
+    let called = &linked.names[rule.called];
+    let compares = called.starts_with("if") || called.starts_with('j');
+    let is_mistake = !linked.follows_pointers || called == "out" || compares && length == 1;
+    let cure = match length {
+        1 => format!("a character has single quotes: `{}`", text.replace('"', "'")),
+        _ => "a character has single quotes, as in `='k'`; `.prs` prints a text".into(),
+    };
+    complaint("gets the address of this text, and none of its characters", cure)
+        .filter(|_| is_mistake)
 }
 
 /// The length, up to 2, of the text whose address the literal at `word` holds.
@@ -135,11 +147,12 @@ fn text_behind(linked: &Linked, word: usize) -> Option<usize> {
 
 /// Two lines of numbers follow `first`, and the assembler has given the upper one a C.
 fn has_padded_line(linked: &Linked, first: usize) -> bool {
+    const MOST_SEARCHED_WORDS: usize = 1024;
     let is_part =
         |&word: &usize| !linked.built_in(word) && (word == first || !linked.labelled(word));
     let roles: Vec<_> = (first..linked.object.layout.own_words)
         .take_while(is_part)
-        .take(1024)
+        .take(MOST_SEARCHED_WORDS)
         .map(|word| linked.role(word))
         .collect();
     let padded = [

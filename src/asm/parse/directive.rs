@@ -16,7 +16,31 @@ pub const DIRECTIVES: [&str; 24] = [
     "tests", "text", "word", "writes",
 ];
 
+/// What the directive `word` says of a macro's parameters, if it is such a one.
+fn declared_usage(word: &str) -> Option<Usage> {
+    Some(match word {
+        "calls" => Usage::Calls,
+        "number" => Usage::Number,
+        "reads" => Usage::Reads,
+        "target" => Usage::Target,
+        "tests" => Usage::Tests,
+        "text" => Usage::Text,
+        "writes" => Usage::Writes,
+        _ => return None,
+    })
+}
+
 impl Parser<'_> {
+    fn unknown_directive(&mut self, word: &str, span: Span) -> Box<Diagnostic> {
+        if ["include", "def"].contains(&word) {
+            let help = format!("this one starts with a dot: `.{word}`");
+            return Diagnostic::fatal(span, "unknown directive").help(help);
+        }
+        // It may have been meant to open a block, or to define a name.
+        self.has_guessed = true;
+        let help = text::closest(word, DIRECTIVES).map(|known| format!("did you mean `%{known}`?"));
+        Diagnostic::error(span, "unknown directive").help(help)
+    }
     /// `line` stands after the `%`, and the line's labels are in `out` from index `first` on.
     pub(super) fn directive(
         &mut self,
@@ -73,24 +97,10 @@ impl Parser<'_> {
                     self.syntax.read_only.insert(name);
                 }
             }
-            "calls" => out.push(self.declaration(line, Usage::Calls)?),
-            "number" => out.push(self.declaration(line, Usage::Number)?),
-            "reads" => out.push(self.declaration(line, Usage::Reads)?),
-            "target" => out.push(self.declaration(line, Usage::Target)?),
-            "tests" => out.push(self.declaration(line, Usage::Tests)?),
-            "text" => out.push(self.declaration(line, Usage::Text)?),
-            "writes" => out.push(self.declaration(line, Usage::Writes)?),
-            "include" | "def" => {
-                let help = format!("this one starts with a dot: `.{word}`");
-                return Err(Diagnostic::fatal(span, "unknown directive").help(help));
+            word if let Some(usage) = declared_usage(word) => {
+                out.push(self.declaration(line, usage)?)
             }
-            _ => {
-                // It may have been meant to open a block, or to define a name.
-                self.has_guessed = true;
-                let help = text::closest(&word, DIRECTIVES)
-                    .map(|known| format!("did you mean `%{known}`?"));
-                return Err(Diagnostic::error(span, "unknown directive").help(help));
-            }
+            word => return Err(self.unknown_directive(word, span)),
         }
         Ok(None)
     }
@@ -154,7 +164,8 @@ impl Parser<'_> {
             match closer {
                 Closer::BlockEnd(_) => return Ok(Statement::If(Box::new(If { branches }))),
                 Closer::Branch(span, next) if condition.is_some() => {
-                    (id, condition) = (span.start, next)
+                    id = span.start;
+                    condition = next;
                 }
                 other => return Err(unclosed(opener, &other)),
             }

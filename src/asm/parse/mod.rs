@@ -71,6 +71,7 @@ pub fn parse(
     Ok(syntax)
 }
 
+/// Reads a program and the files that it includes into one syntax.
 struct Parser<'a> {
     sources: &'a mut Sources,
     options: &'a Options,
@@ -109,6 +110,7 @@ enum Closer {
     Branch(Span, Option<Operand>),
 }
 
+/// A file, and how far it has been read.
 struct Lines<'a> {
     file: &'a File,
     offset: usize,

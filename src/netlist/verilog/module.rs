@@ -27,6 +27,7 @@ fn each(index: &str, from: usize, to: usize) -> String {
     format!("for ({index} = {from}; {index} < {to}; {index} = {index} + 1)")
 }
 
+/// Writes one module as Verilog.
 struct Printer<'a> {
     module: &'a Module,
     names: Names,
@@ -68,29 +69,45 @@ impl Printer<'_> {
         format!("{note}  {kind} {}{name}{rest};\n", range(width))
     }
 
+    /// The constants that the logic names.
+    fn constants(&self) -> String {
+        let mut constants = BTreeMap::new();
+        self.module.visit(&mut |expr| {
+            expr.visit(&mut |part| {
+                if let Kind::Constant(value, Some(name)) = &part.kind {
+                    constants.insert(name, (*value, part.width));
+                }
+            })
+        });
+        let declarations = constants.into_iter().map(|(name, (value, width))| {
+            self.declare("localparam", width, name, &format!(" = {}", literal(value, width)))
+        });
+        declarations.collect()
+    }
+
+    /// The nets that the logic reads.
+    fn used_nets(&self) -> BTreeSet<&String> {
+        let mut used = BTreeSet::new();
+        self.module.visit(&mut |expr| {
+            expr.visit(&mut |part| {
+                if let Kind::Net(name) = &part.kind {
+                    used.insert(name);
+                }
+            })
+        });
+        used
+    }
+
     fn body(&self) -> String {
         let module = self.module;
         let names = &self.names;
-        let mut constants = BTreeMap::new();
-        let mut used = BTreeSet::new();
-        module.visit(&mut |expr| {
-            expr.visit(&mut |part| match &part.kind {
-                Kind::Constant(value, Some(name)) => {
-                    _ = constants.insert(name, (*value, part.width))
-                }
-                Kind::Net(name) => _ = used.insert(name),
-                _ => {}
-            })
-        });
+        let used = self.used_nets();
         // Verilator takes a wire whose name says so to be unused on purpose.
         let output = |instance: &Instance, port: &str| match instance.wire(port) {
             name if used.contains(&name) => names.get(&name).to_owned(),
             name => format!("unused_{name}"),
         };
 
-        let constants = constants.into_iter().map(|(name, (value, width))| {
-            self.declare("localparam", width, name, &format!(" = {}", literal(value, width)))
-        });
         let (registers, initial) = self.registers();
         let mut wires = String::new();
         for wire in module.wires.iter().filter(|wire| self.keeps_name(&wire.name)) {
@@ -109,7 +126,7 @@ impl Printer<'_> {
             (name != value)
                 .then(|| format!("{}  assign {name} = {value};\n", self.comment(&wire.note, "  ")))
         });
-        let mut sections = vec![constants.collect(), registers, wires, assignments.collect()];
+        let mut sections = vec![self.constants(), registers, wires, assignments.collect()];
 
         for instance @ Instance { name, module: inner, inputs } in &module.instances {
             let connections = inner.ports.iter().map(|port| {
