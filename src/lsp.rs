@@ -58,6 +58,7 @@ fn range(line: usize, start: usize, end: usize) -> Value {
     json!({ "start": { "line": line, "character": start }, "end": { "line": line, "character": end } })
 }
 
+/// Answers an editor's requests about its open files.
 struct Server {
     builder: ProgramBuilder,
     buffers: Buffers,

@@ -54,6 +54,7 @@ pub struct Console<'a> {
     pub linger: Duration,
 }
 
+/// How far a session has come with its input.
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Stage {
     Typing,

@@ -73,9 +73,10 @@ impl<L: Line> Link<L> {
         self.escaping.store(escaping, Ordering::Relaxed);
     }
 
-    /// With a tenth to spare, for a slow adapter.
     pub fn wire_time(&self, bytes: usize) -> Duration {
-        Duration::from_secs(11 * bytes as u64) / self.baud
+        /// A frame's ten, and one to spare for a slow adapter.
+        const BITS_A_BYTE: u64 = 11;
+        Duration::from_secs(BITS_A_BYTE * bytes as u64) / self.baud
     }
 
     /// All that was written has reached the board.

@@ -15,11 +15,13 @@ pub struct Timing {
     utilization: BTreeMap<String, Usage>,
 }
 
+/// A clock in nextpnr's report, with its maximum in MHz.
 #[derive(Deserialize)]
 struct Clock {
     achieved: f64,
 }
 
+/// A kind of cell in nextpnr's report.
 #[derive(Deserialize)]
 struct Usage {
     used: usize,

@@ -18,6 +18,8 @@ const RANDOM_WORDS: usize = 200;
 const RANDOM_STEPS: u64 = 3000;
 /// No board is slower than this, so none is silent for longer than a trial's steps take at this rate.
 const SLOWEST_STEPS_A_SECOND: u64 = 100_000;
+/// The longest that an adapter and the system hold a byte back.
+const ADAPTER_MILLISECONDS: u64 = 200;
 
 /// Why a board could not be tested.
 #[derive(Debug, thiserror::Error)]
@@ -77,8 +79,9 @@ impl Trial {
                 })
             },
             cts,
-            linger: Duration::from_millis(200 + 1000 * RANDOM_STEPS / SLOWEST_STEPS_A_SECOND)
-                + link.wire_time(4),
+            linger: Duration::from_millis(
+                ADAPTER_MILLISECONDS + 1000 * RANDOM_STEPS / SLOWEST_STEPS_A_SECOND,
+            ) + link.wire_time(4),
         }
         .talk(link)?;
         heard.truncate(enough);
@@ -113,7 +116,9 @@ pub fn trials(shape: Shape, seed: u64) -> Vec<Trial> {
         Trial::new("every bit of memory".into(), image, shape, Vec::new(), u64::MAX)
     });
     let echo = Image::new(width, vec![width.ones(), width.ones(), 0]);
-    let echo = Trial::new("every byte value".into(), echo, shape, (0..=255).collect(), 8 * 256);
+    let every_byte: Vec<u8> = (0..=u8::MAX).collect();
+    let steps = u64::from(u8::BITS) * every_byte.len() as u64;
+    let echo = Trial::new("every byte value".into(), echo, shape, every_byte, steps);
 
     let input: Vec<u8> = (0..8).map(|_| rng.r#gen()).collect();
     let images = (0..2000).filter_map(|n| {

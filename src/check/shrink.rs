@@ -54,6 +54,7 @@ pub fn usage(scenario: &Scenario) -> Usage {
     emulate(scenario, scenario.max_steps).1
 }
 
+/// Tries smaller forms of a failure, and keeps the last that still fails.
 struct Shrinker<'a> {
     bench: &'a Bench<'a>,
     best: Failure,

@@ -34,7 +34,7 @@ pub struct Job {
     #[arg(long)]
     spram: bool,
     /// The seed of the placer [default: the first of several that meets the clock]
-    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(..1 << 31))]
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(..=i64::from(i32::MAX)))]
     seed: Option<u32>,
     /// The folder for the bitstream, the Verilog and the logs [default: build/BOARD]
     #[arg(short, long, value_name = "DIR")]

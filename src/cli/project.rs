@@ -23,6 +23,7 @@ const FILE: &str = "bchdl.toml";
 const UNAFFECTED: [&str; 8] =
     ["new", "examples", "doc", "cc", "boards", "ring", "completions", "man"];
 
+/// What a key of the file is set to.
 #[derive(Deserialize)]
 #[serde(untagged, expecting = "expected a number, a string, true or false, or a list of them")]
 enum Value {

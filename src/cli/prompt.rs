@@ -10,6 +10,7 @@ use rustyline::{CompletionType, Config, Context, Editor, Helper, highlight, hint
 
 use crate::inspect::{self, Typed};
 
+/// The words that the tab key completes.
 struct Names(Vec<String>);
 
 impl Completer for Names {

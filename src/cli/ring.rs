@@ -5,7 +5,7 @@ use anyhow::{Context, Result, ensure};
 
 use super::Exit;
 use super::streams::{self, say};
-use crate::machine::ring::{Ring, Rule};
+use crate::machine::ring::{CellSize, Ring, Rule};
 
 const MOST_TABLE_BITS: u32 = 20;
 /// The picture's pixels for one bit, across and down, when it has few rows.
@@ -64,7 +64,8 @@ impl Args {
             })?;
         }
         if let Some(path) = &self.png {
-            let size = (CELL, (1000 / self.rows).clamp(1, CELL));
+            const USUAL_HEIGHT: u32 = 1000;
+            let size = CellSize { width: CELL, height: (USUAL_HEIGHT / self.rows).clamp(1, CELL) };
             streams::draft(path, |out| {
                 ring.draw(start, self.rows, size, out).map_err(io::Error::other)
             })?

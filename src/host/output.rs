@@ -96,11 +96,13 @@ fn objection(target: &Path) -> Option<&'static str> {
 
 /// `path` names a stream that is open already, as /dev/stdout does. It may lead to a plain file.
 fn is_stream(path: &Path) -> bool {
+    /// As many as Linux follows.
+    const MOST_LINKS: usize = 40;
     let links = std::iter::successors(Some(path.to_owned()), |link| {
         Some(link.parent()?.join(fs::read_link(link).ok()?))
     });
     let folders = links
-        .take(40)
+        .take(MOST_LINKS)
         .filter_map(|link| std::path::absolute(link).ok()?.parent()?.canonicalize().ok());
     folders.into_iter().any(|folder| {
         folder.ends_with("fd") && (folder.starts_with("/proc") || folder.starts_with("/dev"))
@@ -115,6 +117,7 @@ pub struct Output {
     draft: Option<Draft>,
 }
 
+/// A temporary file that will take its target's place.
 struct Draft {
     file: TempPath,
     target: Claim,

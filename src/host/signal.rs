@@ -57,7 +57,9 @@ fn handle(signal: i32) {
     // The lock is kept to the end, so other threads stop where they would make or drop a guard.
     let mut actions = lock(&ACTIONS);
     std::mem::take(&mut *actions).into_values().rev().for_each(|action| action());
-    std::process::exit(128 + signal);
+    /// A shell reports a death by a signal as this plus its number.
+    const SIGNALLED: i32 = 128;
+    std::process::exit(SIGNALLED + signal);
 }
 
 #[cfg(all(unix, feature = "cli"))]

@@ -57,6 +57,7 @@ fn drain(source: io::Result<impl Read>, path: &Path, limit: usize) -> Result<Vec
 
 pub fn decode(bytes: Vec<u8>) -> Text {
     let mut legacy = false;
+    // A byte-order mark tells the encoding, or else the zero beside a first character of ASCII.
     let mut content = match bytes[..] {
         [0xff, 0xfe, 0, 0, ..] => utf32(&bytes, u32::from_le_bytes),
         [0, 0, 0xfe, 0xff, ..] => utf32(&bytes, u32::from_be_bytes),

@@ -18,12 +18,14 @@ pub struct DebugInfo<'a> {
     words: Vec<Belonging>,
 }
 
+/// The part of the source that a word was made from.
 #[derive(Clone, Copy)]
 struct Belonging {
     /// The line outside every macro.
     line: u32,
     /// The innermost line of the main file, and the expansion that it is in.
-    statement: (u32, Option<FrameId>),
+    inner_line: u32,
+    expansion: Option<FrameId>,
     /// It is part of the jump of a `.call`, or of a `.return`.
     calls: bool,
     returns: bool,
@@ -105,16 +107,16 @@ impl<'a> DebugInfo<'a> {
             let line = map.outer_line(word)?.start;
             let inner =
                 map.lines(word).enumerate().find(|(_, line)| Some(line.file) == map.main_file());
-            let statement = inner.map(|(depth, line)| {
-                (line.start, map.expansions(word).nth(depth).map(|around| around.id))
-            });
+            let inner_line = inner.map_or(line, |(_, inner)| inner.start);
+            let around = inner.and_then(|(depth, _)| map.expansions(word).nth(depth));
+            let expansion = around.map(|around| around.id);
             let built_in = map.written_at(word)?.built_in;
             let made_by = |name| {
                 built_in && map.expansions(word).next().is_some_and(|part| part.name == name)
             };
             let calls = made_by("call");
             let returns = made_by("return");
-            Some(Belonging { line, statement: statement.unwrap_or((line, None)), calls, returns })
+            Some(Belonging { line, inner_line, expansion, calls, returns })
         };
         let own = (0..map.words()).take_while(|&word| guest.is_none() && !map.in_routine(word));
         Self { map, guest, words: own.map_while(belonging).collect() }
@@ -163,8 +165,11 @@ impl<'a> DebugInfo<'a> {
                     .map(|other| self.words.get(other).zip(self.words.get(word)));
                 location.starts_line =
                     others.iter().any(|pair| pair.is_none_or(|(a, b)| a.line != b.line));
-                location.starts_statement =
-                    others.iter().any(|pair| pair.is_none_or(|(a, b)| a.statement != b.statement));
+                location.starts_statement = others.iter().any(|pair| {
+                    pair.is_none_or(|(a, b)| {
+                        a.inner_line != b.inner_line || a.expansion != b.expansion
+                    })
+                });
             }
         }
     }

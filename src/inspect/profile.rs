@@ -19,6 +19,7 @@ pub struct Profile<'a> {
     total: u64,
 }
 
+/// What one macro or line costs.
 #[derive(Default)]
 struct Row {
     words: u64,

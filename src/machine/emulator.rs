@@ -201,7 +201,7 @@ impl Machine {
     /// For a machine that has pins.
     pub fn sense(&mut self, inputs: u16, time: u16) {
         for (word, value) in [(pins::INPUTS, inputs), (pins::TIME, time)] {
-            self.memory[word] = self.memory[word] & !0xffff | u64::from(value);
+            self.memory[word] = pins::with_pins(self.memory[word], value);
         }
     }
 

@@ -26,6 +26,7 @@ const FREE: u8 = 0;
 const PINNED: u8 = 1;
 const VOLATILE: u8 = 2;
 
+/// One or more instructions of a trace, in a form that is quick to run.
 #[derive(Clone, Copy)]
 enum Op {
     /// Rotates word `from` left by `turn` and copies the bits of `mask` into word `to`.
@@ -37,9 +38,12 @@ enum Op {
     Store { at: u32, done: u16 },
 }
 
+/// A run of instructions that has been decoded once, to be replayed.
 #[derive(Clone, Copy)]
 struct Trace {
-    ops: (u32, u32),
+    /// Where its operations start and end among all.
+    first_op: u32,
+    end_op: u32,
     steps: u32,
     /// The word at which the last instruction starts.
     last: u32,
@@ -145,7 +149,7 @@ impl FastPath {
             let from = Address(memory[at as usize]);
             memory.get(width.word_of(from)).map(|word| word >> width.offset_of(from) & 1)
         };
-        for &op in &self.ops[trace.ops.0 as usize..trace.ops.1 as usize] {
+        for &op in &self.ops[trace.first_op as usize..trace.end_op as usize] {
             let (to, mask, bits) = match op {
                 Op::Move { from, to, turn, mask } => {
                     (to as usize, mask, memory[from as usize].rotate_left(turn.into()))
@@ -204,8 +208,13 @@ impl FastPath {
                 _ => break,
             }
         }
-        let ops = (first as u32, self.ops.len() as u32);
-        self.traces.push(Trace { ops, steps, last: last as u32, last_own });
+        self.traces.push(Trace {
+            first_op: first as u32,
+            end_op: self.ops.len() as u32,
+            steps,
+            last: last as u32,
+            last_own,
+        });
         self.starts[start] = self.traces.len() as u32;
         self.touched.push(start);
     }

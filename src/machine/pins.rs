@@ -20,7 +20,12 @@ pub const ALL_LINES: u16 = u16::MAX << FIRST_LINE;
 
 /// Words of `width` can hold the pins.
 pub fn fit(width: Width) -> bool {
-    width.bits() >= 16
+    width.bits() >= COUNT
+}
+
+/// `word`, with `value` in the bits that are pins.
+pub fn with_pins(word: u64, value: u16) -> u64 {
+    word >> COUNT << COUNT | u64::from(value)
 }
 
 /// The bit is an input or part of the time, so that a write to it does nothing.
@@ -96,8 +101,8 @@ impl Marks {
         if let Some([inputs, time]) =
             image.words.get_mut(INPUTS..=TIME).filter(|_| image.pins && self != Self::default())
         {
-            *inputs = *inputs & !0xffff | u64::from(Self::SIGNATURE | self.lines);
-            *time = *time & !0xffff | u64::from(self.steps_per_millisecond);
+            *inputs = with_pins(*inputs, Self::SIGNATURE | self.lines);
+            *time = with_pins(*time, self.steps_per_millisecond);
         }
     }
 }

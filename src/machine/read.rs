@@ -8,6 +8,10 @@ use crate::host::text::{self, Error};
 /// The comment on the first line of an image whose program asks for the pins.
 pub const PINS_REMARK: &str = "bchdl: pins";
 
+/// With this, some editors on Windows end a file.
+#[cfg(feature = "cli")]
+const CTRL_Z: u8 = 0x1a;
+
 pub fn decimal(path: &Path, width: Width) -> Result<Image, Error> {
     read(path, width, parse_decimal)
 }
@@ -64,11 +68,12 @@ pub fn check_for_readmemh(path: &Path) -> Result<(), Error> {
         while let (None, [first, after @ ..]) = (cause, rest) {
             match (in_comment, rest) {
                 (true, [b'*', b'/', ..]) | (false, [b'/', b'*', ..]) => {
-                    (in_comment, rest) = (!in_comment, &after[1..])
+                    in_comment = !in_comment;
+                    rest = &after[1..];
                 }
                 (false, [b'/', b'/', ..]) => break,
                 (false, [b'#', ..]) => cause = Some("a `#` remark; its comments start with `//`"),
-                (false, _) if !first.is_ascii() || *first == 0x1a => {
+                (false, _) if !first.is_ascii() || *first == CTRL_Z => {
                     cause = Some("a byte-order mark, or other bytes that are not ASCII")
                 }
                 _ => rest = after,
@@ -121,6 +126,7 @@ fn build(
     Ok(image)
 }
 
+/// An image that is being read, and the word that comes next.
 struct Builder {
     image: Image,
     next: usize,

@@ -21,6 +21,16 @@ pub struct Ring {
     bits: u32,
 }
 
+/// The pixels that a bit takes in a picture.
+#[derive(Clone, Copy)]
+pub struct CellSize {
+    pub width: u32,
+    pub height: u32,
+}
+
+/// A search for a loop says how far it has come each time it has taken so many steps.
+const PROGRESS_STEPS: u64 = 1 << 24;
+
 /// Why there is no such machine.
 #[derive(Debug, thiserror::Error)]
 pub enum Error {
@@ -80,7 +90,7 @@ impl Ring {
                 mark = state;
                 marked_at = steps;
             }
-            if steps % (1 << 24) == 0 {
+            if steps % PROGRESS_STEPS == 0 {
                 progress(steps);
             }
         }
@@ -88,19 +98,20 @@ impl Ring {
     }
 
     /// Draws `rows` states as a PNG: the address on the left, the bits on the right, time
-    /// downward. A cell is `size.0` pixels wide and `size.1` high.
+    /// downward.
     pub fn draw(
         self,
         start: u64,
         rows: u32,
-        size: (u32, u32),
+        cell: CellSize,
         out: impl Write,
     ) -> Result<(), png::EncodingError> {
         const DARK: u8 = 0x20;
         const GUTTER: u8 = 0xb0;
         const WHITE: u8 = 0xff;
         let shade = |set: bool| if set { DARK } else { WHITE };
-        let mut encoder = png::Encoder::new(out, (2 * self.bits + 1) * size.0, rows * size.1);
+        let mut encoder =
+            png::Encoder::new(out, (2 * self.bits + 1) * cell.width, rows * cell.height);
         encoder.set_color(png::ColorType::Grayscale);
         let mut writer = encoder.write_header()?;
         let mut stream = writer.stream_writer()?;
@@ -110,8 +121,8 @@ impl Ring {
             let right = (0..self.bits).map(|bit| shade(state & self.mask(bit) != 0));
             let cells = left.chain([GUTTER]).chain(right);
             let line: Vec<u8> =
-                cells.flat_map(|c| std::iter::repeat_n(c, size.0 as usize)).collect();
-            (0..size.1).try_for_each(|_| stream.write_all(&line))?;
+                cells.flat_map(|shade| std::iter::repeat_n(shade, cell.width as usize)).collect();
+            (0..cell.height).try_for_each(|_| stream.write_all(&line))?;
             state = self.next(state);
         }
         stream.finish()?;

@@ -187,6 +187,7 @@ fn cosimulate(session: &Session, core: Core) -> Result<String, Failure> {
 }
 
 fn trace(session: &Session, core: Core) -> Result<String, Failure> {
+    /// Hears a cosimulation, and writes its trace into memory.
     struct Tracer<'a>(Trace<&'a mut Vec<u8>>);
     impl Listener for Tracer<'_> {
         fn wants_clocks(&self) -> bool {

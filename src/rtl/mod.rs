@@ -5,6 +5,12 @@
 //! Some counters add their enable, as in `count + bits_of(enable, n)`. On an iCE40 that saves the
 //! logic cell which would start the carry chain of `count + 1`.
 
+#![allow(
+    clippy::too_many_lines,
+    clippy::cognitive_complexity,
+    reason = "rust-hdl takes all the logic of a block from one function"
+)]
+
 pub mod boot;
 pub mod bus;
 mod cells;

@@ -171,9 +171,9 @@ impl Core {
         };
         let set = (0..7).rev().filter(|bit| code >> bit & 1 == 1).map(|bit| names[bit]);
         match (self, code) {
-            (Self::Serial, 1 | 2 | 4) => ["Fetch"].into_iter().chain(set).collect(),
-            (Self::Serial, 9 | 10 | 12) => set.collect(),
-            (Self::Serial, 16..) if (code >> 3).is_power_of_two() => set.take(1).collect(),
+            (Self::Serial, 0b001 | 0b010 | 0b100) => ["Fetch"].into_iter().chain(set).collect(),
+            (Self::Serial, 0b1001 | 0b1010 | 0b1100) => set.collect(),
+            (Self::Serial, 0b1_0000..) if (code >> 3).is_power_of_two() => set.take(1).collect(),
             (Self::Fast, _) if code.is_power_of_two() => set.collect(),
             _ => format!("{code:#09b}"),
         }
@@ -256,7 +256,8 @@ impl System {
     /// The serial core gets an adapter to a wider RAM. To make an iCE40's blocks one bit wide yosys
     /// spends some 20 LUTs on each, which is less only for a single block. SPRAM cannot be so narrow.
     pub fn has_bit_lane(&self) -> bool {
-        self.core == Core::Serial && (self.shape.bits() > 4096 || self.has_boot())
+        const BLOCK_BITS: u64 = 4096;
+        self.core == Core::Serial && (self.shape.bits() > BLOCK_BITS || self.has_boot())
     }
 
     /// The RAM, as its read port sees it.

@@ -6,8 +6,9 @@ use rustc_hash::FxHashMap;
 
 /// Seven bits a byte, lowest first. The top bit says that more follow.
 pub fn put(bytes: &mut Vec<u8>, mut number: u64) {
-    while number >= 0x80 {
-        bytes.push(number as u8 | 0x80);
+    const MORE: u8 = 0x80;
+    while number >= u64::from(MORE) {
+        bytes.push(number as u8 | MORE);
         number >>= 7;
     }
     bytes.push(number as u8);

@@ -41,6 +41,7 @@ pub enum Flow {
     Refused(Error),
 }
 
+/// Why a command has not been carried out.
 #[derive(Debug, thiserror::Error)]
 enum Failure {
     #[error(transparent)]

@@ -16,6 +16,7 @@ pub enum Kind {
     Display(Shown),
 }
 
+/// A breakpoint or a watch.
 struct Stop {
     /// The command that made it.
     text: String,

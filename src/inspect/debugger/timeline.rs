@@ -36,6 +36,7 @@ struct Progress {
     byte: u8,
 }
 
+/// A moment of the run, from which it can be replayed.
 #[derive(Clone)]
 struct State {
     machine: Machine,

@@ -8,6 +8,7 @@ use crate::rtl::System;
 use crate::rtl::bus::Bus;
 use crate::rtl::cells::Parameter;
 
+/// It joins the parser of images to the source of their bits.
 #[derive(LogicBlock, Default)]
 pub struct Boot {
     pub clk: Signal<In, Clock>,

@@ -6,6 +6,7 @@ use crate::machine::flash_image::CHECK;
 use crate::rtl::bus::{Bus, bits_of};
 use crate::rtl::cells::{Parameter, register};
 
+/// It is what tells a damaged boot image from a whole one.
 #[derive(LogicBlock, Default)]
 pub struct Crc {
     pub clk: Signal<In, Clock>,

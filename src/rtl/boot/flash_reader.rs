@@ -9,7 +9,12 @@ use crate::rtl::cells::{Parameter, register, width_for};
 
 /// Before the flash is woken, and after.
 const PAUSE_MICROSECONDS: u64 = 50;
+/// The flash's commands. An address follows the second.
+const RELEASE_POWER_DOWN: u64 = 0xab;
+const READ_DATA: u64 = 0x03;
+const ADDRESS_BITS: u32 = 24;
 
+/// It is the SPI master of a system that boots from a flash.
 #[derive(LogicBlock, Default)]
 pub struct FlashReader {
     pub clk: Signal<In, Clock>,
@@ -54,8 +59,11 @@ impl FlashReader {
             left: register(stage_clocks),
             deselected: register(true),
             stage_clocks: Parameter::new(stage_clocks),
-            wake_up: Parameter::new(bits_of(0xabu64, 8)),
-            read: Parameter::new(bits_of(0x03 << 24 | flash_image::OFFSET as u64, 32)),
+            wake_up: Parameter::new(bits_of(RELEASE_POWER_DOWN, u8::BITS)),
+            read: Parameter::new(bits_of(
+                READ_DATA << ADDRESS_BITS | flash_image::OFFSET as u64,
+                u8::BITS + ADDRESS_BITS,
+            )),
             _above_wake_up: width_for(clocks) - 4,
             _above_read: width_for(clocks) - 6,
             ..Self::default()

@@ -11,6 +11,7 @@ use crate::rtl::bus::{Bus, bits_of};
 use crate::rtl::cells::{Parameter, constant, register, width_for, zeros};
 use crate::rtl::{Core, System};
 
+/// It has the memory until the core starts.
 #[derive(LogicBlock, Default)]
 pub struct ImageParser {
     pub clk: Signal<In, Clock>,

@@ -9,6 +9,7 @@ use crate::rtl::UartTiming;
 use crate::rtl::bus::{Bus, bits_of};
 use crate::rtl::cells::{Parameter, constant, register};
 
+/// It stands between a board's receiver and its FIFO.
 #[derive(LogicBlock, Default)]
 pub struct LineControl {
     pub clk: Signal<In, Clock>,

@@ -7,6 +7,7 @@ use crate::rtl::bus::{Bus, bits_of};
 use crate::rtl::cells::{Parameter, zeros};
 use crate::rtl::system::System;
 
+/// It has the transmitter while a load is under way.
 #[derive(LogicBlock, Default)]
 pub struct Loader {
     pub clk: Signal<In, Clock>,

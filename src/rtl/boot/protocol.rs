@@ -22,16 +22,19 @@ pub const END_OF_INPUT: [u8; 2] = [ESCAPE, 0];
 #[cfg(feature = "cli")]
 pub const LEAVE: [u8; 2] = [ESCAPE, 1];
 
-/// How many millisecond ticks a pause lasts: 128, or at a low baud rate enough for 128 bit times.
+/// How many millisecond ticks a pause lasts.
 pub fn pause_ticks(baud: u64) -> u64 {
-    (128_000u64.div_ceil(baud) + 1).max(128).next_power_of_two()
+    const LEAST_TICKS: u64 = 128;
+    const LEAST_BIT_TIMES: u64 = 128;
+    ((1000 * LEAST_BIT_TIMES).div_ceil(baud) + 1).max(LEAST_TICKS).next_power_of_two()
 }
 
 /// The byte that makes one of the frames above when it is sent at half the baud rate. Each of its
 /// low bits then fills two places, and the fourth is the missing stop bit.
 #[cfg(feature = "cli")]
 pub fn at_half_rate(frame: u8) -> u8 {
-    0xf0 | frame >> 1 & 1 | frame >> 2 & 2 | frame >> 3 & 4
+    const IDLE: u8 = 0xf0;
+    IDLE | frame >> 1 & 1 | frame >> 2 & 2 | frame >> 3 & 4
 }
 
 /// The verdict when the program has started. With 0 the loader awaits the image. It has refused one
@@ -50,25 +53,31 @@ pub struct Reply {
 }
 
 impl Reply {
-    /// From the lowest bit: the verdict (4), the width's logarithm less 3 (2), pins, a 1, the words (24).
+    /// Where the fields lie. The verdict is in the lowest bits, and the width is its logarithm less 3.
+    const WIDTH_SHIFT: u32 = 4;
+    const PINS: u32 = 1 << 6;
+    const ALWAYS_SET: u32 = 1 << 7;
+    const WORDS_SHIFT: u32 = 8;
+
     pub fn encode(self) -> u32 {
-        let width = self.shape.width().shift() - 3;
+        let width = self.shape.width().shift() - u8::BITS.ilog2();
         u32::from(self.verdict)
-            | width << 4
-            | u32::from(self.pins) << 6
-            | 1 << 7
-            | (self.shape.words() as u32) << 8
+            | width << Self::WIDTH_SHIFT
+            | if self.pins { Self::PINS } else { 0 }
+            | Self::ALWAYS_SET
+            | (self.shape.words() as u32) << Self::WORDS_SHIFT
     }
 
     #[cfg(feature = "cli")]
     pub fn decode(bytes: [u8; 4]) -> Option<Self> {
         let bits = u32::from_le_bytes(bytes);
-        let verdict = bytes[0] & 15;
-        let shape = Shape::new(Width::ALL[bits as usize >> 4 & 3], (bits >> 8).into()).ok()?;
-        (bits & 0x80 != 0 && verdict.count_ones() <= 1).then_some(Self {
+        let verdict = bytes[0] % (1 << Self::WIDTH_SHIFT);
+        let width = Width::ALL[(bits >> Self::WIDTH_SHIFT) as usize % Width::ALL.len()];
+        let shape = Shape::new(width, (bits >> Self::WORDS_SHIFT).into()).ok()?;
+        (bits & Self::ALWAYS_SET != 0 && verdict.count_ones() <= 1).then_some(Self {
             verdict,
             shape,
-            pins: bits & 0x40 != 0,
+            pins: bits & Self::PINS != 0,
         })
     }
 }

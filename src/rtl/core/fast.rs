@@ -9,6 +9,7 @@ use crate::rtl::System;
 use crate::rtl::bus::{Bus, bits_of};
 use crate::rtl::cells::{Parameter, constant, input};
 
+/// It joins a sequencer, a classifier of operands and a datapath.
 #[derive(LogicBlock, Default)]
 pub struct FastCore {
     pub clk: Signal<In, Clock>,

@@ -7,6 +7,7 @@ use super::serial::SerialCore;
 use crate::rtl::bus::Bus;
 use crate::rtl::{Core, System};
 
+/// The core that a system has.
 enum Chosen {
     Fast(Box<FastCore>),
     Serial(Box<SerialCore>),
@@ -14,6 +15,7 @@ enum Chosen {
 
 macro_rules! core_select {
     (in $($input:ident: $input_type:ty),*; out $($output:ident: $output_type:ty),*) => {
+        /// Passes its ports on to the chosen core.
         #[derive(Default)]
         pub struct CoreSelect {
             $(pub $input: Signal<In, $input_type>,)*

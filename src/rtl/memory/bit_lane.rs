@@ -8,6 +8,7 @@ use crate::rtl::bus::{Bus, bits_of};
 use crate::rtl::cells::{Parameter, constant, zeros};
 use crate::rtl::{Ports, System};
 
+/// It stands between the serial core and its memory.
 #[derive(LogicBlock, Default)]
 pub struct BitLane {
     pub clk: Signal<In, Clock>,

@@ -39,9 +39,9 @@ impl RamModel {
         let shape = system.shape;
         let geometry = system.ram_geometry();
         let one_port = system.boots_from_flash();
-        // Not zeros: a memory that is booted starts with noise.
-        let words =
-            if one_port { vec![0xa5a5_a5a5_a5a5_a5a5; shape.words()] } else { image.padded(shape) };
+        /// What a memory that is booted starts with.
+        const NOISE: u64 = 0xa5a5_a5a5_a5a5_a5a5;
+        let words = if one_port { vec![NOISE; shape.words()] } else { image.padded(shape) };
         let entries = geometry.split(&words, shape.width().bits()).collect();
         Self {
             entries,

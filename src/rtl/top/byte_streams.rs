@@ -5,6 +5,7 @@ use rust_hdl::prelude::*;
 use crate::rtl::bus::{Bus, bits_of};
 use crate::rtl::cells::zeros;
 
+/// It takes the place of the UART in a top that has none.
 #[derive(LogicBlock, Default)]
 pub struct ByteStreams {
     pub clk: Signal<In, Clock>,

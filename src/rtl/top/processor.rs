@@ -13,6 +13,7 @@ use crate::rtl::uart::receiver::Receiver;
 use crate::rtl::uart::rx_fifo::RxFifo;
 use crate::rtl::uart::transmitter::Transmitter;
 
+/// It joins the core to the UART, and on a board to the loader.
 #[derive(LogicBlock, Default)]
 pub struct Processor {
     pub clk: Signal<In, Clock>,

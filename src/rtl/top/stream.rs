@@ -11,6 +11,7 @@ use crate::rtl::memory::bit_lane::BitLane;
 use crate::rtl::memory::ram::Ram;
 use crate::rtl::system::System;
 
+/// It is for a design that has its own way of moving bytes.
 #[derive(LogicBlock, Default)]
 pub struct Stream {
     pub clk: Signal<In, Clock>,

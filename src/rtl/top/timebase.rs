@@ -10,6 +10,7 @@ use crate::rtl::cells::{Parameter, constant, register, width_for};
 /// Block RAM may read zeros for some microseconds after an FPGA is configured.
 pub const RAM_WAIT_MICROSECONDS: u64 = 20;
 
+/// The rest of the system takes its time from here.
 #[derive(LogicBlock, Default)]
 pub struct Timebase {
     pub clk: Signal<In, Clock>,

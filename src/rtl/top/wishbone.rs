@@ -14,6 +14,7 @@ use crate::rtl::core::select::CoreSelect;
 use crate::rtl::memory::bit_lane::BitLane;
 use crate::rtl::{Core, System};
 
+/// It is for a design whose memory is on a bus.
 #[derive(LogicBlock, Default)]
 pub struct Wishbone {
     pub clk: Signal<In, Clock>,

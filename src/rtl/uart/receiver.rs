@@ -6,6 +6,7 @@ use super::timing::UartTiming;
 use crate::rtl::bus::{Bus, bits_of};
 use crate::rtl::cells::{Parameter, constant, register, width_for, zeros};
 
+/// It samples each bit once, in its middle.
 #[derive(LogicBlock, Default)]
 pub struct Receiver {
     pub clk: Signal<In, Clock>,
