@@ -12,7 +12,7 @@ fn main() -> Result<(), Error> {
     for core in [Core::Fast, Core::Serial] {
         let design = Design::builder().program(&program).core(core).build()?;
         assert_eq!(design.cosim(b"quiet, please")?, emulated);
-        println!("{core:?}: {} steps agree", emulated.steps);
+        println!("{core}: {} steps agree", emulated.steps);
     }
     Ok(())
 }

@@ -112,7 +112,7 @@ fn every_system_comes_up_from_rst_alone() {
         );
         for seed in [None, Some(1), Some(2), Some(3)] {
             folder.write("cpu.v", without_initial_values(&text, seed) + &wrapper);
-            eprintln!("{flags}, {seed:?}");
+            eprintln!("{flags}, seed {}", seed.unwrap_or(0));
             folder.host_bench("-DDUT=cold cpu.v flash_model.v", "BAUD=1e6", b"o").is("ko", HALTED);
         }
     }

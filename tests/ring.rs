@@ -8,7 +8,7 @@ use support::Folder;
 fn all_thirty_loop_sizes() {
     let sizes = [
         6, 2, 8, 6, 50, 2, 18, 10, 112, 6, 66, 50, 162, 2, 346, 18, 1700, 10, 12, 118, 18812, 6,
-        48000, 544, 54, 62, 128116, 30, 635908, 2,
+        48000, 544, 54, 62, 128_116, 30, 635_908, 2,
     ];
     let folder = Folder::new();
     for (bits, size) in (3..=32).zip(sizes) {

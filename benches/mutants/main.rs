@@ -30,14 +30,17 @@ fn measure<J: Judge>(name: &str, count: usize, new_judge: impl Fn() -> J + Sync)
                 let judge = new_judge();
                 while let Some(mutation) = next() {
                     let verdict = judge.judge(&mutation);
-                    eprintln!("{verdict:?}: {mutation}");
+                    eprintln!("{}: {mutation}", verdict.name());
                     *tally.lock().unwrap().entry(verdict).or_insert(0) += 1;
                 }
             });
         }
     });
     let tally = tally.into_inner().unwrap();
-    println!("{name}, {} mutants: {tally:?}", tally.values().sum::<usize>());
+    println!("{name}, {} mutants:", tally.values().sum::<usize>());
+    for (verdict, count) in &tally {
+        println!("  {count} {}", verdict.name());
+    }
     !tally.contains_key(&Verdict::Survived)
 }
 

@@ -17,6 +17,18 @@ pub enum Verdict {
     Survived,
 }
 
+impl Verdict {
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Caught => "caught",
+            Self::Equivalent => "equivalent",
+            Self::EquivalentOnAMemory => "equivalent where the outputs count",
+            Self::Survived => "survived",
+        }
+    }
+}
+
+/// A design, and the check that must catch its mutants.
 pub trait Judge {
     fn folder(&self) -> &Folder;
     /// A yosys script that gives the design as [`GATES`].
