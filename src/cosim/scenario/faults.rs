@@ -44,12 +44,11 @@ pub fn all(shape: Shape) -> Vec<Draft> {
     let landing = 3 * w;
     let flips = (0..width.bits() - 1).map(|bit| landing ^ 1 << bit);
     let past_the_end = (0..4).map(|words| shape.bits() + w - words * w);
+    // From each of these, the sum that finds the instruction's end carries up to some higher bit.
+    let carrying = (shape.bits().ilog2() + 1..width.bits())
+        .flat_map(|bit| (1..=3).map(move |words| (1 << bit) - words * w));
     let is_bad = |&c: &u64| (c % w != 0 || c + 3 * w > shape.bits()) && width.signed(c) >= 0;
-    for c in flips
-        .chain(past_the_end)
-        .chain([width.ones() >> 1, (width.ones() >> 1) - w + 1])
-        .filter(is_bad)
-    {
+    for c in flips.chain(past_the_end).chain(carrying).chain([width.ones() >> 1]).filter(is_bad) {
         let mut jump = draft(shape, 'C', c);
         jump.instruction(0, 0, c);
         drafts.push(jump);
