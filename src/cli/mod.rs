@@ -111,7 +111,7 @@ pub fn main() -> ExitCode {
 }
 
 fn run() -> Exit {
-    let arguments = match project::arguments(Cli::command(), std::env::args_os().collect()) {
+    let arguments = match project::arguments(Cli::command, std::env::args_os().collect()) {
         Ok(arguments) => arguments,
         Err(error) => return report(&error),
     };

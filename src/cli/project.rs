@@ -60,20 +60,21 @@ fn has_key(arg: &Arg, key: &str) -> bool {
 }
 
 /// `typed`, with the defaults that apply to its command.
-pub fn arguments(mut cli: Command, typed: Vec<OsString>) -> Result<Vec<OsString>> {
+pub fn arguments(new_cli: fn() -> Command, typed: Vec<OsString>) -> Result<Vec<OsString>> {
+    // Parsing the words takes longer than assembling a small program, so it waits for a reason.
+    let is_declined = typed.iter().any(|word| word == "--no-project");
+    let found = if is_declined { None } else { Project::find().transpose() };
+    let Some(project) = found else { return Ok(typed) };
+    let mut cli = new_cli();
     cli.build();
     let Ok(given) = cli.clone().ignore_errors(true).try_get_matches_from(&typed) else {
         return Ok(typed);
     };
     let Some((name, flags)) = given.subcommand() else { return Ok(typed) };
-    let project = if UNAFFECTED.contains(&name) || typed.iter().any(|word| word == "--no-project") {
-        None
-    } else {
-        Project::find()?
-    };
-    let (Some(project), Some(command)) = (project, cli.find_subcommand(name)) else {
+    let Some(command) = cli.find_subcommand(name).filter(|_| !UNAFFECTED.contains(&name)) else {
         return Ok(typed);
     };
+    let project = project?;
 
     let is_typed =
         |arg: &Arg| flags.value_source(arg.get_id().as_str()) == Some(ValueSource::CommandLine);
