@@ -250,7 +250,26 @@ impl Nodes {
         }
     }
 
+    /// Most calculations add a number to something, or are of two numbers.
+    #[inline(always)]
     pub fn apply(&mut self, operator: Operator, a: Value, b: Value) -> Result<Value, &'static str> {
+        if b.base != Base::Zero || b.sort != Sort::Number {
+            self.apply_to_any(operator, a, b)
+        } else if operator == Operator::Add {
+            Ok(Value { offset: a.offset.checked_add(b.offset).ok_or(OVERFLOW)?, ..a })
+        } else if a.base == Base::Zero && a.sort == Sort::Number {
+            operator.apply(a.offset, b.offset).map(Value::known)
+        } else {
+            self.apply_to_any(operator, a, b)
+        }
+    }
+
+    fn apply_to_any(
+        &mut self,
+        operator: Operator,
+        a: Value,
+        b: Value,
+    ) -> Result<Value, &'static str> {
         let sort = Sort::of(operator, a.sort, b.sort);
         let base = match (operator, a.base, b.base) {
             (_, Base::Zero, Base::Zero) => Base::Zero,

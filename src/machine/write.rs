@@ -61,8 +61,8 @@ pub fn write(image: &Image, length: usize, format: Format, out: &mut dyn Write) 
             writeln!(out, "{word:0digits$x}{}", if count == length { ';' } else { ',' })
         }),
         Format::Dec => words.zip(1..).try_for_each(|(word, count)| {
-            let end = if count % 3 == 0 || count == length { '\n' } else { ' ' };
-            write!(out, "{}{end}", width.signed(word))
+            out.write_all(itoa::Buffer::new().format(width.signed(word)).as_bytes())?;
+            out.write_all(if count % 3 == 0 || count == length { b"\n" } else { b" " })
         }),
         Format::Hex | Format::Mem => words.try_for_each(|word| writeln!(out, "{word:0digits$x}")),
         Format::Memb => words.try_for_each(|word| writeln!(out, "{word:0bits$b}")),

@@ -24,6 +24,10 @@ pub enum Literal<'a> {
     Text(&'a [u8]),
 }
 
+fn whole_number(high: u32, low: u32) -> Value {
+    Value::known(i128::from(high) << u32::BITS | i128::from(low))
+}
+
 /// The object so far, with all that an expression can see at its end.
 pub struct Evaluator<'a> {
     pub syntax: &'a Syntax,
@@ -63,6 +67,7 @@ impl<'a> Evaluator<'a> {
         }
     }
 
+    #[cold]
     pub fn error(&self, message: impl Into<String>) -> Box<Diagnostic> {
         self.object.error(self.origin, message)
     }
@@ -74,21 +79,31 @@ impl<'a> Evaluator<'a> {
     }
 
     /// Charges `steps` of work against the limits.
+    #[inline]
     pub fn spend(&mut self, steps: usize) -> Result<()> {
         self.steps += steps as u64;
-        if self.steps > limits::EXPANSION_STEPS {
-            Err(self.exhaust(format!(
-                "expansion takes more than {} steps, the limit",
-                limits::EXPANSION_STEPS
-            )))
-        } else if self.object.records() + LITERAL_RECORDS * self.literals.len() > limits::RECORDS {
-            Err(self.exhaust(format!(
+        self.check_limits()
+    }
+
+    #[inline]
+    fn check_limits(&mut self) -> Result<()> {
+        let records = self.object.records() + LITERAL_RECORDS * self.literals.len();
+        if self.steps > limits::EXPANSION_STEPS || records > limits::RECORDS {
+            return Err(self.overspent());
+        }
+        Ok(())
+    }
+
+    #[cold]
+    fn overspent(&mut self) -> Box<Diagnostic> {
+        self.exhaust(if self.steps > limits::EXPANSION_STEPS {
+            format!("expansion takes more than {} steps, the limit", limits::EXPANSION_STEPS)
+        } else {
+            format!(
                 "expansion makes more than {} labels, calls and literals, the limit",
                 limits::RECORDS
-            )))
-        } else {
-            Ok(())
-        }
+            )
+        })
     }
 
     /// An error after which expansion cannot go on.
@@ -98,6 +113,7 @@ impl<'a> Evaluator<'a> {
     }
 
     /// Goes one level deeper. The caller takes 1 off `depth` when it is done.
+    #[inline]
     pub fn descend(&mut self) -> Result<()> {
         if self.depth == limits::EXPANSION_DEPTH {
             return Err(self.too_deep());
@@ -106,6 +122,7 @@ impl<'a> Evaluator<'a> {
         Ok(())
     }
 
+    #[inline]
     fn nested<T>(&mut self, work: impl FnOnce(&mut Self) -> Result<T>) -> Result<T> {
         self.descend()?;
         let result = work(self);
@@ -131,11 +148,13 @@ impl<'a> Evaluator<'a> {
     /// The value of `operand` in the next word.
     pub fn landed(&mut self, operand: Operand) -> Result<Value> {
         self.origin.span = operand.span;
+        self.check_limits()?;
         self.evaluate(operand.expr, true)
     }
 
     /// The value of a macro's argument, in which `?` has yet to land.
     pub fn argument(&mut self, expr: ExprId) -> Result<Value> {
+        self.check_limits()?;
         self.evaluate(expr, false)
     }
 
@@ -160,10 +179,25 @@ impl<'a> Evaluator<'a> {
         Operator::Add.apply(base, value.offset).map_err(|cause| self.error(cause))
     }
 
+    /// Most terms are a number or a parameter, and need no call. An expression has a limited count
+    /// of terms, so the limits are tested only before each whole one.
+    #[inline(always)]
     fn evaluate(&mut self, expr: ExprId, land: bool) -> Result<Value> {
-        self.spend(1)?;
-        let value = match self.syntax.expr(expr) {
-            Expr::Number { high, low } => Value::known(i128::from(high) << 32 | i128::from(low)),
+        self.steps += 1;
+        match self.syntax.expr(expr) {
+            Expr::Number { high, low } => Ok(whole_number(high, low)),
+            Expr::Name(name, _, 0)
+                if let Some(value @ Value { base: Base::Zero, .. }) = self.bindings.value(name) =>
+            {
+                Ok(value)
+            }
+            other => self.calculate(other, land),
+        }
+    }
+
+    fn calculate(&mut self, expr: Expr, land: bool) -> Result<Value> {
+        let value = match expr {
+            Expr::Number { high, low } => whole_number(high, low),
             Expr::Name(name, position, 0) => self.name(name, position)?,
             Expr::Name(name, position, offset) => {
                 let value = self.name(name, position)?;
@@ -222,6 +256,7 @@ impl<'a> Evaluator<'a> {
     }
 
     /// `right`, if given, stands for `b`.
+    #[inline]
     fn binary(
         &mut self,
         operator: Operator,
@@ -248,16 +283,9 @@ impl<'a> Evaluator<'a> {
         })
     }
 
-    /// Most calculations are of plain numbers, and those need no nodes.
-    #[inline]
+    #[inline(always)]
     fn apply(&mut self, operator: Operator, a: Value, b: Value) -> Result<Value> {
-        let is_plain = |value: Value| value.base == Base::Zero && value.sort == Sort::Number;
-        let result = if is_plain(a) && is_plain(b) {
-            operator.apply(a.offset, b.offset).map(Value::known)
-        } else {
-            self.object.nodes.apply(operator, a, b)
-        };
-        result.map_err(|cause| self.error(cause))
+        self.object.nodes.apply(operator, a, b).map_err(|cause| self.error(cause))
     }
 
     fn literal(&mut self, literal: Literal<'a>, author: Author) -> Value {

@@ -27,6 +27,8 @@ pub struct Expander<'a> {
     pub errors: Vec<Diagnostic>,
     /// How many words the program's own lines made, once they are all expanded.
     pub own_words: usize,
+    /// All that the width can address, and an image can hold.
+    most_words: usize,
     /// The statements that have failed, those too whose errors only follow from another.
     failures: usize,
     /// The constants that have failed. Their uses are no errors of their own.
@@ -50,6 +52,7 @@ impl<'a> Expander<'a> {
     pub fn new(eval: Evaluator<'a>) -> Self {
         Self {
             defined: vec![0; eval.syntax.names.bound()],
+            most_words: eval.object.width.addressable_words().min(Image::MAX_WORDS as u64) as usize,
             eval,
             wanted: Vec::new(),
             skipped: Skipped::default(),
@@ -72,8 +75,13 @@ impl<'a> Expander<'a> {
         Ok(())
     }
 
+    #[inline]
     pub fn tolerate(&mut self, result: Result<()>) -> Result<()> {
-        let Err(error) = result else { return Ok(()) };
+        result.or_else(|error| self.note_failure(error))
+    }
+
+    #[cold]
+    fn note_failure(&mut self, error: Box<Diagnostic>) -> Result<()> {
         self.failures += 1;
         if self.eval.exhausted || self.failures > limits::TRIAL_ERRORS {
             return Err(error);
@@ -127,27 +135,24 @@ impl<'a> Expander<'a> {
         Ok(node)
     }
 
+    #[inline]
     fn make_room(&self, words: i128) -> Result<()> {
-        let width = self.eval.object.width;
-        let free = |most: u64| i128::from(most) - self.eval.object.words.len() as i128;
-        if words > free(width.addressable_words())
-            && width.addressable_words() < Image::MAX_WORDS as u64
-        {
-            let message = format!(
-                "the program passes {} words, all that width {width} can address",
-                width.addressable_words()
-            );
-            Err(self
-                .eval
-                .error(message)
-                .help("choose a larger width".to_owned())
-                .of_kind(Kind::Fatal))
-        } else if words > free(Image::MAX_WORDS as u64) {
-            let message = format!("the image passes {} words, the limit", Image::MAX_WORDS);
-            Err(self.eval.error(message).of_kind(Kind::Fatal))
+        let free = self.most_words - self.eval.object.words.len();
+        if words > free as i128 { Err(self.lack_of_room()) } else { Ok(()) }
+    }
+
+    #[cold]
+    fn lack_of_room(&self) -> Box<Diagnostic> {
+        let most = self.most_words;
+        let error = if most < Image::MAX_WORDS {
+            let width = self.eval.object.width;
+            let message =
+                format!("the program passes {most} words, all that width {width} can address");
+            self.eval.error(message).help("choose a larger width".to_owned())
         } else {
-            Ok(())
-        }
+            self.eval.error(format!("the image passes {most} words, the limit"))
+        };
+        error.of_kind(Kind::Fatal)
     }
 
     pub fn place(&mut self, value: Value, slot: Slot) -> Result<()> {

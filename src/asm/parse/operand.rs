@@ -60,7 +60,11 @@ impl<'a, 'b> Reader<'a, 'b> {
             let mut ahead = *self.line;
             ahead.skip_blanks();
             let remark = ahead.at_remark();
-            match OPERATORS.into_iter().find(|(symbol, ..)| ahead.eat_all(symbol)) {
+            let next = ahead.peek();
+            let mut candidates = OPERATORS
+                .iter()
+                .filter(|(symbol, ..)| symbol.bytes().next().map(char::from) == next);
+            match candidates.find(|(symbol, ..)| ahead.eat_all(symbol)).copied() {
                 Some((_, operator, rank)) if rank > outer_rank && !remark => {
                     *self.line = ahead;
                     let right = self.binary(rank)?;

@@ -44,8 +44,12 @@ impl<'a> Scanner<'a> {
     }
 
     /// The next character, with typographic punctuation read as ASCII.
+    #[inline]
     pub fn peek(&self) -> Option<char> {
-        self.rest.chars().next().map(text::plain)
+        match self.rest.as_bytes().first()? {
+            &byte if byte.is_ascii() => Some(byte.into()),
+            _ => self.rest.chars().next().map(text::plain),
+        }
     }
 
     pub fn eat(&mut self, c: char) -> bool {
@@ -63,6 +67,8 @@ impl<'a> Scanner<'a> {
 
     /// Skips blanks, and gives the position after them.
     pub fn skip_blanks(&mut self) -> u32 {
+        let spaces = self.rest.bytes().take_while(|&byte| byte == b' ').count();
+        self.take(spaces);
         while self.peek().is_some_and(char::is_whitespace) {
             self.next_raw();
         }
