@@ -30,9 +30,10 @@ mod tapeout;
 mod trace_file;
 mod view;
 
+use std::ffi::OsString;
 use std::process::ExitCode;
 
-use clap::{CommandFactory, Parser, Subcommand};
+use clap::{CommandFactory, FromArgMatches, Parser, Subcommand};
 
 use crate::board::catalog;
 use crate::host::{output, signal, stack};
@@ -59,7 +60,9 @@ Exit status:
   0 done, 1 bad input or a failed tool, 2 bad usage, 3 the machine faulted,
   4 --max-steps reached, 5 hardware and emulator disagree, 6 a C program's status was not 0";
 
+// A command's flags are set up only when it is chosen.
 #[derive(Subcommand)]
+#[command(defer = true)]
 enum Command {
     New(examples::New),
     Examples(examples::Args),
@@ -110,12 +113,26 @@ pub fn main() -> ExitCode {
     ExitCode::from(exit as u8)
 }
 
+impl Cli {
+    fn parse_or_exit(arguments: &[OsString]) -> Self {
+        let mut cli = Self::command();
+        // The list of commands shows what each one's flags say of it.
+        if arguments.get(1).is_none_or(|name| cli.find_subcommand(name).is_none()) {
+            cli.build();
+        }
+        let mut matches =
+            cli.try_get_matches_from_mut(arguments).unwrap_or_else(|error| error.exit());
+        Self::from_arg_matches_mut(&mut matches)
+            .unwrap_or_else(|error| error.format(&mut cli).exit())
+    }
+}
+
 fn run() -> Exit {
     let arguments = match project::arguments(Cli::command, std::env::args_os().collect()) {
         Ok(arguments) => arguments,
         Err(error) => return report(&error),
     };
-    let result = match Cli::parse_from(arguments).command {
+    let result = match Cli::parse_or_exit(&arguments).command {
         Command::New(args) => args.run(),
         Command::Examples(args) => args.run(),
         Command::Doc(args) => args.run(),

@@ -66,20 +66,22 @@ fn handle(signal: i32) {
 pub fn catch() -> io::Result<()> {
     use signal_hook::consts::{SIGALRM, SIGHUP, SIGQUIT, SIGTERM, SIGXCPU, SIGXFSZ};
     let others = [SIGHUP, SIGQUIT, SIGALRM, SIGXCPU, SIGXFSZ];
-    let heeded = others.into_iter().filter(|&signal| !is_ignored(signal));
+    let ignored = ignored_signals();
+    let heeded = others.into_iter().filter(|signal| ignored >> (signal - 1) & 1 == 0);
     let mut signals = signal_hook::iterator::Signals::new(heeded.chain([SIGINT, SIGTERM]))?;
     std::thread::Builder::new().spawn(move || signals.forever().for_each(handle)).map(drop)
 }
 
-/// The process was started with `signal` ignored, as `nohup` does for a hang-up.
+/// Those that were ignored when the process started, as a hang-up is under `nohup`. Signal 1 is bit 0.
 #[cfg(all(unix, feature = "cli"))]
-fn is_ignored(signal: i32) -> bool {
+fn ignored_signals() -> u128 {
     let status = std::fs::read_to_string("/proc/self/status").unwrap_or_default();
     let mask = status.lines().find_map(|line| line.strip_prefix("SigIgn:"));
     match mask.and_then(|mask| u128::from_str_radix(mask.trim(), 16).ok()) {
-        Some(ignored) => ignored >> (signal - 1) & 1 == 1,
+        Some(ignored) => ignored,
         // Only Linux says. But `nohup` never leaves stderr on a terminal.
-        None => !io::IsTerminal::is_terminal(&io::stderr()),
+        None if io::IsTerminal::is_terminal(&io::stderr()) => 0,
+        None => u128::MAX,
     }
 }
 
