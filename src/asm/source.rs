@@ -162,10 +162,12 @@ impl Sources {
         self.files.iter().find(|file| file.name == name).map(|file| &*file.text)
     }
 
+    #[inline]
     fn file_of(&self, span: Span) -> &File {
         &self.files[self.files.partition_point(|file| file.base <= span.start) - 1]
     }
 
+    #[inline]
     pub fn is_built_in(&self, span: Span) -> bool {
         self.file_of(span).path.is_none()
     }

@@ -224,6 +224,7 @@ pub struct Syntax {
 }
 
 impl Syntax {
+    #[inline]
     pub fn expr(&self, id: ExprId) -> Expr {
         self.exprs[id.0 as usize]
     }

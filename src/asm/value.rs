@@ -177,10 +177,12 @@ pub struct Nodes {
 }
 
 impl Nodes {
+    #[inline]
     pub fn len(&self) -> usize {
         self.nodes.len()
     }
 
+    #[inline]
     pub fn push(&mut self, node: Node, sort: Sort) -> NodeId {
         // To double a list that is near its limit would ask for half a gigabyte, most of it in vain.
         const LONG: usize = 1 << 20;
@@ -192,15 +194,18 @@ impl Nodes {
         NodeId(self.nodes.len() as u32 - 1)
     }
 
+    #[inline]
     pub fn get(&self, id: NodeId) -> Node {
         self.nodes[id.0 as usize]
     }
 
+    #[inline]
     pub fn set(&mut self, id: NodeId, node: Node) {
         self.nodes[id.0 as usize] = node;
     }
 
     /// Gives an open node its `value`, which must have landed.
+    #[inline]
     pub fn define(&mut self, id: NodeId, value: Value) {
         self.set(id, Self::node(value));
         if self.sorts[id.0 as usize] == Sort::Unknown {
@@ -208,6 +213,7 @@ impl Nodes {
         }
     }
 
+    #[inline]
     pub fn value(&self, id: NodeId) -> Value {
         let sort = self.sorts[id.0 as usize];
         match self.get(id) {
@@ -243,6 +249,7 @@ impl Nodes {
     }
 
     /// `value` must have landed.
+    #[inline]
     pub fn store(&mut self, value: Value) -> NodeId {
         match value {
             Value { base: Base::Node(id), offset: 0, .. } => id,
@@ -290,6 +297,7 @@ impl Nodes {
     }
 
     /// The number that `value` comes to, if it has one by now.
+    #[inline]
     pub fn number(&mut self, value: Value) -> Option<i128> {
         match value.base {
             Base::Zero => Some(value.offset),

@@ -42,11 +42,13 @@ impl Bindings {
         Self { stack: Vec::new(), latest: vec![0; names], floor: 0, scopes: 0 }
     }
 
+    #[inline]
     pub fn in_scope(&self) -> bool {
         self.scopes > 0
     }
 
     /// Opens a scope, which sees those around it unless it is `sealed`.
+    #[inline]
     pub fn open(&mut self, sealed: bool) -> Mark {
         let mark = Mark { height: self.stack.len(), floor: self.floor };
         self.scopes += 1;
@@ -56,6 +58,7 @@ impl Bindings {
         mark
     }
 
+    #[inline]
     pub fn close(&mut self, mark: Mark) {
         for binding in self.stack.drain(mark.height..).rev() {
             self.latest[binding.name.index()] = binding.hidden;
@@ -64,24 +67,29 @@ impl Bindings {
         self.scopes -= 1;
     }
 
+    #[inline]
     pub fn bind(&mut self, name: Name, value: Value, role: Role) {
         self.stack.push(Binding { name, value, role, hidden: self.latest[name.index()] });
         self.latest[name.index()] = self.stack.len() as u32;
     }
 
+    #[inline]
     fn at(&self, height: u32) -> Option<&Binding> {
         (height as usize > self.floor).then(|| &self.stack[height as usize - 1])
     }
 
+    #[inline]
     pub fn value(&self, name: Name) -> Option<Value> {
         self.get(name).map(|binding| binding.value)
     }
 
+    #[inline]
     fn get(&self, name: Name) -> Option<&Binding> {
         self.at(self.latest[name.index()])
     }
 
     /// The parameter that a label of the same name hides.
+    #[inline]
     pub fn hidden_parameter(&self, name: Name) -> Option<Value> {
         let label = self.get(name).filter(|binding| matches!(binding.role, Role::Label(_)))?;
         self.at(label.hidden)
@@ -89,6 +97,7 @@ impl Bindings {
             .map(|binding| binding.value)
     }
 
+    #[inline]
     pub fn label(&self, name: Name) -> Option<NodeId> {
         match self.get(name)? {
             &Binding {

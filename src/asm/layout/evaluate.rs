@@ -73,6 +73,7 @@ impl<'a> Evaluator<'a> {
     }
 
     /// The address of the next word.
+    #[inline]
     pub fn here(&self) -> Value {
         let address = self.object.width.address_of(self.object.words.len());
         Value::known(address.0.into()).with_sort(Sort::Label)
@@ -146,6 +147,7 @@ impl<'a> Evaluator<'a> {
     }
 
     /// The value of `operand` in the next word.
+    #[inline]
     pub fn landed(&mut self, operand: Operand) -> Result<Value> {
         self.origin.span = operand.span;
         self.check_limits()?;
@@ -153,6 +155,7 @@ impl<'a> Evaluator<'a> {
     }
 
     /// The value of a macro's argument, in which `?` has yet to land.
+    #[inline]
     pub fn argument(&mut self, expr: ExprId) -> Result<Value> {
         self.check_limits()?;
         self.evaluate(expr, false)
@@ -267,20 +270,31 @@ impl<'a> Evaluator<'a> {
     ) -> Result<Value> {
         self.nested(|this| {
             let left = this.evaluate(a, land)?;
-            let logical = matches!(operator, Operator::Both | Operator::Either);
-            let known = if logical { this.object.nodes.number(left) } else { None };
-            if let Some(result) = known.and_then(|left| operator.decided_by(left)) {
-                return Ok(Value::known(result));
+            if matches!(operator, Operator::Both | Operator::Either) {
+                return this.logical(operator, left, b, land);
             }
-            let right = match right.map_or_else(|| this.evaluate(b, land), Ok) {
-                Err(_) if logical && known.is_none() && !this.exhausted => {
-                    let failed = this.object.nodes.push(Node::Failed, Sort::Number);
-                    this.object.nodes.value(failed)
-                }
-                right => right?,
+            let right = match right {
+                Some(right) => right,
+                None => this.evaluate(b, land)?,
             };
             this.apply(operator, left, right)
         })
+    }
+
+    /// `&&` or `||`, whose right side `b` counts only if `left` leaves it a say.
+    fn logical(&mut self, operator: Operator, left: Value, b: ExprId, land: bool) -> Result<Value> {
+        let known = self.object.nodes.number(left);
+        if let Some(result) = known.and_then(|left| operator.decided_by(left)) {
+            return Ok(Value::known(result));
+        }
+        let right = match self.evaluate(b, land) {
+            Err(_) if known.is_none() && !self.exhausted => {
+                let failed = self.object.nodes.push(Node::Failed, Sort::Number);
+                self.object.nodes.value(failed)
+            }
+            right => right?,
+        };
+        self.apply(operator, left, right)
     }
 
     #[inline(always)]

@@ -57,6 +57,7 @@ impl Object {
     }
 
     /// How many things are kept that are not words.
+    #[inline]
     pub fn records(&self) -> usize {
         let Layout { frames, labels, .. } = &self.layout;
         self.nodes.len() + frames.len() + labels.len() + self.assertions.len() + self.reaches.len()
@@ -80,6 +81,7 @@ impl Object {
         error.help(help).of_kind(Kind::Undefined(name))
     }
 
+    #[inline]
     pub fn place(&mut self, value: Value, slot: Slot, origin: Origin) -> Result<()> {
         let word = match (value.base, i64::try_from(value.offset)) {
             (Base::Node(node), offset) => {
@@ -95,6 +97,7 @@ impl Object {
         Ok(())
     }
 
+    #[inline]
     fn fit(&self, number: i128, origin: Origin) -> Result<u64> {
         let width = self.width;
         width.fit(number).ok_or_else(|| {

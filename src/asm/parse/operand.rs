@@ -169,6 +169,7 @@ impl Expr {
 }
 
 impl Syntax {
+    #[inline]
     pub fn push(&mut self, expr: Expr) -> ExprId {
         self.exprs.push(expr);
         ExprId(self.exprs.len() as u32 - 1)

@@ -7,6 +7,21 @@ use crate::asm::source::Span;
 use crate::host::text;
 use crate::machine::Width;
 
+/// Every byte of a source may come here, so it is looked up.
+#[inline]
+fn is_in_a_name(byte: u8) -> bool {
+    const TABLE: [bool; 256] = {
+        let mut table = [false; 256];
+        let mut byte = 0;
+        while byte < table.len() {
+            table[byte] = (byte as u8).is_ascii_alphanumeric() || byte as u8 == b'_';
+            byte += 1;
+        }
+        table
+    };
+    TABLE[usize::from(byte)]
+}
+
 /// A position in a line. Copy it to look ahead.
 #[derive(Clone, Copy)]
 pub struct Scanner<'a> {
@@ -22,14 +37,17 @@ impl<'a> Scanner<'a> {
         Self { rest: line, position, width, legacy }
     }
 
+    #[inline]
     pub fn position(&self) -> u32 {
         self.position
     }
 
+    #[inline]
     pub fn since(&self, start: u32) -> Span {
         Span { start, end: self.position }
     }
 
+    #[inline]
     fn take(&mut self, bytes: usize) -> &'a str {
         let (taken, rest) = self.rest.split_at(bytes);
         self.rest = rest;
@@ -37,6 +55,7 @@ impl<'a> Scanner<'a> {
         taken
     }
 
+    #[inline]
     fn next_raw(&mut self) -> Option<char> {
         let c = self.rest.chars().next()?;
         self.take(c.len_utf8());
@@ -52,6 +71,7 @@ impl<'a> Scanner<'a> {
         }
     }
 
+    #[inline]
     pub fn eat(&mut self, c: char) -> bool {
         self.peek() == Some(c) && self.next_raw().is_some()
     }
@@ -66,16 +86,25 @@ impl<'a> Scanner<'a> {
     }
 
     /// Skips blanks, and gives the position after them.
+    #[inline]
     pub fn skip_blanks(&mut self) -> u32 {
-        let spaces = self.rest.bytes().take_while(|&byte| byte == b' ').count();
-        self.take(spaces);
-        while self.peek().is_some_and(char::is_whitespace) {
-            self.next_raw();
+        while let [b' ', ..] = self.rest.as_bytes() {
+            self.take(1);
+        }
+        if self.rest.as_bytes().first().is_some_and(|byte| !byte.is_ascii_graphic()) {
+            self.skip_rare_blanks();
         }
         self.position
     }
 
+    fn skip_rare_blanks(&mut self) {
+        while self.peek().is_some_and(char::is_whitespace) {
+            self.next_raw();
+        }
+    }
+
     /// Only blanks and a comment remain.
+    #[inline]
     pub fn at_end(&mut self) -> bool {
         self.skip_blanks();
         matches!(self.peek(), None | Some('#'))
@@ -95,22 +124,22 @@ impl<'a> Scanner<'a> {
     /// A run of `wanted` characters and of `??`, which stands for the width.
     fn run(&mut self, wanted: impl Fn(u8) -> bool) -> Cow<'a, str> {
         let bytes = self.rest.as_bytes();
-        let mut length = 0;
+        let end_from =
+            |start: usize| start + bytes[start..].iter().take_while(|&&byte| wanted(byte)).count();
+        let mut length = end_from(0);
         let mut sized = false;
-        loop {
-            match bytes[length..] {
-                [b'?', b'?', ..] => (length, sized) = (length + 2, true),
-                [byte, ..] if wanted(byte) => length += 1,
-                _ => break,
-            }
+        while let [b'?', b'?', ..] = bytes[length..] {
+            length = end_from(length + 2);
+            sized = true;
         }
         let run = self.take(length);
         if sized { run.replace("??", &self.width.to_string()).into() } else { run.into() }
     }
 
+    #[inline]
     pub fn name(&mut self) -> Option<Cow<'a, str>> {
-        let starts = self.rest.starts_with(|c: char| c.is_ascii_alphabetic() || c == '_');
-        starts.then(|| self.run(|byte| byte.is_ascii_alphanumeric() || byte == b'_'))
+        let starts = matches!(self.rest.as_bytes(), [b'A'..=b'Z' | b'a'..=b'z' | b'_', ..]);
+        starts.then(|| self.run(is_in_a_name))
     }
 
     pub fn label(&mut self) -> Option<(Cow<'a, str>, Span)> {
@@ -135,7 +164,7 @@ impl<'a> Scanner<'a> {
             self.run(|byte| byte.is_ascii_digit())
         } else {
             self.take(2);
-            self.run(|byte| byte.is_ascii_alphanumeric() || byte == b'_').replace('_', "").into()
+            self.run(is_in_a_name).replace('_', "").into()
         };
         u64::from_str_radix(&digits, radix).map(Some).map_err(|_| {
             let message = format!(
