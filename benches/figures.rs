@@ -3,6 +3,7 @@
 #[path = "../tests/support/mod.rs"]
 mod support;
 
+use std::collections::BTreeMap;
 use std::fmt::Write;
 use std::path::PathBuf;
 use std::process::Command;
@@ -19,7 +20,10 @@ struct Options {
     /// The factorial program to give the original tools [default: examples/factorials.bbj, in their language]
     #[arg(long, value_name = "FILE", requires = "original")]
     program: Option<PathBuf>,
-    /// Run only these: size, clock, c, tools, scale, cosim
+    /// The boards for the parts clock and seeds, each with any flags [default: all]
+    #[arg(long, value_name = "BOARD", value_delimiter = ',')]
+    boards: Vec<String>,
+    /// Run only these: size, clock, c, tools, scale, cosim. The part seeds runs only if it is named
     parts: Vec<String>,
     #[arg(long, hide = true)]
     bench: bool,
@@ -103,21 +107,56 @@ fn size(folder: &Folder) {
     );
 }
 
-fn clock(folder: &Folder) {
-    let listed = folder.run("boards").ok().out;
-    let names = listed.lines().skip(1).filter_map(|line| line.split(' ').next());
-    let boards = names.chain(["icebreaker --spram"]);
-    for (board, core) in boards.flat_map(|board| [(board, "fast"), (board, "serial")]) {
+/// Each of the chosen boards, with each core.
+fn systems(folder: &Folder, options: &Options) -> Vec<(String, &'static str)> {
+    let mut boards = options.boards.clone();
+    if boards.is_empty() {
+        let listed = folder.run("boards").ok().out;
+        let names = listed.lines().skip(1).filter_map(|line| line.split(' ').next());
+        boards.extend(names.chain(["icebreaker --spram"]).map(String::from));
+    }
+    boards.into_iter().flat_map(|board| [(board.clone(), "fast"), (board, "serial")]).collect()
+}
+
+/// The report of a default build, or `None` if the program does not fit the board.
+fn build(folder: &Folder, program: &str, board: &str, core: &str) -> Option<serde_json::Value> {
+    let flags = format!("--board {board} --core {core}");
+    if folder.run(&format!("gen --program {program} {flags}")).code != Some(0) {
+        return None;
+    }
+    let mut build = folder.bchdl(&format!("build {program} {flags} -o out"));
+    let path = format!("{}:{}", support::path_with(&[]), support::tool("venv/bin"));
+    support::finish(build.env("PATH", path), b"").ok();
+    Some(folder.json("out/report.json"))
+}
+
+/// Builds every example that fits, and counts the builds by their clock and their seed.
+fn seeds(folder: &Folder, options: &Options) {
+    let listed = std::fs::read_dir(support::project("examples")).unwrap();
+    let mut examples: Vec<String> =
+        listed.map(|entry| entry.unwrap().file_name().into_string().unwrap()).collect();
+    examples.retain(|name| name.ends_with(".bbj") || name.ends_with(".c"));
+    for (board, core) in systems(folder, options) {
+        let mut builds = BTreeMap::new();
+        for report in examples.iter().filter_map(|name| build(folder, name, &board, core)) {
+            let [clock_hz, seed] = ["clock_hz", "seed"].map(|name| report[name].as_u64().unwrap());
+            *builds.entry((clock_hz, seed)).or_insert(0) += 1;
+        }
+        let counts = builds.iter().map(|((clock_hz, seed), count)| {
+            format!("{count} at {} MHz with seed {seed}", *clock_hz as f64 / 1e6)
+        });
+        row(&format!("{board}, {core}"), counts.collect::<Vec<_>>().join(", "));
+    }
+}
+
+fn clock(folder: &Folder, options: &Options) {
+    for (board, core) in systems(folder, options) {
         let memory = board.split_once(' ').unwrap_or_default().1;
         let clocks: f64 = folder
             .run(&format!("cosim factorials.bbj --words 2048 --core {core} {memory} --stats"))
             .ok()
             .stat("clocks a step");
-        let mut build =
-            folder.bchdl(&format!("build factorials.bbj --board {board} --core {core} -o out"));
-        let path = format!("{}:{}", support::path_with(&[]), support::tool("venv/bin"));
-        support::finish(build.env("PATH", path), b"").ok();
-        let report = folder.json("out/report.json");
+        let report = build(folder, "factorials.bbj", &board, core).unwrap();
         let [mhz, most] = ["clock_hz", "fmax_hz"].map(|name| report[name].as_f64().unwrap() / 1e6);
         let cells = &report["logic_cells"];
         let seed = &report["seed"];
@@ -287,7 +326,7 @@ fn main() {
     let folder = Folder::new();
     let parts: [(&str, &dyn Fn()); 6] = [
         ("size", &|| size(&folder)),
-        ("clock", &|| clock(&folder)),
+        ("clock", &|| clock(&folder, &options)),
         ("c", &|| c(&folder)),
         ("tools", &|| tools(&folder, &options)),
         ("scale", &|| scale(&folder)),
@@ -297,5 +336,8 @@ fn main() {
         if options.parts.is_empty() || options.parts.iter().any(|wanted| wanted == name) {
             part();
         }
+    }
+    if options.parts.iter().any(|wanted| wanted == "seeds") {
+        seeds(&folder, &options);
     }
 }
