@@ -236,3 +236,13 @@ fn a_board_s_run_may_be_cut_in_any_clock_of_a_write() {
         }
     }
 }
+
+#[test]
+#[ignore = "needs Verilator"]
+fn a_board_s_write_buffer_and_pairs_bear_random_images() {
+    let folder = Folder::new();
+    for simulator in ["builtin", "verilator"] {
+        let flags = format!("--board hx8k-breakout --baud 2000000 --sim {simulator}");
+        folder.run(&format!("cosim --random 30 {flags}")).ok();
+    }
+}

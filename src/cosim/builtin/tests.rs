@@ -7,13 +7,13 @@ use rand_chacha::ChaCha8Rng;
 use rust_hdl::core::atom::Atom;
 use rust_hdl::prelude::{Block, Clock, Probe, simulate};
 
-use super::{Circuit, soc, streams};
+use super::{Circuit, qspi, soc, streams};
 use crate::design::{Design, DesignBuilder, Memory};
 use crate::machine::{Shape, Width, random};
 use crate::netlist::value_of;
 use crate::program::Program;
 use crate::rtl::bus::bits_of;
-use crate::rtl::top::{soc::Soc, stream::Stream, wishbone::Wishbone};
+use crate::rtl::top::{qspi::QspiSoc, soc::Soc, stream::Stream, wishbone::Wishbone};
 use crate::rtl::{Core, Target, Top};
 
 /// Reads the signals of a block down to its core's ports, by their paths.
@@ -60,6 +60,7 @@ macro_rules! reference {
 }
 
 reference!(Soc: rst uart_rx flash_miso; pins_in Some(16));
+reference!(QspiSoc: rst uart_rx; pins_in Some(4), sd_in Some(4));
 reference!(Stream: rst s_axis_tvalid s_axis_tlast m_axis_tready; s_axis_tdata Some(8));
 reference!(Wishbone: rst s_axis_tvalid s_axis_tlast m_axis_tready wb_ack_i wb_err_i; s_axis_tdata Some(8), wb_dat_i None::<u32>);
 
@@ -69,6 +70,7 @@ fn next_level(rng: &mut ChaCha8Rng, design: &Design, name: &str, old: u64) -> u6
     match name {
         "rst" | "wb_err_i" => rng.gen_bool(0.002).into(),
         "uart_rx" => old ^ u64::from(rng.gen_bool(0.1)),
+        "pins_in" | "sd_in" if design.system.top == Top::Qspi => rng.gen_range(0..16),
         "pins_in" => rng.r#gen::<u16>().into(),
         "s_axis_tdata" => rng.r#gen::<u8>().into(),
         "wb_dat_i" => match rng.gen_range(0..40) {
@@ -81,20 +83,26 @@ fn next_level(rng: &mut ChaCha8Rng, design: &Design, name: &str, old: u64) -> u6
 }
 
 /// Gives the count of clocks on which an output changed.
-fn compare(design: &Design, mut reference: impl Reference, compiled: bool, seed: u64) -> usize {
+fn compare<const OUTPUTS: usize>(
+    design: &Design,
+    mut reference: impl Reference,
+    compiled: bool,
+    seed: u64,
+) -> usize {
     let circuit = Circuit::new(design);
     if compiled {
         (0..2).for_each(|_| circuit.runner.expect(u32::MAX));
     }
     let (inputs, outputs) = match design.system.top {
         Top::Soc => (&soc::INPUTS[..4], soc::OUTPUTS),
+        Top::Qspi => (qspi::INPUTS, qspi::OUTPUTS),
         Top::Stream => (streams::INPUTS, streams::STREAM_OUTPUTS),
         _ => (streams::INPUTS, streams::WISHBONE_OUTPUTS),
     };
     let mut state = circuit.power_up(&design.system, &design.program.image);
     let mut rng = ChaCha8Rng::seed_from_u64(seed);
     let mut levels: BTreeMap<&str, u64> = inputs.iter().map(|&name| (name, 1)).collect();
-    let mut last = [0; 6];
+    let mut last = [0; OUTPUTS];
     let mut changes = 0;
     for clock in 0..1500 {
         for (number, &name) in inputs.iter().enumerate() {
@@ -105,7 +113,7 @@ fn compare(design: &Design, mut reference: impl Reference, compiled: bool, seed:
         reference.drive(false, state.word_bits, &|name| levels[name]);
         let mut reader = Reader::default();
         reference.accept("top", &mut reader);
-        let seen: [u64; 6] = state.clock();
+        let seen: [u64; OUTPUTS] = state.clock();
         for (names, value) in outputs.iter().zip(seen) {
             let is_hidden = |name: &str| name.starts_with("pins_") && !design.system.pins;
             let read = |name| if is_hidden(name) { 0 } else { reader.values[name] };
@@ -119,11 +127,23 @@ fn compare(design: &Design, mut reference: impl Reference, compiled: bool, seed:
 }
 
 #[test]
-fn every_top_does_what_rust_hdl_does_interpreted_and_compiled() {
+fn the_qspi_top_does_what_rust_hdl_does_interpreted_and_compiled() {
+    for (seed, width) in (0..4).zip([Width::W16, Width::W16, Width::W32, Width::W32]) {
+        let builder = DesignBuilder { pins: true, ..Design::builder() };
+        let builder = builder.top(Top::Qspi).program(&Program::echo(width)).words(8);
+        let design = builder.clock_hz(24_000_000).baud(2_000_000).build().unwrap();
+        let changes = compare::<3>(&design, QspiSoc::new(&design.system), seed % 2 == 1, seed);
+        assert!(changes > 500, "{changes}");
+    }
+}
+
+#[test]
+fn every_other_top_does_what_rust_hdl_does_interpreted_and_compiled() {
     let plain = Design::builder().clock_hz(800_000).baud(100_000);
     let with_pins = DesignBuilder { pins: true, ..plain.clone() };
-    let on_a_board =
-        DesignBuilder { target: Target::Board { block_depth: None }, ..with_pins.clone() };
+    // The first image has 30 words, and so is read in pairs.
+    let target = Target::Board { block_depth: Some(15) };
+    let on_a_board = DesignBuilder { target, ..with_pins.clone() };
     let booted = DesignBuilder { memory: Memory::Flash(None), ..on_a_board.clone() };
     let builders = [
         plain.clone(),
@@ -148,9 +168,9 @@ fn every_top_does_what_rust_hdl_does_interpreted_and_compiled() {
             let system = &design.system;
             let compiled = seed % 2 == 1;
             changes += match system.top {
-                Top::Soc => compare(&design, Soc::new(system), compiled, seed),
-                Top::Stream => compare(&design, Stream::new(system), compiled, seed),
-                _ => compare(&design, Wishbone::new(system), compiled, seed),
+                Top::Soc => compare::<6>(&design, Soc::new(system), compiled, seed),
+                Top::Stream => compare::<6>(&design, Stream::new(system), compiled, seed),
+                _ => compare::<6>(&design, Wishbone::new(system), compiled, seed),
             };
         }
         assert!(changes > 500, "{changes}");
