@@ -28,30 +28,18 @@ mod tests;
 mod trace;
 
 #[cfg(feature = "cli")]
-pub use checker::Outcome;
+pub use {checker::Outcome, run::Kind, sample::PortClock, signals::signal_names, trace::VIEW};
 #[cfg(any(feature = "cli", feature = "web"))]
-pub use listener::Listener;
-#[cfg(feature = "cli")]
-pub use run::Kind;
-#[cfg(any(feature = "cli", feature = "web"))]
-pub use run::{Bench, Surroundings};
-#[cfg(feature = "cli")]
-pub use sample::PortClock;
-#[cfg(any(feature = "cli", feature = "web"))]
-pub use sample::{Clock, Flag};
+pub use {
+    listener::Listener,
+    run::{Bench, Surroundings},
+    sample::{Clock, Flag},
+    signals::{Source, signals},
+    simulator::Error,
+    trace::Trace,
+};
 #[cfg(test)]
-pub use sample::{Inputs, Sample};
-#[cfg(any(feature = "cli", feature = "web"))]
-pub use signals::Source;
-#[cfg(feature = "cli")]
-pub use signals::signal_names;
-#[cfg(any(feature = "cli", feature = "web"))]
-pub use signals::signals;
-#[cfg(any(feature = "cli", feature = "web"))]
-pub use simulator::Error;
-#[cfg(test)]
-pub use simulator::{Hold, Launch, Simulator};
-#[cfg(any(feature = "cli", feature = "web"))]
-pub use trace::Trace;
-#[cfg(feature = "cli")]
-pub use trace::VIEW;
+pub use {
+    sample::{Inputs, Sample},
+    simulator::{Hold, Launch, Simulator},
+};
