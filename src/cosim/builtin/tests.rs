@@ -8,6 +8,8 @@ use rust_hdl::core::atom::Atom;
 use rust_hdl::prelude::{Block, Clock, Probe, simulate};
 
 use super::{Circuit, qspi, soc, streams};
+use crate::cosim::qspi::memories::{Access, Memories};
+use crate::cosim::qspi::sample::Sample;
 use crate::design::{Design, DesignBuilder, Memory};
 use crate::machine::{Shape, Width, random};
 use crate::netlist::value_of;
@@ -67,10 +69,12 @@ reference!(Wishbone: rst s_axis_tvalid s_axis_tlast m_axis_tready wb_ack_i wb_er
 /// Any level of an input's full width, weighted so that a run gets somewhere.
 fn next_level(rng: &mut ChaCha8Rng, design: &Design, name: &str, old: u64) -> u64 {
     let shape = design.system.shape;
+    let is_qspi = design.system.top == Top::Qspi;
     match name {
+        "rst" if is_qspi => rng.gen_bool(0.0001).into(),
         "rst" | "wb_err_i" => rng.gen_bool(0.002).into(),
         "uart_rx" => old ^ u64::from(rng.gen_bool(0.1)),
-        "pins_in" | "sd_in" if design.system.top == Top::Qspi => rng.gen_range(0..16),
+        "pins_in" if is_qspi => rng.gen_range(0..16),
         "pins_in" => rng.r#gen::<u16>().into(),
         "s_axis_tdata" => rng.r#gen::<u8>().into(),
         "wb_dat_i" => match rng.gen_range(0..40) {
@@ -82,7 +86,22 @@ fn next_level(rng: &mut ChaCha8Rng, design: &Design, name: &str, old: u64) -> u6
     }
 }
 
-/// Gives the count of clocks on which an output changed.
+/// The flash and the RAM of a QSPI top. Noise in their place would never get past the boot.
+struct Chips {
+    memories: Memories,
+    /// Only a step reads the RAM.
+    has_booted: bool,
+}
+
+impl Chips {
+    fn clock(&mut self, flags: u64, sd_out: u64) {
+        let mut sample = Sample::of_flags(flags);
+        sample.sd = if sample.sd_enable { sd_out as u8 } else { self.memories.lines() };
+        self.has_booted |= matches!(self.memories.clock(&sample), Ok(Some(Access::Read { .. })));
+    }
+}
+
+/// Gives the count of clocks on which an output changed, but for those of a boot from QSPI flash.
 fn compare<const OUTPUTS: usize>(
     design: &Design,
     mut reference: impl Reference,
@@ -104,9 +123,16 @@ fn compare<const OUTPUTS: usize>(
     let mut levels: BTreeMap<&str, u64> = inputs.iter().map(|&name| (name, 1)).collect();
     let mut last = [0; OUTPUTS];
     let mut changes = 0;
-    for clock in 0..1500 {
+    let mut chips = (design.system.top == Top::Qspi).then(|| Chips {
+        memories: Memories::new(&design.system, &design.program.image),
+        has_booted: false,
+    });
+    for clock in 0..if chips.is_some() { 12_000 } else { 1500 } {
         for (number, &name) in inputs.iter().enumerate() {
-            let level = next_level(&mut rng, design, name, levels[name]);
+            let level = match &chips {
+                Some(chips) if name == "sd_in" => chips.memories.lines().into(),
+                _ => next_level(&mut rng, design, name, levels[name]),
+            };
             levels.insert(name, level);
             *state.input(number) = level;
         }
@@ -120,7 +146,11 @@ fn compare<const OUTPUTS: usize>(
             let due = names.split_whitespace().rev().fold(0, |high, name| high << 1 | read(name));
             assert_eq!(value, due, "{names} of {design:?} at clock {clock}, seed {seed}");
         }
-        changes += usize::from(std::mem::replace(&mut last, seen) != seen);
+        if let Some(chips) = &mut chips {
+            chips.clock(seen[0], seen[1]);
+        }
+        let has_changed = std::mem::replace(&mut last, seen) != seen;
+        changes += usize::from(has_changed && chips.as_ref().is_none_or(|chips| chips.has_booted));
         reference.drive(true, state.word_bits, &|name| levels[name]);
     }
     changes
@@ -128,13 +158,16 @@ fn compare<const OUTPUTS: usize>(
 
 #[test]
 fn the_qspi_top_does_what_rust_hdl_does_interpreted_and_compiled() {
+    let mut changes = 0;
     for (seed, width) in (0..4).zip([Width::W16, Width::W16, Width::W32, Width::W32]) {
         let builder = DesignBuilder { pins: true, ..Design::builder() };
-        let builder = builder.top(Top::Qspi).program(&Program::echo(width)).words(8);
+        let shape = Shape::new(width, 16).unwrap();
+        let image = random::with_pins(random::image_in(shape, seed), shape, seed);
+        let builder = builder.top(Top::Qspi).program(&Program::bare(image)).words(16);
         let design = builder.clock_hz(24_000_000).baud(2_000_000).build().unwrap();
-        let changes = compare::<3>(&design, QspiSoc::new(&design.system), seed % 2 == 1, seed);
-        assert!(changes > 500, "{changes}");
+        changes += compare::<3>(&design, QspiSoc::new(&design.system), seed % 2 == 1, seed);
     }
+    assert!(changes > 5000, "{changes}");
 }
 
 #[test]
