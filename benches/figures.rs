@@ -121,7 +121,9 @@ fn systems(folder: &Folder, options: &Options) -> Vec<(String, &'static str)> {
 /// The report of a default build, or `None` if the program does not fit the board.
 fn build(folder: &Folder, program: &str, board: &str, core: &str) -> Option<serde_json::Value> {
     let flags = format!("--board {board} --core {core}");
-    if folder.run(&format!("gen --program {program} {flags}")).code != Some(0) {
+    let generated = folder.run(&format!("gen --program {program} {flags}"));
+    if generated.code != Some(0) {
+        generated.says(" words, and ");
         return None;
     }
     let mut build = folder.bchdl(&format!("build {program} {flags} -o out"));
@@ -136,6 +138,8 @@ fn seeds(folder: &Folder, options: &Options) {
     let mut examples: Vec<String> =
         listed.map(|entry| entry.unwrap().file_name().into_string().unwrap()).collect();
     examples.retain(|name| name.ends_with(".bbj") || name.ends_with(".c"));
+    // It is for a LiteX system, and needs that system's headers.
+    examples.retain(|name| name != "litex.c");
     for (board, core) in systems(folder, options) {
         let mut builds = BTreeMap::new();
         for report in examples.iter().filter_map(|name| build(folder, name, &board, core)) {
