@@ -23,6 +23,9 @@ struct Options {
     /// The boards for the parts clock and seeds, each with any flags [default: all]
     #[arg(long, value_name = "BOARD", value_delimiter = ',')]
     boards: Vec<String>,
+    /// The cores for the parts clock and seeds
+    #[arg(long, value_name = "CORE", value_delimiter = ',', default_value = "fast,serial")]
+    cores: Vec<String>,
     /// Run only these: size, clock, c, tools, scale, cosim. The part seeds runs only if it is named
     parts: Vec<String>,
     #[arg(long, hide = true)]
@@ -107,23 +110,26 @@ fn size(folder: &Folder) {
     );
 }
 
-/// Each of the chosen boards, with each core.
-fn systems(folder: &Folder, options: &Options) -> Vec<(String, &'static str)> {
+/// Each of the chosen boards, with each of the chosen cores.
+fn systems<'a>(folder: &Folder, options: &'a Options) -> Vec<(String, &'a str)> {
     let mut boards = options.boards.clone();
     if boards.is_empty() {
         let listed = folder.run("boards").ok().out;
         let names = listed.lines().skip(1).filter_map(|line| line.split(' ').next());
         boards.extend(names.chain(["icebreaker --spram"]).map(String::from));
     }
-    boards.into_iter().flat_map(|board| [(board.clone(), "fast"), (board, "serial")]).collect()
+    let with_each_core =
+        |board: String| options.cores.iter().map(move |core| (board.clone(), core.as_str()));
+    boards.into_iter().flat_map(with_each_core).collect()
 }
 
-/// The report of a default build, or `None` if the program does not fit the board.
+/// The report of a default build, or `None` if the system is too small or too slow for the program.
 fn build(folder: &Folder, program: &str, board: &str, core: &str) -> Option<serde_json::Value> {
     let flags = format!("--board {board} --core {core}");
     let generated = folder.run(&format!("gen --program {program} {flags}"));
     if generated.code != Some(0) {
-        generated.says(" words, and ");
+        let error = &generated.err;
+        assert!(error.contains(" words, and ") || error.contains(" steps a second"), "{error}");
         return None;
     }
     let mut build = folder.bchdl(&format!("build {program} {flags} -o out"));
