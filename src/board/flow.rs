@@ -8,7 +8,7 @@ use serde::{Deserialize, Serialize};
 
 use super::plan::{Candidate, Plan};
 use super::ram_check;
-use super::recipe::{Finish, PROGRAM, RELOADABLE, Recipe, log_file};
+use super::recipe::{Finish, PROGRAM, RELOADABLE, Recipe, Source, log_file};
 use super::report::Report;
 use crate::host::output;
 use crate::host::ownership::{Foreign, Ownership};
@@ -46,6 +46,12 @@ struct Record {
     made_from: String,
     contents: String,
     figures: Report,
+}
+
+/// What the placer's seeds have given at one clock.
+enum Timing {
+    Met(Report),
+    Missed { best_mhz: f64 },
 }
 
 /// A build that is about to run.
@@ -88,8 +94,7 @@ impl Flow<'_> {
     /// Takes every file that a build may write or remove.
     fn claim(&self, recipe: &Recipe) -> Result<Ownership<'_>, Foreign> {
         let unpacking = self.family().unpacking();
-        let mut names: Vec<String> =
-            recipe.sources.iter().map(|(name, _)| String::from(*name)).collect();
+        let mut names: Vec<String> = recipe.sources().map(|source| source.name.into()).collect();
         names.extend([ROUTED, TIMING, RECORD, PROGRAM].map(String::from));
         for name in self.results() {
             names.extend([name.into(), format!("{name}.old")]);
@@ -97,7 +102,9 @@ impl Flow<'_> {
         for step in recipe.steps().chain(&unpacking) {
             names.extend([step.product.into(), log_file(&step.call)]);
         }
-        Ownership::claim(&self.folder, &names, &recipe.sources[1..])
+        let kept = recipe.support.iter().chain([&recipe.constraints]);
+        let kept: Vec<_> = kept.map(|Source { name, text }| (*name, text.as_str())).collect();
+        Ownership::claim(&self.folder, &names, &kept)
     }
 
     /// Lines for a shell that is in the folder. They make the flash's file at the first clock and
@@ -105,10 +112,10 @@ impl Flow<'_> {
     pub fn script(&self, writers: Writers) -> Result<Vec<String>, Error> {
         let recipe = self.first_recipe();
         let mut written = vec![
-            (writers.verilog, recipe.sources[0].0),
-            (writers.constraints, recipe.sources[1].0),
+            (writers.verilog, recipe.verilog.name),
+            (writers.constraints, recipe.constraints.name),
         ];
-        let mut products = vec![recipe.sources[0].0, PROGRAM];
+        let mut products = vec![recipe.verilog.name, PROGRAM];
         products.extend(recipe.steps().map(|step| step.product).chain(self.results()));
         if self.plan.uses_spram() {
             written.push((writers.boot_image, PROGRAM));
@@ -134,7 +141,7 @@ impl Flow<'_> {
             tools,
             arguments,
             self.seed,
-            &recipe.sources,
+            recipe.sources().collect::<Vec<_>>(),
             self.plan.candidates.len(),
         )))
     }
@@ -202,7 +209,7 @@ impl Flow<'_> {
         let mut missed = String::new();
         for (tried, candidate) in (1..).zip(candidates) {
             let recipe = Recipe::new(self.plan, candidate, 1);
-            for (name, text) in &recipe.sources {
+            for Source { name, text } in recipe.sources() {
                 ownership.write(name, text)?;
             }
             (self.progress)("synthesis (yosys)");
@@ -210,14 +217,14 @@ impl Flow<'_> {
             let mhz = candidate.mhz();
             let wanted = mhz * if tried < candidates.len() { MARGIN } else { 1.0 };
             match self.try_seeds(candidate, wanted)? {
-                Ok(report) => {
+                Timing::Met(report) => {
                     (self.progress)(&format!("bitstream ({})", recipe.packing.call.tool.name));
                     self.run(&recipe.packing.call)?;
                     self.check_packed_ram(candidate)?;
                     return Ok(report);
                 }
-                Err(best) => {
-                    missed = format!("it reaches {best:.1} MHz, and the clock is {mhz:.1} MHz")
+                Timing::Missed { best_mhz } => {
+                    missed = format!("it reaches {best_mhz:.1} MHz, and the clock is {mhz:.1} MHz")
                 }
             }
         }
@@ -226,8 +233,8 @@ impl Flow<'_> {
         )))
     }
 
-    /// Gives the first placement that reaches `wanted` MHz, or else the most that any has reached.
-    fn try_seeds(&self, candidate: &Candidate, wanted: f64) -> Result<Result<Report, f64>, Error> {
+    /// Stops at the first placement that reaches `wanted` MHz.
+    fn try_seeds(&self, candidate: &Candidate, wanted: f64) -> Result<Timing, Error> {
         let mut best = 0.0f64;
         for seed in self.seed.map_or(1..=self.family().seeds(), |seed| seed..=seed) {
             (self.progress)(&format!(
@@ -237,14 +244,14 @@ impl Flow<'_> {
             let report = self.place(candidate, seed)?;
             let reached = report.fmax_hz as f64 / 1e6;
             if reached >= wanted {
-                return Ok(Ok(report));
+                return Ok(Timing::Met(report));
             }
             best = best.max(reached);
             if best < wanted * (1.0 - SHORTFALL / f64::from(seed).sqrt()) {
                 break;
             }
         }
-        Ok(Err(best))
+        Ok(Timing::Missed { best_mhz: best })
     }
 
     fn place(&self, candidate: &Candidate, seed: u32) -> Result<Report, Error> {

@@ -85,8 +85,8 @@ impl Plan {
 
 fn memory(board: &Board, builder: &DesignBuilder) -> Result<(u64, Memory), Error> {
     let image = builder.program.as_ref().map(|program| &program.image);
-    let (width, extent) =
-        image.map_or((Width::W32, 0), |image| (image.width, image.extent() as u64));
+    let width = image.map_or(Width::W32, |image| image.width);
+    let extent = image.map_or(0, |image| image.extent() as u64);
     let needed = extent.max(builder.words.unwrap_or(0));
     if needed > board.most_words(width) {
         let what = if needed == extent { "the program takes" } else { "--words asks for" };

@@ -21,10 +21,19 @@ pub enum Finish {
     Header { step: Step, file: &'static str },
 }
 
+/// A file that the tools read.
+#[derive(Hash)]
+pub struct Source {
+    pub name: &'static str,
+    pub text: String,
+}
+
 /// All the steps, for one clock and one seed.
 pub struct Recipe {
-    /// What the tools read, by name. The Verilog is the first, and the constraints are the second.
-    pub sources: Vec<(&'static str, String)>,
+    pub verilog: Source,
+    pub constraints: Source,
+    /// What the family's synthesis reads besides.
+    pub support: Vec<Source>,
     pub synthesis: Step,
     pub placement: Step,
     pub packing: Step,
@@ -36,11 +45,7 @@ impl Recipe {
         let board = &plan.board;
         let chip = &board.chip;
         let family = chip.family;
-        let mut sources = vec![
-            (VERILOG, top::verilog(plan, candidate)),
-            (family.constraints_file(), board.constraints.text.clone()),
-        ];
-        sources.extend(family.support_files().iter().map(|&(name, text)| (name, text.into())));
+        let support = family.support_files().iter();
 
         let mut placement = family.placement(chip);
         let mhz = candidate.mhz() * family.derating();
@@ -58,7 +63,12 @@ impl Recipe {
             finish.push(Finish::Header { step, file: RELOADABLE });
         }
         Self {
-            sources,
+            verilog: Source { name: VERILOG, text: top::verilog(plan, candidate) },
+            constraints: Source {
+                name: family.constraints_file(),
+                text: board.constraints.text.clone(),
+            },
+            support: support.map(|&(name, text)| Source { name, text: text.into() }).collect(),
             synthesis: Step {
                 call: family.synthesis(chip, top::MODULE, plan.system()),
                 product: NETLIST,
@@ -67,6 +77,10 @@ impl Recipe {
             packing: Step { call: family.packing(chip), product: GATEWARE },
             finish,
         }
+    }
+
+    pub fn sources(&self) -> impl Iterator<Item = &Source> {
+        [&self.verilog, &self.constraints].into_iter().chain(&self.support)
     }
 
     /// The steps that make the gateware.
@@ -92,8 +106,10 @@ impl Recipe {
     /// Lines for a shell, after those that write the Verilog, the constraints and the boot image.
     /// A step that fails leaves no product.
     pub fn script(&self) -> Vec<String> {
-        let support =
-            self.sources[2..].iter().map(|(file, text)| format!("cat > {file} <<'END'\n{text}END"));
+        let support = self
+            .support
+            .iter()
+            .map(|Source { name, text }| format!("cat > {name} <<'END'\n{text}END"));
         let steps = self
             .gateware_steps()
             .map(|Step { call, product }| format!("{call} || rm -f {product}"));

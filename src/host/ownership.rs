@@ -29,7 +29,7 @@ impl<'a> Ownership<'a> {
     pub fn claim(
         folder: &'a Path,
         names: &[String],
-        kept: &[(&str, String)],
+        kept: &[(&str, &str)],
     ) -> Result<Self, Foreign> {
         let list = fs::read_to_string(folder.join(LIST));
         // A build from before there was a list is known by its first log.
