@@ -16,11 +16,14 @@ use crate::cosim::listener::Listener;
 use crate::cosim::simulator::Error;
 use crate::machine::{Address, End, Image, Machine, PartialByte, Place, pins, qspi_image};
 use crate::rtl::System;
-use crate::rtl::qspi::{ALIAS_BITS, PINS_EACH_WAY};
+use crate::rtl::qspi::PINS_EACH_WAY;
 
 /// No wait for the UART is longer than so many of its bits, and nothing else takes so many clocks.
 const PATIENCE_BITS: u64 = 60;
 const PATIENCE_CLOCKS: u64 = 4000;
+/// C is read after the copy if B's word and C's are a multiple of this apart. The figure is the
+/// manual's, so that a slip in the design's own shows.
+const ALIAS_WORDS: usize = 64;
 const PIN_MASK: u16 = (1 << PINS_EACH_WAY) - 1;
 
 /// The emulator, and what the system's ports have shown of it.
@@ -139,7 +142,7 @@ impl<'a> Checker<'a> {
             return;
         }
         let width = self.image.width;
-        let alias = (1 << ALIAS_BITS).min(self.system.shape.words());
+        let alias = ALIAS_WORDS.min(self.system.shape.words());
         let target_word = width.word_of(Address(self.machine.operand(1)));
         self.is_late = target_word % alias == (width.word_of(self.machine.pc()) + 2) % alias;
         self.expect_fetch(self.machine.pc(), 0..if self.is_late { 2 } else { 3 });
