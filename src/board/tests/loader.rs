@@ -3,6 +3,7 @@
 use std::time::Duration;
 
 use super::adapter::{self, Adapter, FAULT, HALTED, MODELS, Model, Pins};
+use super::support::{project, project_text};
 use super::{COPY, load, program, talk};
 use crate::board::link::{Line, Link};
 use crate::board::{load::Error, selftest};
@@ -144,22 +145,52 @@ fn output_just_after_the_end_of_input_is_whole_with_and_without_a_load() {
     }
 }
 
-#[test]
-fn the_plain_knock_and_break_work_as_documented() {
-    with_link(board("0 0 -1"), Model::Ideal, |link, _| {
-        let image = std::fs::read(super::support::project("tests/released/hi.flash")).unwrap();
-        assert_eq!([KNOCK, protocol::BREAK].map(protocol::at_half_rate), [0xf5, 0xf0]);
-        for (image, said) in [(image, &b"Hi"[..]), (flash_image::encode(&program(COPY).image), b"")]
-        {
-            link.signal(&[KNOCK]).unwrap();
-            let answer = link.ask(&image, 4 + said.len(), Duration::from_secs(2)).unwrap();
-            assert_eq!((answer[0] & 15, &answer[4..]), (protocol::RUNS, said));
+/// Does what one line of an `.exchange` file says. It knows none of the protocol's constants.
+fn replay(link: &mut Link<Adapter<Simulated>>, line: &str) {
+    const SETTLING: Duration = Duration::from_millis(30);
+    let (verb, rest) = line.split_once(' ').unwrap_or((line, ""));
+    let bytes = || -> Vec<u8> {
+        rest.split(' ').map(|byte| u8::from_str_radix(byte, 16).unwrap()).collect()
+    };
+    let send = |link: &mut Link<Adapter<Simulated>>, bytes: &[u8]| {
+        assert_eq!(link.line.write(bytes).unwrap(), bytes.len());
+    };
+    match verb {
+        "#" => {}
+        "half-rate" => {
+            link.line.set_baud(BAUD / 2).unwrap();
+            send(link, &bytes());
+            link.listen(SETTLING, SETTLING).unwrap();
+            link.line.set_baud(BAUD).unwrap();
         }
-        assert_eq!(link.ask(&[0xfe, 1], 2, Duration::from_secs(1)).unwrap(), [0xfe, 1]);
-        link.signal(&[protocol::BREAK]).unwrap();
-        link.listen(Duration::from_millis(50), Duration::from_millis(50)).unwrap();
-        assert_eq!(link.line.outputs & HALTED, HALTED);
-    });
+        "send" => send(link, &bytes()),
+        "send-file" => {
+            send(link, &std::fs::read(project(&format!("tests/released/{rest}"))).unwrap())
+        }
+        "hear" => {
+            let heard = link.ask(&[], bytes().len(), Duration::from_secs(3)).unwrap();
+            assert_eq!(heard, bytes(), "{line}");
+        }
+        "silence-ms" => {
+            let time = Duration::from_millis(rest.parse().unwrap());
+            assert_eq!(link.listen(time, time).unwrap(), b"", "{line}");
+        }
+        "halted" => {
+            assert_eq!(link.listen(SETTLING, SETTLING).unwrap(), b"");
+            assert_eq!(link.line.outputs & (HALTED | FAULT), HALTED);
+        }
+        _ => panic!("{line}"),
+    }
+}
+
+#[test]
+fn the_released_protocols_are_answered_byte_for_byte() {
+    for name in ["plain", "escapes"] {
+        let exchange = project_text(&format!("tests/released/{name}.exchange"));
+        with_link(board("again: 0 0 again"), Model::Ideal, |link, _| {
+            exchange.lines().for_each(|line| replay(link, line));
+        });
+    }
 }
 
 #[test]
