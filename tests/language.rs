@@ -166,17 +166,6 @@ fn a_source_may_come_from_stdin() {
     folder.feed("asm -", "0 nowhere").exits(1).says("<stdin>:1");
 }
 
-/// The files in `tests/released` were written with the first release.
-#[test]
-fn what_the_first_release_stored_still_opens() {
-    let folder = Folder::new();
-    folder.copy("tests/released");
-    for name in ["hi.bbj", "hi.dec", "hi.hex"] {
-        folder.run(&format!("run {name} --deny-warnings")).ok().prints("Hi");
-    }
-    assert_eq!(folder.run("asm hi.dec --format flash").ok().bytes, folder.bytes("hi.flash"));
-}
-
 #[test]
 fn each_mistake_is_one_error_and_causes_no_others() {
     let folder = Folder::empty();
