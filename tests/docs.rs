@@ -6,6 +6,9 @@ use std::fmt::Write;
 
 use support::{Folder, finish, project, project_text};
 
+/// How a block starts that shows a file: with its language, and a comment.
+const NAMED_FILES: [&str; 5] = ["bbj\n# ", "c\n// ", "pcf\n# ", "text\n# ", "toml\n# "];
+
 /// Runs the `console` blocks of a page in one folder. A block of source that starts with a comment NAME is
 /// saved under that name. In a command's output, a line `...` stands for any lines.
 fn follow(page: &str) {
@@ -13,7 +16,7 @@ fn follow(page: &str) {
     let path = support::path_with(&[]);
     let mut commands = 0;
     for block in project_text(page).split("```").skip(1).step_by(2) {
-        if let Some(rest) = block.strip_prefix("bbj\n# ").or(block.strip_prefix("c\n// ")) {
+        if let Some(rest) = NAMED_FILES.iter().find_map(|start| block.strip_prefix(start)) {
             folder.write(rest.lines().next().unwrap(), block.split_once('\n').unwrap().1);
         }
         for exchange in
