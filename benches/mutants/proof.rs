@@ -20,9 +20,7 @@ impl Prover {
     pub fn new(width: u32, words: u32, core: Core, clocks: u32) -> Self {
         Self { proof: Proof::new(width, words, core), clocks }
     }
-}
 
-impl Prover {
     /// A run from power-up breaks a property of the ports.
     fn breaks_a_property(&self) -> bool {
         let design = self.proof.elaborate("mutant.v", false);
