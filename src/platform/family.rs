@@ -113,6 +113,10 @@ pub struct Clocks {
 }
 
 impl Clocks {
+    pub const fn for_both_cores(khz: &'static [u64]) -> Self {
+        Self { fast: khz, serial: khz }
+    }
+
     pub fn for_core(self, core: Core) -> &'static [u64] {
         match core {
             Core::Fast => self.fast,

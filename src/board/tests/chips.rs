@@ -160,5 +160,6 @@ first_days! {
     slow_serial_icestick: "icestick" "--core serial" Debian 96.0;
     slow_serial_icebreaker: "icebreaker" "--core serial" Debian 30.0;
     slow_serial_tang_nano_9k: "tang-nano-9k" "--core serial --words 2048" Yowasp 33.75;
+    slow_serial_tang_nano_20k: "tang-nano-20k" "--core serial" Yowasp 108.0;
     slow_serial_ulx3s_12f: "ulx3s-12f" "--core serial --words 2048" Yowasp 62.5;
 }

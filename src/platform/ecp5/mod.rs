@@ -21,12 +21,8 @@ const UNPACK: Tool = Tool { name: "ecpunpack", aliases: &["yowasp-ecpunpack"], .
 const PLACED: &str = "bchdl.config";
 const UNPACKED: &str = "unpacked.config";
 
-const SMALL: Clocks = for_both_cores(&[62_500, 60_000, 50_000, 40_000]);
-const LARGE: Clocks = for_both_cores(&[50_000, 40_000, 30_000, 25_000]);
-
-const fn for_both_cores(khz: &'static [u64]) -> Clocks {
-    Clocks { fast: khz, serial: khz }
-}
+const SMALL: Clocks = Clocks::for_both_cores(&[62_500, 60_000, 50_000, 40_000]);
+const LARGE: Clocks = Clocks::for_both_cores(&[50_000, 40_000, 30_000, 25_000]);
 
 /// Without the ninth bits.
 const BLOCK_BITS: u64 = 16 << 10;

@@ -37,10 +37,7 @@ const DEVICES: &[Device] = &[
         name: "gw2a-18c",
         ram_bits: [16 * BLOCK, 46 * BLOCK],
         spram: None,
-        clocks_khz: Clocks {
-            fast: &[108_000, 101_250, 81_000, 54_000],
-            serial: &[94_500, 81_000, 54_000],
-        },
+        clocks_khz: Clocks::for_both_cores(&[108_000, 101_250, 81_000, 54_000]),
     },
 ];
 
