@@ -20,6 +20,12 @@ fn check(folder: &Folder, flags: &str) -> Done {
     folder.run(&format!("check mine.sv --words 64 --no-luts {flags}"))
 }
 
+/// Runs the `cosim` command that a failure's message gives.
+fn repeat(folder: &Folder, message: &str) -> Done {
+    let command = message.lines().find(|line| line.contains("bchdl cosim")).unwrap();
+    finish(folder.command("sh", ["-c", command]).env("PATH", support::path_with(&[])), b"")
+}
+
 fn adding(lines: &str) -> Folder {
     with_core(&[("endmodule", &format!("{lines}\nendmodule"))])
 }
@@ -57,6 +63,9 @@ fn each_mistake_fails_its_own_group() {
         ("waits", "state == SEND, state == HALT", "state == SEND && m_axis_tready, state == HALT"),
         ("acknowledge", "!wb_stb_o || wb_ack_i)", "wb_stb_o == wb_ack_i)"),
         ("errors", "wb_err_i) state <= FAULT", "wb_err_i) state <= HALT"),
+        ("errors", "wb_err_i) state", "wb_err_i && !wb_we_o) state"),
+        ("errors", "wb_err_i) state", "wb_err_i && state != GET_C) state"),
+        ("errors", "wb_err_i) state", "wb_err_i && a !== PORT) state"),
         ("reset", "if (rst) begin", "if (rst && state !== FAULT) begin"),
     ] {
         println!("{wrong}");
@@ -76,6 +85,14 @@ fn a_core_that_ignores_a_bus_error_gets_a_warning() {
 
 #[test]
 #[ignore = "needs Icarus"]
+fn the_command_that_repeats_a_missed_bus_error_fails_too() {
+    let folder = with_core(&[("wb_err_i) state", "wb_err_i && !wb_we_o) state")]);
+    let said = check(&folder, "--only errors").exits(5).says("has ended with wb_err_i").err;
+    repeat(&folder, &said).exits(5).says("has ended with wb_err_i");
+}
+
+#[test]
+#[ignore = "needs Icarus"]
 fn a_failure_is_shrunk_and_saved_for_the_other_commands() {
     let folder = with_core(&[("pc <= wb_dat_i;", "pc <= old_c;")]);
     let said = check(&folder, "--only random").exits(5).err;
@@ -83,8 +100,7 @@ fn a_failure_is_shrunk_and_saved_for_the_other_commands() {
     let instructions = source.lines().filter(|line| !line.starts_with(['#', '%'])).count();
     assert!((1..=5).contains(&instructions), "{source}");
     assert!(folder.read("failures/random.vcd").contains(" old_c "));
-    let again = said.lines().find(|line| line.contains("bchdl cosim")).unwrap();
-    finish(folder.command("sh", ["-c", again]).env("PATH", support::path_with(&[])), b"").exits(5);
+    repeat(&folder, &said).exits(5);
     folder.feed("debug failures/random.bbj --words 64", "step\n").ok();
     check(&folder, "--only random").exits(5);
 }

@@ -60,6 +60,11 @@ impl Examiner<'_> {
         }
     }
 
+    fn run_all(&self, scenarios: &[Scenario]) -> Campaign {
+        let run = |index: u64| self.bench.run_scenario(&scenarios[index as usize], &mut ());
+        Campaign::run(0..scenarios.len() as u64, campaign::threads(), run)
+    }
+
     /// Stops at the group's first failure, and shrinks that. An error is no fault of the core's.
     pub fn examine(&self, group: Group, left_out: &[Group]) -> Result<GroupResult, cosim::Error> {
         let mut scenarios = self.scenarios(group);
@@ -67,8 +72,13 @@ impl Examiner<'_> {
             spare(&mut scenario.conditions, left_out);
         }
         let tests = scenarios.len();
-        let run = |index: u64| self.bench.run_scenario(&scenarios[index as usize], &mut ());
-        let campaign = Campaign::run(0..tests as u64, campaign::threads(), run);
+        let mut campaign = self.run_all(&scenarios);
+        // A core that knows `wb_err_i` must heed it in every transfer.
+        let bus_errors = campaign.bus_errors;
+        if group == Group::Errors && bus_errors.heeded && bus_errors.ignored {
+            scenarios.iter_mut().for_each(|scenario| scenario.forgives_ignored_errors = false);
+            campaign = self.run_all(&scenarios);
+        }
         let standing = match campaign.failure {
             Some((_, Err(error @ (cosim::Error::Tool(_) | cosim::Error::File(_))))) => {
                 return Err(error);
@@ -80,7 +90,7 @@ impl Examiner<'_> {
                 Standing::Failed(shrink::shrink(self.bench, failure).into())
             }
             None if tests == 0 => Standing::Skipped("none of its programs fits so small a memory"),
-            None if campaign.ignored_an_error && group == Group::Errors => Standing::Doubtful(
+            None if group == Group::Errors && bus_errors.ignored => Standing::Doubtful(
                 "the core takes wb_err_i for a wait, and goes on; it should raise fault",
             ),
             None => Standing::Passed,
@@ -101,6 +111,7 @@ impl Examiner<'_> {
             input: vec![0],
             conditions: Conditions::easy(),
             max_steps: TIMED_STEPS,
+            forgives_ignored_errors: true,
         };
         // The difference of two runs leaves the start out.
         let cycles = |max_steps| {

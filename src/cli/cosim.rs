@@ -294,10 +294,10 @@ impl Args {
         let mut missing = campaign.coverage.missing();
         missing.extend((left_out > 0).then_some(corners.as_str()));
         report_coverage(&missing);
-        if campaign.ignored_an_error {
+        if campaign.bus_errors.ignored {
             say!("warning: the core takes wb_err_i for a wait, and goes on; it should raise fault");
         }
-        Ok(if campaign.ignored_an_error && self.flags.deny_warnings {
+        Ok(if campaign.bus_errors.ignored && self.flags.deny_warnings {
             Exit::Mismatch
         } else {
             Exit::Done

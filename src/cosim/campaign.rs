@@ -5,7 +5,7 @@ use std::sync::Mutex;
 use std::sync::atomic::{AtomicU64, Ordering};
 use std::thread;
 
-use super::checker::{Checker, Outcome};
+use super::checker::{BusErrors, Checker, Outcome};
 use super::coverage::Coverage;
 use super::listener::Listener;
 use super::run::Bench;
@@ -32,8 +32,7 @@ const CORNER_SEEDS: u64 = 200;
 pub struct Campaign {
     pub cycles: u64,
     pub coverage: Coverage,
-    /// A core went on after `wb_err_i`.
-    pub ignored_an_error: bool,
+    pub bus_errors: BusErrors,
     /// The lowest number that did not pass, with its mismatch or its error.
     pub failure: Option<(u64, Result<Outcome, Error>)>,
 }
@@ -63,10 +62,10 @@ impl Campaign {
 
     pub fn add(&mut self, number: u64, result: Result<Outcome, Error>) {
         match result {
-            Ok(Outcome { mismatch: None, cycles, coverage, ignored_an_error, .. }) => {
+            Ok(Outcome { mismatch: None, cycles, coverage, bus_errors, .. }) => {
                 self.cycles += cycles;
                 self.coverage.add(coverage);
-                self.ignored_an_error |= ignored_an_error;
+                self.bus_errors.add(bus_errors);
             }
             failed if self.may_fail_first(number) => self.failure = Some((number, failed)),
             _ => {}
@@ -99,7 +98,7 @@ impl Bench<'_> {
 
     fn play(
         &self,
-        Scenario { image, input, conditions, max_steps, .. }: &Scenario,
+        Scenario { image, input, conditions, max_steps, forgives_ignored_errors, .. }: &Scenario,
         traces: bool,
         listener: &mut dyn Listener,
     ) -> (Result<Outcome, Error>, Option<Vec<u8>>) {
@@ -108,12 +107,13 @@ impl Bench<'_> {
             Ok(simulator) => simulator,
             Err(error) => return (Err(error), None),
         };
-        let checker = bus::Checker::new(
+        let mut checker = bus::Checker::new(
             &self.design.system,
             image,
             bus::Input::whole(input.clone()),
             *max_steps,
         );
+        checker.forgives_ignored_errors = *forgives_ignored_errors;
         let outcome = bus::drive(&mut *simulator, checker, *conditions, listener);
         (outcome, simulator.finish())
     }
@@ -146,7 +146,7 @@ impl Bench<'_> {
         let mut outcome =
             self.run_scenario(&Scenario::random(system.shape, seed, RANDOM_STEPS), listener)?;
         outcome.coverage.add(passed.coverage);
-        outcome.ignored_an_error |= passed.ignored_an_error;
+        outcome.bus_errors.add(passed.bus_errors);
         Ok(outcome)
     }
 

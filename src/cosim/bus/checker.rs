@@ -4,10 +4,10 @@ use super::expected::{Change, Due, Expected};
 use super::input::Input;
 use super::rules;
 use super::sample::{Request, Sample, Write};
-use crate::cosim::checker::Outcome;
 use crate::cosim::checker::difference::{
     Blame, Difference, Mismatch, Verdict, breach, differ, same_memory,
 };
+use crate::cosim::checker::{BusErrors, Outcome};
 use crate::cosim::coverage::{Coverage, Event};
 use crate::cosim::sample::Level;
 use crate::cosim::simulator::Error;
@@ -31,16 +31,6 @@ fn longest_step(width: Width) -> u64 {
     64 * u64::from(width.bits().max(32))
 }
 
-/// What has come of a transfer that ended with `wb_err_i`.
-#[derive(Clone, Copy, PartialEq, Eq)]
-enum BusError {
-    None,
-    /// The core must fault.
-    Pending,
-    /// It has gone on, as if the transfer had only waited.
-    Ignored,
-}
-
 /// Judges a top by its ports.
 pub struct Checker<'a> {
     pub expected: Expected<'a>,
@@ -49,6 +39,8 @@ pub struct Checker<'a> {
     pub transfers: Vec<Transfer>,
     pub bytes_taken: usize,
     pub cycle: u64,
+    /// A core that goes on after `wb_err_i` is only noted, and does not fail.
+    pub forgives_ignored_errors: bool,
     system: &'a System,
     /// The image, with what the hardware's writes have made of its words.
     memory: Image,
@@ -58,7 +50,9 @@ pub struct Checker<'a> {
     /// The clocks since then in which nothing kept the core waiting, and those in a row in which something did.
     busy_clocks: u64,
     stalled_clocks: u64,
-    bus_error: BusError,
+    /// A transfer has ended with `wb_err_i`, so the core must fault.
+    owes_a_fault: bool,
+    bus_errors: BusErrors,
     /// The clock of the last `rst`, of the core's first sign of life after it, and of the end.
     reset_at: u64,
     started_at: Option<u64>,
@@ -78,13 +72,15 @@ impl<'a> Checker<'a> {
             transfers: Vec::new(),
             bytes_taken: 0,
             cycle: 0,
+            forgives_ignored_errors: false,
             system,
             memory: Image { words: image.padded(system.shape), ..image.clone() },
             before: Sample::default(),
             agreed: None,
             busy_clocks: 0,
             stalled_clocks: 0,
-            bus_error: BusError::None,
+            owes_a_fault: false,
+            bus_errors: BusErrors::default(),
             reset_at: 0,
             started_at: None,
             ended_at: None,
@@ -132,7 +128,7 @@ impl<'a> Checker<'a> {
             step_cycles: cycles.saturating_sub(self.started_at.unwrap_or(0)),
             coverage: self.expected.coverage,
             mismatch,
-            ignored_an_error: self.bus_error == BusError::Ignored,
+            bus_errors: self.bus_errors,
         }
     }
 
@@ -173,7 +169,7 @@ impl<'a> Checker<'a> {
 
     fn disagree(&self, what: &str, hardware: String, due: Option<(String, Blame)>) -> Verdict {
         let (mut emulator, blame) = due.unwrap_or_else(|| self.next_due());
-        if self.bus_error == BusError::Pending {
+        if self.owes_a_fault {
             emulator = "it faults, for a transfer has ended with wb_err_i".into();
         } else if self.expected.fetched.is_some_and(|fetched| fetched.step < blame.step) {
             emulator += &format!(", at step {}", blame.step);
@@ -218,9 +214,7 @@ impl<'a> Checker<'a> {
             self.busy_clocks = 0;
             self.started_at = None;
             self.ended_at = None;
-            if self.bus_error == BusError::Pending {
-                self.bus_error = BusError::None;
-            }
+            self.owes_a_fault = false;
         }
     }
 
@@ -257,7 +251,7 @@ impl<'a> Checker<'a> {
 
     fn judge(&mut self, sample: &Sample) -> Result<Verdict, Error> {
         if sample.err && self.ended_at.is_none() {
-            self.bus_error = BusError::Pending;
+            self.owes_a_fault = true;
         }
         if let Some(request) = sample.transfer()
             && let verdict @ Err(_) = self.transfer(request, sample.read)?
@@ -365,6 +359,9 @@ impl<'a> Checker<'a> {
         if self.memory.words.get(change.word) == Some(&change.value) {
             return Ok(Ok(()));
         }
+        if self.owes_a_fault && !self.forgives_ignored_errors {
+            return Ok(self.disagree("what comes next", self.describe_change(change), None));
+        }
         self.advance(|expected| !expected.changes.is_empty())?;
         let first_transfer = self.expected.transfers.front().map_or(u64::MAX, |due| due.blame.step);
         match self.expected.changes.front().copied() {
@@ -384,10 +381,13 @@ impl<'a> Checker<'a> {
         if let Some(word) = self.memory.words.get_mut(change.word) {
             *word = change.value;
         }
-        if self.bus_error == BusError::Pending {
-            self.bus_error = BusError::Ignored;
-        }
+        self.note_going_on();
         Ok(Ok(()))
+    }
+
+    /// The core has done something that it would not do after a fault.
+    fn note_going_on(&mut self) {
+        self.bus_errors.ignored |= std::mem::take(&mut self.owes_a_fault);
     }
 
     fn byte(&mut self, byte: u8) -> Result<Verdict, Error> {
@@ -410,7 +410,10 @@ impl<'a> Checker<'a> {
         let end = self.expected.machine.end().filter(|_| !self.expected.has_dues());
         let needed = self.expected.input.bytes_read();
         match (sample.halted, sample.fault, end) {
-            (false, true, _) if self.bus_error == BusError::Pending => {}
+            (false, true, _) if self.owes_a_fault => self.bus_errors.heeded = true,
+            (true, false, _) if self.owes_a_fault && !self.forgives_ignored_errors => {
+                return self.disagree("what comes next", "it halts".into(), None);
+            }
             (true, false, Some(End::Halt)) | (false, true, Some(End::Fault(_))) => {
                 if self.bytes_taken < needed {
                     return Err(differ("the bytes taken from s_axis", self.bytes_taken, needed));
@@ -422,8 +425,8 @@ impl<'a> Checker<'a> {
             (true, ..) => return self.disagree("what comes next", "it halts".into(), None),
             _ => return self.disagree("what comes next", "it faults".into(), None),
         }
-        if self.bus_error == BusError::Pending && sample.halted {
-            self.bus_error = BusError::Ignored;
+        if sample.halted {
+            self.note_going_on();
         }
         self.ended_at = Some(self.cycle);
         Ok(())

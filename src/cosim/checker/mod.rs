@@ -38,6 +38,23 @@ enum Timing {
     Serial(serial::Serial),
 }
 
+/// What a core has made of transfers that ended with `wb_err_i`.
+#[derive(Clone, Copy, Default)]
+pub struct BusErrors {
+    /// It has faulted at one.
+    pub heeded: bool,
+    /// It has gone on after one, as if the transfer had only waited.
+    pub ignored: bool,
+}
+
+#[cfg(feature = "cli")]
+impl BusErrors {
+    pub fn add(&mut self, other: Self) {
+        self.heeded |= other.heeded;
+        self.ignored |= other.ignored;
+    }
+}
+
 /// What a cosimulation came to.
 #[cfg_attr(not(feature = "cli"), expect(dead_code, reason = "only commands read some fields"))]
 pub struct Outcome {
@@ -50,8 +67,7 @@ pub struct Outcome {
     pub step_cycles: u64,
     pub coverage: Coverage,
     pub mismatch: Option<Mismatch>,
-    /// A core on a bus went on after `wb_err_i`, as if the transfer had only waited.
-    pub ignored_an_error: bool,
+    pub bus_errors: BusErrors,
 }
 
 impl Outcome {
@@ -175,7 +191,7 @@ impl<'a> Checker<'a> {
             machine: self.model.machine.clone(),
             cycles: self.ended_at.unwrap_or(self.model.cycle),
             step_cycles: self.step_cycles,
-            ignored_an_error: false,
+            bus_errors: BusErrors::default(),
             coverage: self.model.coverage,
             mismatch: verdict.err().map(|difference| Mismatch {
                 cycle: self.model.cycle,

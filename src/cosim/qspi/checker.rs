@@ -6,11 +6,11 @@ use std::ops::Range;
 use super::memories::{Access, Memories};
 use super::sample::Sample;
 use crate::cosim::bus::Input;
-use crate::cosim::checker::Outcome;
 use crate::cosim::checker::difference::{
     Blame, Mismatch, Verdict, breach, differ, same, same_memory,
 };
 use crate::cosim::checker::frames::FrameDecoder;
+use crate::cosim::checker::{BusErrors, Outcome};
 use crate::cosim::coverage::{Coverage, Event};
 use crate::cosim::listener::Listener;
 use crate::cosim::simulator::Error;
@@ -313,7 +313,7 @@ impl<'a> Checker<'a> {
             step_cycles: self.progressed_at.saturating_sub(self.started_at),
             coverage: self.coverage,
             mismatch: verdict.err().map(mismatch),
-            ignored_an_error: false,
+            bus_errors: BusErrors::default(),
         }
     }
 }

@@ -102,6 +102,7 @@ impl Draft {
             input: self.input,
             conditions: Conditions { seed, ..self.conditions },
             max_steps: self.max_steps,
+            forgives_ignored_errors: true,
         })
     }
 }

@@ -137,12 +137,13 @@ pub fn transfers(shape: Shape) -> Vec<Draft> {
 
 pub fn errors(shape: Shape) -> Vec<Draft> {
     // A step has six transfers, or a few more.
-    let failing = |count: u16| {
+    let failing = |draft: &Draft, count: u16| {
         let acknowledge = if count > 8 { Acknowledge::SameClock } else { Acknowledge::Later };
         let conditions = Conditions { error_at: Some(count), acknowledge, ..Conditions::easy() };
-        under(&copies(shape, HALT), &format!("wb_err_i at transfer {count}"), conditions)
+        under(draft, &format!("wb_err_i at transfer {count}"), conditions)
     };
-    (1..=12).map(failing).collect()
+    let programs = [copies(shape, HALT), mixed(shape)];
+    programs.iter().flat_map(|draft| (1..=12).map(move |count| failing(draft, count))).collect()
 }
 
 pub fn resets(shape: Shape) -> Vec<Draft> {

@@ -23,6 +23,8 @@ pub struct Scenario {
     pub input: Vec<u8>,
     pub conditions: Conditions,
     pub max_steps: u64,
+    /// A core may take `wb_err_i` for a wait, as one for a bus without errors does.
+    pub forgives_ignored_errors: bool,
 }
 
 impl Scenario {
@@ -33,6 +35,7 @@ impl Scenario {
             input: [random::input(seed), vec![seed as u8]].concat(),
             conditions: Conditions::random(&mut ChaCha8Rng::seed_from_u64(seed)),
             max_steps,
+            forgives_ignored_errors: true,
         }
     }
 
