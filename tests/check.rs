@@ -53,6 +53,7 @@ fn each_mistake_fails_its_own_group() {
         ("halt", "if (pc[31])", "if (&pc)"),
         ("copy", "wb_dat_i[a[4:0]]", "wb_dat_i[a[3:0]]"),
         ("jump", "pc + 96 > BITS", "pc + 96 >= BITS"),
+        ("jump", "if (pc[31])", "if (pc[31] || {pc, a, b} === 0)"),
         ("self-modify", "pc <= wb_dat_i;", "pc <= old_c;"),
         ("output", "{the_bit, m_axis_tdata[7:1], out", "{m_axis_tdata[6:0], the_bit, out"),
         ("input", "if (ended) state <= GET_C;", "if (ended) state <= HALT;"),
@@ -66,12 +67,31 @@ fn each_mistake_fails_its_own_group() {
         ("errors", "wb_err_i) state", "wb_err_i && !wb_we_o) state"),
         ("errors", "wb_err_i) state", "wb_err_i && state != GET_C) state"),
         ("errors", "wb_err_i) state", "wb_err_i && a !== PORT) state"),
-        ("reset", "if (rst) begin", "if (rst && state !== FAULT) begin"),
+        (
+            "reset",
+            "{pc, in_left, out_count, ended} <= 0;",
+            "{pc, in_left, out_count} <= 0; if (ended !== 1) ended <= 0;",
+        ),
     ] {
         println!("{wrong}");
         check(&with_core(&[(right, wrong)]), &format!("--only {group}"))
             .exits(5)
             .shows(&format!("FAIL  {group}"));
+    }
+}
+
+#[test]
+#[ignore = "needs Icarus"]
+fn a_core_that_misses_rst_in_any_one_state_fails() {
+    let states = "CHECK GET_A GET_B OLD_C SOURCE INPUT TARGET STORE OUTPUT SEND GET_C HALT FAULT";
+    for state in states.split(' ') {
+        println!("{state}");
+        // It knows when it has had its first reset, so only a second one can be missed.
+        let deaf =
+            format!("if (!rst) has_run <= 1;\nif (rst && !(has_run && state == {state})) begin");
+        let edits =
+            [("if (rst) begin", &*deaf), ("state_t state;", "state_t state; logic has_run = 0;")];
+        check(&with_core(&edits), "--only reset").exits(5).shows("FAIL  reset");
     }
 }
 

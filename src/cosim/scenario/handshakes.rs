@@ -1,5 +1,7 @@
 //! What the memory and the streams may do to a core: stalls, early answers, errors and resets.
 
+use std::ops::Range;
+
 use super::draft::{Draft, HALT, PORT};
 use crate::cosim::bus::conditions::{Acknowledge, Conditions, Reset};
 use crate::machine::{Shape, devices};
@@ -9,6 +11,12 @@ const STALLS: [u16; 2] = [300, 1100];
 /// More than a core that takes a bit a clock needs for a byte.
 const BYTE_STALL: u16 = 3000;
 const UNALIGNED: u64 = 1;
+/// `rst` comes in each of these clocks: a plain core is then once in every state of a loop.
+const EARLY_RESETS: Range<u64> = 9..102;
+/// These are for a core that waits after power-up, or takes many clocks a step.
+const LATE_RESETS: [u64; 4] = [263, 330, 701, 1500];
+/// By this clock even a slow core is held up by a stream.
+const STALLED_RESET: u64 = 2000;
 
 fn under(draft: &Draft, what: &str, conditions: Conditions) -> Draft {
     let mut draft = draft.clone();
@@ -19,13 +27,26 @@ fn under(draft: &Draft, what: &str, conditions: Conditions) -> Draft {
 
 /// A loop that reads, writes and prints in every round.
 fn mixed(shape: Shape) -> Draft {
-    let mut draft = Draft::new(shape, "a loop that reads, copies and prints");
+    with_mixed_loop(Draft::new(shape, "a loop that reads, copies and prints"))
+}
+
+fn with_mixed_loop(mut draft: Draft) -> Draft {
+    let start = draft.ahead(0);
     let cell = draft.cell(0);
     draft.copy(PORT, cell);
     draft.copy(cell, cell + 5);
-    draft.instruction(cell + 5, PORT, 0);
+    draft.instruction(cell + 5, PORT, start);
     draft.input = vec![0x55, 0x6d];
     draft.max_steps = 54;
+    draft
+}
+
+/// A first instruction that turns a bit of its own A over. So every start shows as a write, and a
+/// core that runs on through `rst` cannot look like one that has started again.
+fn marked_start(shape: Shape, name: &str) -> Draft {
+    let mut draft = Draft::new(shape, name);
+    let one_then_zero = draft.cell(0b01);
+    draft.copy(one_then_zero, 0);
     draft
 }
 
@@ -163,14 +184,23 @@ pub fn resets(shape: Shape) -> Vec<Draft> {
     drafts.extend(programs.iter().map(|draft| under(draft, "rst after it", at_the_end)));
     let after_an_error = Conditions { error_at: Some(3), ..at_the_end };
     drafts.push(under(&copies(shape, HALT), "rst after wb_err_i", after_an_error));
-    // The later ones are for a core that waits after power-up, or takes many clocks a step.
-    for clock in (9..21).chain([47, 101, 263, 330, 701, 1500]) {
-        let mut short = mixed(shape);
-        short.max_steps = 30;
+    let mut short = with_mixed_loop(marked_start(shape, "a loop that reads, copies and prints"));
+    short.max_steps = 31;
+    for clock in EARLY_RESETS.chain(LATE_RESETS) {
         let conditions = Conditions { reset: Some(Reset::At(clock)), ..easy };
         drafts.push(under(&short, &format!("rst in clock {clock}"), conditions));
     }
-    let held_up = Conditions { reset: Some(Reset::At(2000)), output: Some(2100), ..easy };
-    drafts.push(under(&last_byte(shape, HALT), "rst while the byte is on offer", held_up));
+    let in_a_stall = Conditions { reset: Some(Reset::At(STALLED_RESET)), ..easy };
+    let stall = Some(STALLED_RESET as u16 + 100);
+    let mut echo = marked_start(shape, "an echo");
+    echo.instruction(PORT, PORT, echo.ahead(0));
+    echo.input = b"Hi".into();
+    echo.max_steps = 10;
+    for (what, conditions) in [
+        ("rst while a byte is on offer", Conditions { output: stall, ..in_a_stall }),
+        ("rst while it waits for input", Conditions { input: stall, ..in_a_stall }),
+    ] {
+        drafts.push(under(&echo, what, conditions));
+    }
     drafts
 }

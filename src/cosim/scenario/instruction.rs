@@ -83,6 +83,14 @@ pub fn jumps(shape: Shape) -> Vec<Draft> {
     draft.instruction(cell, cell + 1, 0);
     draft.max_steps = 4;
     drafts.push(draft);
+
+    let mut draft = Draft::new(shape, "an instruction of three zeros, which is a jump to word 0");
+    let cell = draft.cell(1);
+    draft.copy(cell + 1, cell + 2);
+    draft.copy(cell, cell + 1);
+    draft.instruction(0, 0, 0);
+    draft.max_steps = 5;
+    drafts.push(draft);
     drafts.extend(walks(shape).iter().map(|words| walk(shape, words)));
     drafts
 }
