@@ -97,6 +97,40 @@ fn a_core_that_misses_rst_in_any_one_state_fails() {
 
 #[test]
 #[ignore = "needs Icarus"]
+fn an_output_fifo_may_be_deep_but_must_not_overflow() {
+    let with_fifo = |has_room: &str| {
+        let fifo = format!(
+            "logic [7:0] out_byte, fifo [0:31];
+             logic [5:0] head, tail;
+             wire [5:0] held = head - tail;
+             wire has_room = {has_room};
+             assign m_axis_tdata = fifo[tail[4:0]];
+             always @(posedge clk) begin
+               if (state == SEND && has_room) begin fifo[head[4:0]] <= out_byte; head <= head + 1; end
+               if (m_axis_tvalid && m_axis_tready) tail <= tail + 1;
+               if (rst) {{head, tail}} <= 0;
+             end
+             logic the_bit,"
+        );
+        with_core(&[
+            (
+                "{m_axis_tdata, out_count} <= {the_bit, m_axis_tdata",
+                "{out_byte, out_count} <= {the_bit, out_byte",
+            ),
+            ("SEND: if (m_axis_tready)", "SEND: if (has_room)"),
+            (
+                "state == SEND, state == HALT, state == FAULT",
+                "held != 0, state == HALT && held == 0, state == FAULT && held == 0",
+            ),
+            ("logic the_bit,", &fifo),
+        ])
+    };
+    check(&with_fifo("held < 32"), "--deny-warnings").ok();
+    check(&with_fifo("1"), "--only waits").exits(5).shows("FAIL  waits");
+}
+
+#[test]
+#[ignore = "needs Icarus"]
 fn a_core_that_ignores_a_bus_error_gets_a_warning() {
     let folder = with_core(&[("wb_stb_o && wb_err_i", "0")]);
     check(&folder, "--only errors").ok().shows("warn  errors");

@@ -58,6 +58,18 @@ fn echo(shape: Shape) -> Draft {
     draft
 }
 
+/// Enough bytes to fill a FIFO of 32 on either stream, and to make its pointers wrap.
+fn long_echo(shape: Shape) -> Draft {
+    const BYTES: u8 = 70;
+    /// Odd, so that no two bytes are alike.
+    const STRIDE: u8 = 37;
+    let mut draft = echo(shape);
+    draft.name = format!("an echo of {BYTES} bytes");
+    draft.input = (0..BYTES).map(|index| index.wrapping_mul(STRIDE)).collect();
+    draft.max_steps = 8 * u64::from(BYTES);
+    draft
+}
+
 /// Three copies, of which the last jumps to `end`.
 fn copies(shape: Shape, end: u64) -> Draft {
     let mut draft = Draft::new(shape, "three copies");
@@ -111,6 +123,7 @@ pub fn waits(shape: Shape) -> Vec<Draft> {
             drafts.push(under(&draft, &what, slow_output(clocks)));
         }
     }
+    drafts.push(under(&long_echo(shape), "a slow reader", slow_output(STALLS[0])));
     drafts
 }
 
