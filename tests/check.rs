@@ -195,6 +195,20 @@ fn what_a_core_prints_and_how_it_stops_reach_the_user() {
 }
 
 #[test]
+#[ignore = "needs Icarus and Verilator"]
+fn a_failure_has_its_trace_and_none_of_the_benchs_names() {
+    let own_dump = "initial begin $dumpfile(\"mine.vcd\"); $dumpvars; end";
+    for (sim, dump) in [("icarus", ""), ("icarus", own_dump), ("verilator", own_dump)] {
+        let ending = format!("initial $display(\"this is %m\");\n{dump}\nendmodule");
+        let folder = with_core(&[("if (pc[31])", "if (&pc)"), ("endmodule", &ending)]);
+        let done = check(&folder, &format!("--sim {sim} --only halt")).exits(5);
+        let said = done.says("this is bchdl_wishbone\n").err;
+        assert!(!said.replace("bchdl_wishbone", "").contains("bchdl_"), "{said}");
+        assert!(folder.read("failures/halt.vcd").contains(" old_c "));
+    }
+}
+
+#[test]
 #[ignore = "needs Verilator"]
 fn registers_start_as_noise_under_verilator() {
     let folder =

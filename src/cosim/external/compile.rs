@@ -17,6 +17,8 @@ use crate::host::output::{self, Scratch};
 use crate::host::tool::{self, Call, Tool};
 use crate::rtl::{Contents, Top};
 
+/// Where the top module lies in our bench, as Icarus and Verilator print that.
+const TOP_SCOPES: [&str; 2] = ["bchdl_icarus.probe.top", "TOP.bchdl_probe.top"];
 const IVERILOG: Tool = Tool::new("iverilog", "`sudo apt install iverilog`");
 pub const VVP: Tool = Tool { name: "vvp", ..IVERILOG };
 pub const VERILATOR: Tool = Tool::new("verilator", "`sudo apt install verilator make g++`");
@@ -46,13 +48,15 @@ impl<'a> Compilation<'a> {
         verilog: Option<&'a UserVerilog>,
         runner: &str,
     ) -> Result<Self, Error> {
+        let mut real_names = verilog.map(UserVerilog::real_names).unwrap_or_default();
+        let module = format!("bchdl_{}", design.module());
+        real_names.extend(TOP_SCOPES.map(|scope| (scope.into(), module.clone())));
         Ok(Self {
             design,
             verilog,
             folder: Scratch::new()?,
             sources: bench::sources(design, verilog, runner),
-            transcript: Transcript::new(verilog.map(UserVerilog::real_names).unwrap_or_default())
-                .into(),
+            transcript: Transcript::new(real_names).into(),
         })
     }
 

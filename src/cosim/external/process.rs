@@ -156,7 +156,8 @@ impl Model {
         let child = &mut process.child;
         let (replies, errors) =
             child.stdout.take().zip(child.stderr.take()).expect("both are piped");
-        let ear = Ear::new(self.transcript.clone());
+        // A run is traced only as the repeat of one that the user has heard.
+        let ear = Ear::new(if launch.traces { Arc::default() } else { self.transcript.clone() });
         let other_ear = ear.clone();
         let listener = std::thread::spawn(move || {
             let mut errors = BufReader::new(errors);
@@ -299,6 +300,7 @@ impl<P: Probe> Simulator<P> for Running<'_> {
 
     fn finish(&mut self) -> Option<Vec<u8>> {
         self.wind_up();
-        fs::read(self.working_folder.join(TRACE_FILE)).ok()
+        let name = self.ear.dump_file().unwrap_or_else(|| TRACE_FILE.into());
+        fs::read(self.working_folder.join(name)).ok()
     }
 }

@@ -14,7 +14,7 @@ const LAST_LINES: usize = 4;
 /// The lines of all runs of one design.
 #[derive(Default)]
 pub struct Transcript {
-    /// The names of our copies of the user's files, each with the real one.
+    /// Our names for the user's files and top module, each with the real one.
     real_names: Vec<(String, String)>,
     kept: Mutex<Kept>,
 }
@@ -32,7 +32,7 @@ impl Transcript {
         Self { real_names, kept: Mutex::default() }
     }
 
-    /// `said`, with the user's names for the files.
+    /// `said`, with the user's own names.
     pub fn translate(&self, said: &str) -> String {
         self.real_names.iter().fold(said.into(), |said, (copy, real)| said.replace(copy, real))
     }
@@ -91,6 +91,14 @@ impl Ear {
         if last.len() > LAST_LINES {
             last.pop_front();
         }
+    }
+
+    /// The file that Icarus has said it dumps to. The design's own `$dumpfile` may come before ours.
+    pub fn dump_file(&self) -> Option<String> {
+        lock(&self.transcript.kept).lines.iter().find_map(|line| {
+            let name = line.strip_prefix("VCD info: dumpfile ")?;
+            name.strip_suffix(" opened for output.").map(String::from)
+        })
     }
 
     /// To end a message: nothing, or a colon and some lines.
