@@ -91,7 +91,7 @@ fn a_core_that_misses_rst_in_any_one_state_fails() {
             format!("if (!rst) has_run <= 1;\nif (rst && !(has_run && state == {state})) begin");
         let edits =
             [("if (rst) begin", &*deaf), ("state_t state;", "state_t state; logic has_run = 0;")];
-        check(&with_core(&edits), "--only reset").exits(5).shows("FAIL  reset");
+        check(&with_core(&edits), "--only reset").exits(5).says("rst came again at cycle");
     }
 }
 

@@ -53,6 +53,7 @@ pub struct Checker<'a> {
     /// A transfer has ended with `wb_err_i`, so the core must fault.
     owes_a_fault: bool,
     bus_errors: BusErrors,
+    has_restarted: bool,
     /// The clock of the last `rst`, of the core's first sign of life after it, and of the end.
     reset_at: u64,
     started_at: Option<u64>,
@@ -81,6 +82,7 @@ impl<'a> Checker<'a> {
             stalled_clocks: 0,
             owes_a_fault: false,
             bus_errors: BusErrors::default(),
+            has_restarted: false,
             reset_at: 0,
             started_at: None,
             ended_at: None,
@@ -118,6 +120,7 @@ impl<'a> Checker<'a> {
                 cycle: self.cycle,
                 blame: reached.filter(|_| self.system.top == Top::Wishbone).unwrap_or(due),
                 agreed: self.agreed,
+                restarted_at: self.has_restarted.then_some(self.reset_at),
                 difference: *difference,
             }
         });
@@ -209,6 +212,7 @@ impl<'a> Checker<'a> {
         if again {
             self.expected.restart(Machine::new(&self.memory, self.system.shape));
             self.expected.coverage.note_if(true, Event::Reset);
+            self.has_restarted = true;
             self.bytes_taken = 0;
             self.agreed = None;
             self.busy_clocks = 0;

@@ -58,6 +58,8 @@ pub struct Mismatch {
     pub blame: Blame,
     /// The last step whose work the hardware showed, if it is judged by that alone.
     pub agreed: Option<Blame>,
+    /// The cycle of a second `rst`, from which the steps then count.
+    pub restarted_at: Option<u64>,
     pub difference: Difference,
 }
 
@@ -76,7 +78,10 @@ impl Display for Mismatch {
                 "hardware and emulator disagree on {what} at cycle {cycle}, step {step}\n  hardware: {hardware}\n  emulator: {emulator}"
             )?;
         }
-        f.write_str(&self.blame.explain())
+        f.write_str(&self.blame.explain())?;
+        self.restarted_at.map_or(Ok(()), |cycle| {
+            write!(f, "\n  rst came again at cycle {cycle}, and the steps count from there")
+        })
     }
 }
 

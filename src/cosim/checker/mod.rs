@@ -197,6 +197,7 @@ impl<'a> Checker<'a> {
                 cycle: self.model.cycle,
                 blame: difference.blame.unwrap_or(self.model.blame),
                 agreed: None,
+                restarted_at: None,
                 difference: *difference,
             }),
         }

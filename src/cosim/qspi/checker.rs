@@ -304,6 +304,7 @@ impl<'a> Checker<'a> {
             cycle: self.cycle,
             blame: self.blame,
             agreed: None,
+            restarted_at: None,
             difference: *difference,
         };
         Outcome {
