@@ -102,6 +102,7 @@ impl Shape {
     }
 
     /// How many bits a word's index takes.
+    #[inline]
     pub fn index_bits(self) -> u32 {
         self.words.next_power_of_two().ilog2()
     }

@@ -137,7 +137,12 @@ impl State<'_> {
 
     #[inline]
     fn outputs<const N: usize>(&self) -> [u64; N] {
-        std::array::from_fn(|n| self.values[self.circuit.outputs[n] as usize])
+        // Not `array::from_fn`, whose closure would be a call for each output in each clock.
+        let mut outputs = [0; N];
+        for (number, &slot) in self.circuit.outputs[..N].iter().enumerate() {
+            outputs[number] = self.values[slot as usize];
+        }
+        outputs
     }
 
     fn memory(&self) -> Vec<Option<u64>> {
