@@ -36,6 +36,10 @@ module bchdl_block_ram #(parameter WIDTH_A = 1, WIDTH_B = 1, CONTENTS = "") (
     written = rows[address[13:4]] & ~mask(address, width) | data << place(address, width) & mask(address, width);
   endfunction
 
+  // A port of 16 bits is not modelled. One that is never used has that width.
+  always @(posedge clk_a) if (enable_a && WIDTH_A == 16) $fatal(1, "port A has 16 bits");
+  always @(posedge clk_b) if (enable_b && WIDTH_B == 16) $fatal(1, "port B has 16 bits");
+
   always @(posedge clk_a) if (enable_a) begin
     if (write_a) rows[address_a[13:4]] <= written(address_a, WIDTH_A, in_a);
     else out_a <= rows[address_a[13:4]] >> place(address_a, WIDTH_A);

@@ -167,7 +167,7 @@ class Cell:
 
 def gowin_ram(cell):
     widths = [cell.number(f"BIT_WIDTH_{side}") for side in "01"]
-    assert not any(cell.number(f"{mode}_MODE{side}") for mode in ["READ", "WRITE"] for side in "01") and 16 not in widths
+    assert not any(cell.number(f"{mode}_MODE{side}") for mode in ["READ", "WRITE"] for side in "01")
     lines = [cell.number(f"INIT_RAM_{line:02X}") for line in range(64)]
     if widths[0] % 9 == 0:
         rows = [line >> 18 * at & 0x3FFFF for line in lines for at in range(16)]
