@@ -184,6 +184,12 @@ fn replay(link: &mut Link<Adapter<Simulated>>, line: &str) {
 }
 
 #[test]
+fn the_host_signals_with_the_released_bytes() {
+    let frames = [KNOCK, protocol::ESCAPING_KNOCK, protocol::PAUSE, protocol::BREAK];
+    assert_eq!(frames.map(protocol::at_half_rate), [0xf5, 0xf7, 0xf2, 0xf0]);
+}
+
+#[test]
 fn the_released_protocols_are_answered_byte_for_byte() {
     for name in ["plain", "escapes"] {
         let exchange = project_text(&format!("tests/released/{name}.exchange"));
