@@ -17,6 +17,9 @@ const EARLY_RESETS: Range<u64> = 9..102;
 const LATE_RESETS: [u64; 4] = [263, 330, 701, 1500];
 /// By this clock even a slow core is held up by a stream.
 const STALLED_RESET: u64 = 2000;
+/// A stream's stall that is still on at [`STALLED_RESET`], however early it began.
+const STALL_PAST_RESET: u16 = 2100;
+const MIXED_LOOP: &str = "a loop that reads, copies and prints";
 
 fn under(draft: &Draft, what: &str, conditions: Conditions) -> Draft {
     let mut draft = draft.clone();
@@ -27,9 +30,10 @@ fn under(draft: &Draft, what: &str, conditions: Conditions) -> Draft {
 
 /// A loop that reads, writes and prints in every round.
 fn mixed(shape: Shape) -> Draft {
-    with_mixed_loop(Draft::new(shape, "a loop that reads, copies and prints"))
+    with_mixed_loop(Draft::new(shape, MIXED_LOOP))
 }
 
+/// Puts the loop of [`mixed`] after the instructions that `draft` has.
 fn with_mixed_loop(mut draft: Draft) -> Draft {
     let start = draft.ahead(0);
     let cell = draft.cell(0);
@@ -58,7 +62,8 @@ fn echo(shape: Shape) -> Draft {
     draft
 }
 
-/// Enough bytes to fill a FIFO of 32 on either stream, and to make its pointers wrap.
+/// Enough bytes to make the pointers of a FIFO of 32 wrap. They fill it if the core is over twice as
+/// fast as its reader.
 fn long_echo(shape: Shape) -> Draft {
     const BYTES: u8 = 70;
     /// Odd, so that no two bytes are alike.
@@ -197,23 +202,23 @@ pub fn resets(shape: Shape) -> Vec<Draft> {
     drafts.extend(programs.iter().map(|draft| under(draft, "rst after it", at_the_end)));
     let after_an_error = Conditions { error_at: Some(3), ..at_the_end };
     drafts.push(under(&copies(shape, HALT), "rst after wb_err_i", after_an_error));
-    let mut short = with_mixed_loop(marked_start(shape, "a loop that reads, copies and prints"));
+    let mut short = with_mixed_loop(marked_start(shape, MIXED_LOOP));
     short.max_steps = 31;
     for clock in EARLY_RESETS.chain(LATE_RESETS) {
         let conditions = Conditions { reset: Some(Reset::At(clock)), ..easy };
         drafts.push(under(&short, &format!("rst in clock {clock}"), conditions));
     }
     let in_a_stall = Conditions { reset: Some(Reset::At(STALLED_RESET)), ..easy };
-    let stall = Some(STALLED_RESET as u16 + 100);
-    let mut echo = marked_start(shape, "an echo");
-    echo.instruction(PORT, PORT, echo.ahead(0));
-    echo.input = b"Hi".into();
-    echo.max_steps = 10;
+    let stall = Some(STALL_PAST_RESET);
+    let mut marked_echo = marked_start(shape, "an echo");
+    marked_echo.instruction(PORT, PORT, marked_echo.ahead(0));
+    marked_echo.input = b"Hi".into();
+    marked_echo.max_steps = 10;
     for (what, conditions) in [
         ("rst while a byte is on offer", Conditions { output: stall, ..in_a_stall }),
         ("rst while it waits for input", Conditions { input: stall, ..in_a_stall }),
     ] {
-        drafts.push(under(&echo, what, conditions));
+        drafts.push(under(&marked_echo, what, conditions));
     }
     drafts
 }
